@@ -1,0 +1,112 @@
+/// \file
+/// Tells the rounding in a driver's t and dt from a real change of time or step.
+
+#ifndef ODEINT_PHASELAG_CORE_CLOCK_HPP
+#define ODEINT_PHASELAG_CORE_CLOCK_HPP
+
+#include <odeint_phaselag/util/real.hpp>
+
+#include <algorithm>
+#include <cstdint>
+#include <optional>
+
+namespace odeint_phaselag::detail {
+
+/// The grid, and where the caller stands on it. The caller may be ahead of the newest grid point.
+template <class Time>
+struct grid_clock
+{
+    /// Where a call ends.
+    struct move
+    {
+        /// Whether it reaches the next grid point.
+        bool advances;
+        /// From the newest grid point afterwards.
+        Time offset;
+        bool is_short;
+    };
+
+    grid_clock() = default;
+
+    /// A grid from t. A restart in mid-run keeps the scale of the driver's rounding errors.
+    grid_clock(const Time& t, const Time& dt, const grid_clock& before)
+        : step(dt), expected(t), anchor(t),
+          epoch(before.expects(t) ? (std::max)(before.epoch, magnitude<Time>(t))
+                                  : magnitude<Time>(t))
+    {
+    }
+
+    /// Drivers compute t0 + n dt, so even near t = 0 they round at the size of t0.
+    Time rounding(const Time& t) const { return epsilon<Time>() * (magnitude<Time>(t) + epoch); }
+
+    bool expects(const Time& t) const { return magnitude<Time>(t - expected) <= 4 * rounding(t); }
+
+    /// The move for this call, or nothing if the caller has really changed the step. A few short
+    /// steps of differing lengths are output times; a repeated one is the new step.
+    std::optional<move> plan(const Time& t, const Time& dt) const
+    {
+        if (dt == step)
+            return move{true, offset, false};
+        const Time h = magnitude<Time>(step);
+        const Time slack = (std::min)(Time(4 * rounding(t + dt)), Time(h / 16));
+        const bool full = magnitude<Time>(dt - step) <= slack;
+        if (!full && ((dt > 0) != (step > 0) || magnitude<Time>(dt) > h || short_steps >= 3 ||
+                      (short_steps > 0 && magnitude<Time>(dt - last_short) <= slack)))
+            return std::nullopt;
+
+        // integrate_times sums t, and ends each interval with a dt that makes up for the rounding.
+        // Following its clock keeps that rounding out of the solution.
+        Time drift = (t - anchor) - (static_cast<Time>(count) * step + offset);
+        if (!expects(t) || magnitude<Time>(drift) > h / 1024)
+            drift = 0;
+        const Time near = (std::min)(rounding(t + dt), Time(h / 1024));
+        Time target = offset + dt;
+        if (magnitude<Time>(target + drift - step) <= near)
+            return move{true, 0, !full};
+        if (magnitude<Time>(target + drift) <= near)
+            return move{false, 0, !full};
+        if (magnitude<Time>(drift) > near)
+            target += drift;
+        if (target / step > 2 + Time(1) / 8)
+            return std::nullopt;
+        const bool advances = target / step >= 1;
+        return move{advances, advances ? Time(target - step) : target, !full};
+    }
+
+    /// Records a whole step that ends at `end`.
+    void tick(const Time& end)
+    {
+        expected = end;
+        ++count;
+        short_steps = 0;
+    }
+
+    void record(const Time& t, const Time& dt, const Time& end, const move& taken)
+    {
+        if (!expects(t)) {
+            anchor = t - offset;
+            count = 0;
+            epoch = magnitude<Time>(t);
+        }
+        expected = end;
+        count += taken.advances ? 1 : 0;
+        offset = taken.offset;
+        short_steps = taken.is_short ? short_steps + 1 : 0;
+        last_short = dt;
+    }
+
+    Time step = 0;
+    Time offset = 0;
+    /// The t that the next call should bring.
+    Time expected = 0;
+    /// The newest grid point is at anchor + count * step.
+    Time anchor = 0;
+    std::int64_t count = 0;
+    Time epoch = 0;
+    int short_steps = 0;
+    Time last_short = 0;
+};
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_CORE_CLOCK_HPP

@@ -1,0 +1,75 @@
+/// \file
+/// A system as the core sees it:  q' = mobility p,  p' = f(t, q),  on plain arrays.
+
+#ifndef ODEINT_PHASELAG_CORE_DYNAMICS_HPP
+#define ODEINT_PHASELAG_CORE_DYNAMICS_HPP
+
+#include <odeint_phaselag/core/team.hpp>
+
+namespace odeint_phaselag::detail {
+
+/// What a probe needs of a run, and two spare rows that it may overwrite.
+template <class Real>
+struct probe_rows
+{
+    const Real* momentum;
+    /// The inverse masses; null if all are 1.
+    const Real* mobility;
+    Real* force;
+    Real* work;
+};
+
+/// The user's functor and state types stay behind this interface, so the core is compiled once for
+/// each method and precision.
+///
+/// A functor of the first-order or Verlet kind is also handed momenta, which the force must ignore.
+/// In running it gets decoys, so large that any dependence shows in the force at once.
+template <class Real, class Time>
+class dynamics
+{
+public:
+    const team<Real>& crew() const { return m_crew; }
+
+    /// Where the positions for the next evaluation are written.
+    Real* position() const { return m_position; }
+
+    /// f(t, position()). Valid until the next call of any member.
+    virtual const Real* force(const Time& t) = 0;
+
+    /// Hands the functor these momenta from now on.
+    virtual void show_momentum(const Real* momentum) = 0;
+
+    /// Hands the functor decoys from now on, scaled to these momenta.
+    virtual void show_decoys(const probe_rows<Real>& rows) = 0;
+
+    /// Checks the form of the system at position(), where `force` was just found with decoys.
+    /// Throws if it is unsuitable; otherwise leaves the force in `rows.force`.
+    virtual void probe(const Time& t, const Real* force, const probe_rows<Real>& rows) = 0;
+
+    /// Whether one evaluation at (t, position(), momentum) is of the right form and gives `force`.
+    virtual bool reproduces(const Time& t, const Real* force, const probe_rows<Real>& rows) = 0;
+
+protected:
+    explicit dynamics(team<Real> crew) : m_crew(crew) {}
+    ~dynamics() = default;
+
+    void set_position(Real* position) { m_position = position; }
+
+private:
+    team<Real> m_crew;
+    Real* m_position = nullptr;
+};
+
+/// The state that a step is given, and where its result goes. The two may be the same.
+template <class Real>
+struct state_rows
+{
+    const Real* position_in;
+    const Real* momentum_in;
+    Real* position_out;
+    Real* momentum_out;
+};
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_CORE_DYNAMICS_HPP

@@ -1,0 +1,255 @@
+/// \file
+/// A one-step method, accurate to round-off: Stoermer's rule with Richardson extrapolation.
+
+#ifndef ODEINT_PHASELAG_CORE_EXTRAPOLATION_HPP
+#define ODEINT_PHASELAG_CORE_EXTRAPOLATION_HPP
+
+#include <odeint_phaselag/core/history.hpp>
+#include <odeint_phaselag/error.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <limits>
+
+namespace odeint_phaselag::detail {
+
+/// Integrates the force over one step of length h from the position, momentum (difference()) and
+/// force in a history. The results are in units of force, so they lose nothing to the size of q or p:
+///
+///     q(t + h) = q + h mobility (p + h moment),      p(t + h) = p + h mean.
+template <class Real, class Time, std::size_t Steps>
+class extrapolation
+{
+public:
+    extrapolation(dynamics<Real, Time>& system, const history_rows<Real, Steps>& rows,
+                  const Time& begin, const Time& end, const Real& h)
+        : m_system(system), m_rows(rows), m_begin(begin), m_end(end), m_h(h)
+    {
+        // Room for what a smooth problem needs, so that the tableau rarely moves.
+        m_work.reserve((tableau_row + 2 * (rows.size < 1024 ? 10 : 4)) * rows.size);
+        m_work.resize(tableau_row * rows.size);
+        std::copy_n(rows.force(0), rows.size, row(anchor_row));
+        system.show_momentum(rows.difference());
+        cover_step();
+    }
+
+    const Real* moment() const { return m_work.data() + moment_row * m_rows.size; }
+    const Real* mean() const { return moment() + m_rows.size; }
+
+private:
+    // The pairs (moment, mean) lie in neighbouring rows.
+    static constexpr std::size_t moment_row = 0;
+    static constexpr std::size_t best_row = 2;
+    static constexpr std::size_t trial_row = 4;
+    static constexpr std::size_t anchor_row = 6;
+    static constexpr std::size_t tableau_row = 7;
+
+    /// The last correction of a column, relative to the motion.
+    struct residual
+    {
+        Real overall;
+        Real worst_coordinate;
+        /// What rounding the positions may explain of `overall`.
+        Real noise;
+    };
+
+    Real* row(std::size_t index) { return m_work.data() + index * m_rows.size; }
+
+    /// The harmonic sequence, stretched later on to bound its amplification of round-off.
+    static int substeps(std::size_t column)
+    {
+        int count = 1;
+        for (; column > 0; --column)
+            count += 1 + count / 7;
+        return count;
+    }
+
+    /// One piece usually covers the step. Pieces are halved where the force is not smooth; if that
+    /// does not help, the force is noisy, so each failure also relaxes the tolerance.
+    void cover_step()
+    {
+        const Real clock_noise =
+            static_cast<Real>(Time(16 * epsilon<Time>() * magnitude<Time>(m_end))) /
+            magnitude<Real>(m_h);
+        const Real loosest = (std::max)(Real(1) / 1000000, Real(1024 * epsilon<Real>()));
+        Real tolerance = 1024 * epsilon<Real>();
+        int failures = 0;
+        while (m_done < 1) {
+            if (converges(tolerance + (std::min)(clock_noise, Real(Real(1) / 1000)))) {
+                absorb_piece();
+                continue;
+            }
+            if (++failures > 4 * m_bits || m_piece < 4 * epsilon<Real>())
+                fail<step_size_error>(
+                    "the start-up does not converge on the step of dt = ", m_h, " from t = ", m_begin,
+                    ". The force is singular or rough there, or dt is far too large. Reduce dt, or "
+                    "use a controlled stepper such as runge_kutta_dopri5.");
+            m_piece /= 2;
+            tolerance = (std::min)(Real(tolerance * 3 / 2), loosest);
+        }
+    }
+
+    void absorb_piece()
+    {
+        const std::size_t n = m_rows.size;
+        Real* total = row(moment_row);
+        const Real* best = row(best_row);
+        Real* anchor = row(anchor_row);
+        for (std::size_t i = 0; i < n; ++i) {
+            total[i] += m_piece * (total[n + i] + m_piece * (anchor[i] / 2 + best[i]));
+            total[n + i] += m_piece * (anchor[i] + best[n + i]);
+        }
+        m_done += m_piece;
+        if (m_done < 1) {
+            std::copy_n(evaluate(Real(0), row(trial_row), Real(0)), n, anchor);
+            using std::floor;
+            const Real pairs = m_done / (2 * m_piece);
+            if (floor(pairs) == pairs)
+                m_piece *= 2;
+        }
+    }
+
+    /// The force at the fraction `along` of the piece. The path is the parabola of the force at the
+    /// start of the piece, plus `weight` times `bend`.
+    const Real* evaluate(const Real& along, const Real* bend, const Real& weight)
+    {
+        const std::size_t n = m_rows.size;
+        const Real lapse = along * m_piece;
+        const Real time = m_done + lapse;
+        const Real parabola = lapse * lapse / 2;
+        const Real h = m_h;
+        const Real* total = row(moment_row);
+        const Real* anchor = row(anchor_row);
+        Real* position = m_system.position();
+        for (std::size_t i = 0; i < n; ++i) {
+            const Real pull =
+                total[i] + lapse * total[n + i] + parabola * anchor[i] + weight * bend[i];
+            position[i] = m_rows.position()[i] +
+                          (h * m_rows.per_mass(i, time * m_rows.difference()[i] + h * pull) +
+                           m_rows.position_error()[i]);
+        }
+        return m_system.force(
+            time < 1 ? Time(m_begin + static_cast<Time>(time) * (m_end - m_begin)) : m_end);
+    }
+
+    /// Stoermer's rule over the piece, on the force less its value at the start.
+    void stoermer(int count)
+    {
+        const std::size_t n = m_rows.size;
+        Real* second_sum = row(trial_row);
+        Real* first_sum = second_sum + n;
+        const Real* anchor = row(anchor_row);
+        const Real width = Real(1) / static_cast<Real>(count);
+        const Real weight = m_piece * m_piece * width * width;
+        std::fill_n(second_sum, 2 * n, Real(0));
+        for (int step = 1; step < count; ++step) {
+            const Real* force = evaluate(static_cast<Real>(step) * width, second_sum, weight);
+            for (std::size_t i = 0; i < n; ++i) {
+                first_sum[i] += force[i] - anchor[i];
+                second_sum[i] += first_sum[i];
+            }
+        }
+        const Real* force = evaluate(Real(1), second_sum, weight);
+        for (std::size_t i = 0; i < n; ++i) {
+            first_sum[i] = (first_sum[i] + (force[i] - anchor[i]) / 2) * width;
+            second_sum[i] *= width * width;
+        }
+    }
+
+    /// Adds the trial to the Aitken-Neville tableau, and replaces it with the extrapolated value.
+    void extrapolate(std::size_t column)
+    {
+        const std::size_t n = 2 * m_rows.size;
+        m_work.resize((std::max)(m_work.size(), tableau_row * m_rows.size + (column + 1) * n));
+        Real* trial = row(trial_row);
+        const int fine = substeps(column);
+        for (std::size_t level = 0; level < column; ++level) {
+            const int coarse = substeps(column - 1 - level);
+            const Real factor = static_cast<Real>(coarse * coarse) /
+                                static_cast<Real>((fine - coarse) * (fine + coarse));
+            Real* stored = row(tableau_row + 2 * level);
+            for (std::size_t i = 0; i < n; ++i) {
+                const Real correction = factor * (trial[i] - stored[i]);
+                stored[i] = trial[i];
+                trial[i] += correction;
+            }
+        }
+        std::copy_n(trial, n, row(tableau_row + 2 * column));
+    }
+
+    residual measure(std::size_t column)
+    {
+        const std::size_t n = m_rows.size;
+        const Real h = magnitude<Real>(m_h);
+        const Real* now = row(trial_row);
+        const Real* before = row(tableau_row + 2 * (column - 1));
+        std::array<Real, 4> peak{};
+        auto& [change, motion, ratio, position] = peak;
+        for (std::size_t i = 0; i < n; ++i) {
+            const Real own_change = h * m_piece *
+                                    (magnitude<Real>(now[i] - before[i]) +
+                                     magnitude<Real>(now[n + i] - before[n + i]));
+            const Real own_motion =
+                magnitude<Real>(m_rows.difference()[i]) +
+                h * (magnitude<Real>(row(anchor_row)[i]) + magnitude<Real>(now[n + i]) +
+                     magnitude<Real>(now[i]) + magnitude<Real>(mean()[i]));
+            raise_to(change, m_rows.per_mass(i, own_change));
+            raise_to(motion, m_rows.per_mass(i, own_motion));
+            raise_to(position, m_rows.position()[i]);
+            if (own_motion > 0)
+                raise_to(ratio, own_change / own_motion);
+        }
+        m_system.crew().reduce(peak, reduction::maximum);
+        if (!is_finite<Real>(change) || !is_finite<Real>(motion))
+            fail_non_finite("force or the state", m_end);
+        if (!(motion > 0))
+            return {0, ratio, 0};
+        return {change / motion, ratio, m_piece * epsilon<Real>() * position / h / motion};
+    }
+
+    /// Extrapolates over the piece until round-off, or until progress stops. In the second case
+    /// the best column stands if it is within `tolerance`.
+    bool converges(const Real& tolerance)
+    {
+        const Real round_off = 2 * epsilon<Real>();
+        const Real huge = (std::numeric_limits<Real>::max)();
+        const std::size_t columns = 6 + static_cast<std::size_t>(m_bits) / 7;
+        residual best{huge, huge, 0};
+        for (std::size_t column = 0, stalls = 0; column < columns && stalls < 2; ++column) {
+            stoermer(substeps(column));
+            extrapolate(column);
+            // Two columns can agree by accident.
+            if (column < 2)
+                continue;
+            const residual now = measure(column);
+            // A small coordinate is converged on its own scale too, for as long as that pays.
+            const bool settled =
+                now.overall <= round_off && (now.worst_coordinate <= round_off ||
+                                             now.worst_coordinate > best.worst_coordinate / 4);
+            stalls = now.overall <= round_off || now.overall < best.overall / 4 ? 0 : stalls + 1;
+            if (now.overall <= round_off || now.overall < best.overall) {
+                best = now;
+                std::copy_n(row(trial_row), 2 * m_rows.size, row(best_row));
+            }
+            if (settled)
+                return true;
+        }
+        return best.overall <= tolerance + best.noise;
+    }
+
+    dynamics<Real, Time>& m_system;
+    history_rows<Real, Steps> m_rows;
+    Time m_begin;
+    Time m_end;
+    Real m_h;
+    /// The part of the step that is covered, and the length of the next piece, as fractions.
+    Real m_done = 0;
+    Real m_piece = 1;
+    int m_bits = precision_bits<Real>();
+    std::vector<Real> m_work;
+};
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_CORE_EXTRAPOLATION_HPP

@@ -1,0 +1,317 @@
+/// \file
+/// One unbroken run on one grid: start-up, steps, and answers between grid points.
+
+#ifndef ODEINT_PHASELAG_CORE_INTEGRATOR_HPP
+#define ODEINT_PHASELAG_CORE_INTEGRATOR_HPP
+
+#include <odeint_phaselag/core/clock.hpp>
+#include <odeint_phaselag/core/interpolation.hpp>
+#include <odeint_phaselag/core/monitor.hpp>
+#include <odeint_phaselag/core/start_up.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace odeint_phaselag::detail {
+
+struct checkpoint_format;
+
+/// What the user chose for a stepper.
+template <class Real, class Time>
+struct run_options
+{
+    frequency_source<Real, Time> frequency;
+    bool checked = true;
+};
+
+/// One call of a stepper. `end` is t + dt, and the force is never evaluated beyond it.
+template <class Time>
+struct step_request
+{
+    Time t;
+    Time dt;
+    Time end;
+};
+
+/// A member that throws leaves the run as it was.
+template <class Method, class Real, class Time, class Executor>
+class integrator
+{
+public:
+    using system_type = dynamics<Real, Time>;
+    using options_type = run_options<Real, Time>;
+    using history_type = history<Real, Method::steps>;
+
+    integrator() = default;
+
+    /// A run from the state in `past`. Each listed frequency serves `group` coordinates.
+    integrator(system_type& system, const options_type& options, history_type past,
+               const grid_clock<Time>& clock, std::size_t group)
+        : m_past(std::move(past)), m_clock(clock), m_h(static_cast<Real>(clock.step)), m_points(1),
+          m_fit(options.frequency.kind)
+    {
+        const frequency_source<Real, Time>& frequency = options.frequency;
+        system.crew().attempt([&] {
+            if (frequency.kind == frequency_kind::listed)
+                fit_each(frequency.list, group);
+            else if (frequency.kind == frequency_kind::constant)
+                m_given = checked_frequency(frequency, frequency.value, clock.anchor).first;
+        });
+        require_finite(system.crew(), m_past.rows(), clock.anchor);
+    }
+
+    bool is_cold() const { return m_points == 0; }
+    bool is_running() const { return m_points == Method::steps; }
+    const grid_clock<Time>& clock() const { return m_clock; }
+    const history_type& past() const { return m_past; }
+    history_type& past() { return m_past; }
+
+    /// The frequency in use, in the form in which it was given.
+    const Real& given_frequency() const { return m_given; }
+
+    /// Whether `cruise` serves this call.
+    BOOST_FORCEINLINE bool is_routine(const Time& t, const Time& dt) const
+    {
+        return dt == m_clock.step && is_running() && m_clock.offset == 0 && m_clock.expects(t);
+    }
+
+    /// The usual step. False, with nothing done, if the state is not the one last handed out.
+    template <std::size_t Extent>
+    BOOST_FORCEINLINE bool cruise(system_type& system, const options_type& options,
+                                  const state_rows<Real>& state, const Time& end)
+    {
+        if (!grid_step<Extent>(system, options, state, end))
+            return false;
+        m_clock.tick(end);
+        return true;
+    }
+
+    /// Any step. False, with nothing done, if it takes a new run.
+    template <std::size_t Extent>
+    bool advance(system_type& system, const options_type& options, const state_rows<Real>& state,
+                 const step_request<Time>& call)
+    {
+        if (is_routine(call.t, call.dt))
+            return cruise<Extent>(system, options, state, call.end);
+        if (system.crew().any(!was_shown(state)))
+            return false;
+        const std::optional<move_type> move = m_clock.plan(call.t, call.dt);
+        if (!move)
+            return false;
+        const bool jumped = !m_clock.expects(call.t);
+        if (jumped && !ignores_jump(system, call.t))
+            return false;
+
+        if (!is_running()) {
+            integrator next = *this;
+            next.start_up(system, options, state, call, *move);
+            *this = std::move(next);
+            return true;
+        }
+        if (move->advances) {
+            // The evaluation that checked the jump has served as a probe.
+            m_monitor.until_probe += jumped ? 1 : 0;
+            if (!grid_step<Extent>(system, options, state, call.end - move->offset))
+                return false;
+        }
+        m_clock.record(call.t, call.dt, call.end, *move);
+        if (m_clock.offset != 0 || !move->advances)
+            show_interpolated();
+        hand_out(state);
+        return true;
+    }
+
+    /// The first step of a new run. Leaves the run unusable if it throws.
+    void begin(system_type& system, const options_type& options, const state_rows<Real>& state,
+               const step_request<Time>& call)
+    {
+        start_up(system, options, state, call, move_type{true, 0, false});
+    }
+
+    /// The position last handed out.
+    const Real* shown_position() const
+    {
+        return m_clock.offset == 0 ? m_past.rows().position() : m_past.rows().shown_position();
+    }
+
+    /// The state at `lapse` after the one last handed out. The run must be running.
+    void interpolate(const Time& lapse, Real* position, Real* momentum) const
+    {
+        interpolation<Method, Real> weights;
+        weights.prepare(m_fit, static_cast<Real>(Time(m_clock.offset + lapse)) / m_h);
+        weights.apply(m_past.rows(), m_fit, m_h, position, momentum);
+    }
+
+private:
+    friend checkpoint_format;
+
+    using move_type = typename grid_clock<Time>::move;
+    using rows_type = history_rows<Real, Method::steps>;
+
+    /// A given frequency, and its (omega h)^2.
+    std::pair<Real, Real> checked_frequency(const frequency_source<Real, Time>& frequency,
+                                            const Real& given, const Time& t) const
+    {
+        return {given, stable_fit<Method>(given, frequency.squared, m_h, t)};
+    }
+
+    /// The middle of the stencil that ends one step after t. A frequency taken there keeps the
+    /// method symmetric.
+    Time centre(const Time& t) const { return t - static_cast<Time>(Method::k - 1) * m_clock.step; }
+
+    void fit_each(const std::vector<Real>& omegas, std::size_t group)
+    {
+        std::vector<Real> w(m_past.size());
+        for (std::size_t i = 0; i < w.size(); ++i)
+            w[i] = stable_fit<Method>(omegas[i / group % omegas.size()], false, m_h, m_clock.anchor);
+        m_fit.assign_each(w);
+        m_given = largest(omegas.data(), omegas.size());
+    }
+
+    template <std::size_t Extent>
+    ODEINT_PHASELAG_ONE_COPY bool grid_step(system_type& system, const options_type& options,
+                                            const state_rows<Real>& state, const Time& t)
+    {
+        const team<Real>& crew = system.crew();
+        rows_type rows = m_past.template rows<Extent>();
+        const Real* shown = m_clock.offset == 0 ? rows.position() : rows.shown_position();
+        if (crew.any(Executor::template run<Real>(
+                rows.size, drift<Real, Method::steps>{rows, m_h, state.position_in,
+                                                      state.momentum_in, shown, system.position()})))
+            return false;
+
+        std::pair<Real, Real> frequency(m_given, 0);
+        if (options.frequency.kind == frequency_kind::varying)
+            crew.attempt([&] {
+                const Real given = options.frequency.function(centre(t));
+                if (given != m_given)
+                    frequency = checked_frequency(options.frequency, given, centre(t));
+            });
+
+        const Real* force = system.force(t);
+        rows = m_past.template rows<Extent>();
+        const bool grew = crew.any(Executor::template run<Real>(
+            rows.size,
+            force_guard<Real, Method::steps>{rows, force, m_monitor.bound(options.checked)}));
+        if (grew || !m_monitor.quiet(options.checked))
+            force = m_monitor.template review<Executor, Extent>(system, m_past, m_fit, force, grew,
+                                                                options.checked, t, m_h);
+
+        if (frequency.first != m_given) {
+            m_fit.assign(frequency.second);
+            m_given = frequency.first;
+        }
+        if (m_fit.is_shared())
+            run_kick<Extent>(m_fit.shared(), system.position(), force, state);
+        else
+            kick_each(system.position(), force, state);
+        m_past.rotate();
+        m_monitor.count_step();
+        return true;
+    }
+
+    template <std::size_t Extent, class Weights>
+    BOOST_FORCEINLINE void run_kick(const Weights& weights, const Real* position, const Real* force,
+                                    const state_rows<Real>& state)
+    {
+        const rows_type rows = m_past.template rows<Extent>();
+        Executor::template run<Real>(
+            rows.size, kick<Method, Real, Weights>{rows, weights, m_h, position, force,
+                                                   state.position_out, state.momentum_out});
+    }
+
+    ODEINT_PHASELAG_ONE_COPY void kick_each(const Real* position, const Real* force,
+                                            const state_rows<Real>& state)
+    {
+        run_kick<0>(m_fit.rows(), position, force, state);
+    }
+
+    bool was_shown(const state_rows<Real>& state) const
+    {
+        const auto rows = m_past.rows();
+        return std::equal(state.position_in, state.position_in + rows.size, shown_position()) &&
+               std::equal(state.momentum_in, state.momentum_in + rows.size, rows.shown_momentum());
+    }
+
+    /// Whether the history outlives a jump in t, as it does for an autonomous system.
+    bool ignores_jump(system_type& system, const Time& t)
+    {
+        const rows_type rows = m_past.rows();
+        std::copy_n(rows.position(), rows.size, system.position());
+        return system.reproduces(t - m_clock.offset, rows.force(0), rows.for_probe());
+    }
+
+    ODEINT_PHASELAG_ONE_COPY void start_up(system_type& system, const options_type& options,
+                                           const state_rows<Real>& state,
+                                           const step_request<Time>& call, const move_type& move)
+    {
+        const Time before = call.t - m_clock.offset;
+        const Time after = call.end - move.offset;
+        const frequency_source<Real, Time>& frequency = options.frequency;
+        if (move.advances) {
+            if (frequency.kind == frequency_kind::varying) {
+                const Time t = m_points + 1 == Method::steps ? centre(after) : before;
+                system.crew().attempt(
+                    [&] { m_given = checked_frequency(frequency, frequency.function(t), t).first; });
+            }
+            start_up_step(system, m_past, before, after, m_h, options.checked);
+            if (++m_points == Method::steps)
+                finish_start_up(system.crew(), frequency, after);
+        }
+        m_clock.record(call.t, call.dt, call.end, move);
+
+        const rows_type rows = m_past.rows();
+        if (move.offset != 0 && is_running())
+            show_interpolated();
+        else if (move.offset != 0)
+            start_up_excursion(system, rows, move.advances ? after : before, call.end,
+                               static_cast<Real>(move.offset));
+        else if (!move.advances)
+            std::copy_n(rows.difference(), rows.size, rows.shown_momentum());
+        hand_out(state);
+    }
+
+    void finish_start_up(const team<Real>& crew, const frequency_source<Real, Time>& frequency,
+                         const Time& t)
+    {
+        const rows_type rows = m_past.rows();
+        const motion_scale<Real> motion(crew, rows);
+        m_monitor.peak = motion.acceleration;
+        const bool estimated = frequency.kind == frequency_kind::estimated;
+        if (estimated && !motion.dwarfs(motion.acceleration / 1024, m_h))
+            m_given = estimate_fit(crew, rows, motion.acceleration) / m_h / m_h;
+        if (frequency.kind != frequency_kind::listed)
+            m_fit.assign(stable_fit<Method>(m_given, frequency.squared, m_h, t));
+        hand_over<Method>(rows, m_fit, m_h);
+    }
+
+    ODEINT_PHASELAG_ONE_COPY void show_interpolated()
+    {
+        const rows_type rows = m_past.rows();
+        m_interpolation.prepare(m_fit, static_cast<Real>(m_clock.offset) / m_h);
+        m_interpolation.apply(rows, m_fit, m_h, rows.shown_position(), rows.shown_momentum());
+    }
+
+    void hand_out(const state_rows<Real>& state) const
+    {
+        std::copy_n(shown_position(), m_past.size(), state.position_out);
+        std::copy_n(m_past.rows().shown_momentum(), m_past.size(), state.momentum_out);
+    }
+
+    history_type m_past;
+    grid_clock<Time> m_clock;
+    Real m_h = 0;
+    /// How many grid points the history holds.
+    std::size_t m_points = 0;
+    Real m_given = 0;
+    monitor<Method, Real, Time> m_monitor;
+    fit<Method, Real> m_fit;
+    interpolation<Method, Real> m_interpolation;
+};
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_CORE_INTEGRATOR_HPP

@@ -1,0 +1,109 @@
+/// \file
+/// Filling the history with a one-step method, and handing over to the recurrence.
+
+#ifndef ODEINT_PHASELAG_CORE_START_UP_HPP
+#define ODEINT_PHASELAG_CORE_START_UP_HPP
+
+// Until the history is full, difference() holds the momentum p_n itself, and excess(0) only that
+// part of e_n which the step before n contributes.
+
+#include <odeint_phaselag/core/extrapolation.hpp>
+#include <odeint_phaselag/core/recurrence.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+namespace odeint_phaselag::detail {
+
+/// Throws unless the position, momentum and newest force are finite on every process.
+template <class Real, class Time, std::size_t Steps>
+void require_finite(const team<Real>& crew, const history_rows<Real, Steps>& rows, const Time& t)
+{
+    if (!is_finite<Real>(crew.maximum(largest(rows.force(0), rows.size))))
+        fail_non_finite("force", t);
+    if (crew.any(!is_finite<Real>(largest(rows.position(), rows.size)) ||
+                 !is_finite<Real>(largest(rows.difference(), rows.size))))
+        fail_non_finite("state", t);
+}
+
+/// Adds the grid point at `end`. Leaves `past` unusable if it throws.
+template <class Real, class Time, std::size_t Steps>
+void start_up_step(dynamics<Real, Time>& system, history<Real, Steps>& past, const Time& begin,
+                   const Time& end, const Real& h, bool checked)
+{
+    const history_rows<Real, Steps> rows = past.rows();
+    const extrapolation<Real, Time, Steps> step(system, rows, begin, end, h);
+    for (std::size_t i = 0; i < rows.size; ++i) {
+        const lanes<Real, 1> at{i};
+        rows.excess(0)[i] += step.moment()[i];
+        add_impulse(at, rows, h * step.moment()[i]);
+        system.position()[i] = rows.position()[i] + displacement(at, rows, h);
+        accept_position(at, rows, h, system.position()[i]);
+        add_impulse(at, rows, h * (step.mean()[i] - step.moment()[i]));
+    }
+
+    system.show_decoys(rows.for_probe());
+    const Real* force = system.force(end);
+    if (checked) {
+        system.probe(end, force, rows.for_probe());
+        force = rows.for_probe().force;
+    }
+    for (std::size_t i = 0; i < rows.size; ++i) {
+        rows.force(Steps - 1)[i] = force[i];
+        rows.excess(Steps - 1)[i] = (step.mean()[i] - step.moment()[i]) - force[i];
+        rows.shown_momentum()[i] = rows.difference()[i];
+    }
+    past.rotate();
+    require_finite(system.crew(), past.rows(), end);
+}
+
+/// Shows the state at `end`, which is `lapse` after the newest grid point, and keeps the grid.
+template <class Real, class Time, std::size_t Steps>
+void start_up_excursion(dynamics<Real, Time>& system, const history_rows<Real, Steps>& rows,
+                        const Time& begin, const Time& end, const Real& lapse)
+{
+    const extrapolation<Real, Time, Steps> step(system, rows, begin, end, lapse);
+    for (std::size_t i = 0; i < rows.size; ++i) {
+        const Real& p = rows.difference()[i];
+        rows.shown_position()[i] =
+            rows.position()[i] +
+            (lapse * rows.per_mass(i, p + lapse * step.moment()[i]) + rows.position_error()[i]);
+        rows.shown_momentum()[i] = p + (lapse * step.mean()[i] + rows.difference_error()[i]);
+    }
+}
+
+/// (omega h)^2 = -<d2 f, d2 y> / <d2 y, d2 y> over a full history, with the masses as the metric.
+/// A negative value, typical of a start from rest, would spoil the rest of the run: it becomes 0.
+template <class Real, std::size_t Steps>
+Real estimate_fit(const team<Real>& crew, const history_rows<Real, Steps>& rows, const Real& peak)
+{
+    std::array<Real, 2> sums{};
+    for (std::size_t age = 1; age + 1 < Steps; ++age)
+        for (std::size_t i = 0; i < rows.size; ++i) {
+            const Real& f = rows.force(age)[i];
+            const Real bend = ((rows.force(age - 1)[i] - f) + (rows.force(age + 1)[i] - f)) / peak;
+            const Real s = (f + rows.excess(age)[i]) / peak;
+            const Real weighted = magnitude<Real>(rows.per_mass(i, Real(1))) * s;
+            sums[0] -= weighted * bend;
+            sums[1] += weighted * s;
+        }
+    crew.reduce(sums, reduction::sum);
+    return sums[0] > 0 && sums[1] > 0 ? Real(sums[0] / sums[1]) : Real(0);
+}
+
+/// Completes the newest excess by the recurrence, which turns the momentum into a difference.
+template <class Method, class Real, class Weights>
+void hand_over(const history_rows<Real, Method::steps>& rows, const Weights& weight, const Real& h)
+{
+    for (std::size_t i = 0; i < rows.size; ++i) {
+        const lanes<Real, 1> at{i};
+        const Real e = next_excess<Method>(at, weight, load_forces(at, rows), rows, 1);
+        add_impulse(at, rows, h * (e - rows.excess(0)[i]));
+        rows.excess(0)[i] = e;
+    }
+}
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_CORE_START_UP_HPP

@@ -1,0 +1,41 @@
+/// \file
+/// The b's of a fitted method.
+
+#ifndef ODEINT_PHASELAG_METHOD_COEFFICIENTS_HPP
+#define ODEINT_PHASELAG_METHOD_COEFFICIENTS_HPP
+
+#include <odeint_phaselag/error.hpp>
+#include <odeint_phaselag/method/weights.hpp>
+
+#include <boost/math/constants/constants.hpp>
+
+#include <array>
+#include <cstddef>
+
+namespace odeint_phaselag {
+namespace detail {
+
+/// The b's at v, in twice the precision.
+template <class Family, std::size_t Fitted, class Real>
+std::array<wide_t<Real>, half_steps<Family>> wide_coefficients(const Real& v)
+{
+    static_assert(is_real_v<Real>, "odeint_phaselag: v must be of a floating-point type");
+    if (Fitted > 0 && !(magnitude<Real>(v) < boost::math::constants::pi<Real>()))
+        fail<argument_error>("the fitted frequency times the step is v = ", v,
+                             ", but the coefficients exist only for abs(v) < pi.");
+    return solve_b<method<Family, Fitted>>(widen<Real>(v) * widen<Real>(v));
+}
+
+} // namespace detail
+
+/// b_0 ... b_(k-1) of the method fitted at v = omega h, to the last digit of the type of v.
+/// \throws argument_error unless abs(v) < pi, where the fitted b's have a pole.
+template <class Family, std::size_t Fitted, class Real>
+std::array<Real, detail::half_steps<Family>> coefficients(const Real& v)
+{
+    return detail::narrow_all<Real>(detail::wide_coefficients<Family, Fitted>(v));
+}
+
+} // namespace odeint_phaselag
+
+#endif // ODEINT_PHASELAG_METHOD_COEFFICIENTS_HPP

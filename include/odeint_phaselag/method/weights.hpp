@@ -1,0 +1,128 @@
+/// \file
+/// The weights of a method, solved from exactness on its basis.
+
+#ifndef ODEINT_PHASELAG_METHOD_WEIGHTS_HPP
+#define ODEINT_PHASELAG_METHOD_WEIGHTS_HPP
+
+#include <odeint_phaselag/method/basis.hpp>
+#include <odeint_phaselag/method/family.hpp>
+#include <odeint_phaselag/util/linear_solver.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+namespace odeint_phaselag::detail {
+
+/// b_0 ... b_(k-1). The stencil is symmetric, so only the even basis functions constrain them.
+template <class Method, class T>
+std::array<T, Method::k> solve_b(const T& w)
+{
+    constexpr std::size_t k = Method::k;
+    typename linear_solver<T, k>::matrix_type matrix{};
+    std::array<T, k> left_side{};
+    for (std::size_t j = 0; j <= k; ++j) {
+        const basis_values<Method, T> phi = basis<Method, T>(w, T(static_cast<int>(j)));
+        const int copies = j == 0 ? 1 : 2;
+        for (std::size_t i = 0; i < k; ++i) {
+            left_side[i] = left_side[i] + T(copies * Method::family_type::a[j]) * phi[2 * i + 2];
+            if (j < k)
+                matrix[i][j] = T(copies) * phi[2 * i];
+        }
+    }
+    return linear_solver<T, k>(matrix).solve(left_side);
+}
+
+/// Turns what a linear formula gives on each basis function into its weights on the forces at
+/// tau = 0, -1, ..., 1 - 2k.
+template <class Method, class T>
+linear_solver<T, Method::steps> collocation(const T& w)
+{
+    typename linear_solver<T, Method::steps>::matrix_type matrix{};
+    for (std::size_t j = 0; j < Method::steps; ++j) {
+        const basis_values<Method, T> phi = basis<Method, T>(w, T(-static_cast<int>(j)));
+        for (std::size_t i = 0; i < Method::steps; ++i)
+            matrix[i][j] = phi[i];
+    }
+    return linear_solver<T, Method::steps>(matrix);
+}
+
+/// The first or second integral, from 0, of each basis function.
+template <class Method, class T>
+std::array<T, Method::steps> integrals(const basis_values<Method, T>& phi, std::size_t times)
+{
+    std::array<T, Method::steps> result;
+    std::copy_n(phi.data() + times, Method::steps, result.begin());
+    return result;
+}
+
+/// All that a step needs, in one array.
+template <class Method>
+struct step_weights
+{
+    /// sum (b - c), then b_j - c_j for j = 1 ... k - 1: see core/recurrence.hpp.
+    static constexpr std::size_t excess = 0;
+    /// h y'_n = (y_n - y_(n-1)) + h^2 sum_j weight_j f_(n-j).
+    static constexpr std::size_t velocity = Method::k;
+    /// y_(n+1) - 2 y_n + y_(n-1) = h^2 (f_n + sum_j weight_j f_(n-j)), as the interpolant has it.
+    static constexpr std::size_t forecast = velocity + Method::steps;
+    static constexpr std::size_t size = forecast + Method::steps;
+
+    template <class T>
+    static std::array<T, size> solve(const T& w)
+    {
+        std::array<T, size> result{};
+        const std::array<T, Method::k> b = solve_b<Method, T>(w);
+        for (std::size_t j = 1; j < Method::k; ++j)
+            result[excess + j] = b[j] - T(Method::c[j]);
+        // While a constant force is in the null space the sum is zero, and must be exactly so.
+        if constexpr (Method::fitted == Method::k) {
+            result[excess] = b[0] - T(Method::c[0]);
+            for (std::size_t j = 1; j < Method::k; ++j)
+                result[excess] = result[excess] + T(2) * result[excess + j];
+        }
+
+        const linear_solver<T, Method::steps> solver = collocation<Method, T>(w);
+        const auto behind = solver.solve(integrals<Method, T>(basis<Method, T>(w, T(-1)), 2));
+        const auto ahead = solver.solve(integrals<Method, T>(basis<Method, T>(w, T(1)), 2));
+        for (std::size_t j = 0; j < Method::steps; ++j) {
+            result[velocity + j] = behind[j];
+            result[forecast + j] = behind[j] + ahead[j] - T(j == 0 ? 1 : 0);
+        }
+        return result;
+    }
+};
+
+/// The interpolant of the force: entry 2k i + j is the share of f_(n-j) in the factor of phi_i.
+template <class Method>
+struct interpolant_weights
+{
+    static constexpr std::size_t size = Method::steps * Method::steps;
+
+    template <class T>
+    static std::array<T, size> solve(const T& w)
+    {
+        std::array<T, size> result;
+        const linear_solver<T, Method::steps> solver = collocation<Method, T>(w);
+        for (std::size_t i = 0; i < Method::steps; ++i) {
+            std::array<T, Method::steps> unit{};
+            unit[i] = T(1);
+            const auto row = solver.solve(unit);
+            std::copy(row.begin(), row.end(), result.data() + i * Method::steps);
+        }
+        return result;
+    }
+};
+
+/// Rounds weights that were solved in twice the precision.
+template <class Real, std::size_t N>
+std::array<Real, N> narrow_all(const std::array<wide_t<Real>, N>& values)
+{
+    std::array<Real, N> result;
+    std::transform(values.begin(), values.end(), result.begin(), narrow<Real>);
+    return result;
+}
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_METHOD_WEIGHTS_HPP

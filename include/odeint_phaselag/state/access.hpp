@@ -1,0 +1,306 @@
+/// \file
+/// Reads and writes the reals of any state.
+
+#ifndef ODEINT_PHASELAG_STATE_ACCESS_HPP
+#define ODEINT_PHASELAG_STATE_ACCESS_HPP
+
+#include <odeint_phaselag/error.hpp>
+#include <odeint_phaselag/state/back_end.hpp>
+#include <odeint_phaselag/state/structure.hpp>
+
+#include <boost/numeric/odeint/algebra/algebra_dispatcher.hpp>
+#include <boost/numeric/odeint/algebra/operations_dispatcher.hpp>
+#include <boost/numeric/odeint/util/resize.hpp>
+#include <boost/range/has_range_iterator.hpp>
+
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <thread>
+#include <type_traits>
+#include <vector>
+
+namespace odeint_phaselag::detail {
+
+/// `count` of the reals of a state. The state alternates `block` reals of half 0 with `block` of
+/// half 1; when block == count, half 0 is simply its first `count` reals.
+struct slots
+{
+    std::size_t index(std::size_t i) const { return (i / block * 2 + half) * block + i % block; }
+
+    std::size_t count;
+    std::size_t block;
+    std::size_t half;
+};
+
+inline slots whole(std::size_t count)
+{
+    return {count, count, 0};
+}
+
+/// A new object of the size of x, and a copy of it if their types agree.
+template <class To, class From>
+To shaped_like(const From& x)
+{
+    if constexpr (std::is_same_v<To, From>) {
+        return x;
+    } else {
+        To result{};
+        if constexpr (odeint::is_resizeable<To>::value)
+            odeint::resize(result, x);
+        return result;
+    }
+}
+
+/// Containers are walked directly. The algebra is asked only about a state that nothing else can
+/// open, and the operations only about elements that nothing else can open.
+template <class Real, class Algebra, class Operations>
+class state_access
+{
+public:
+    using local_algebra = typename algebra_traits<Algebra>::local_type;
+
+    explicit state_access(Algebra& algebra) : m_algebra(algebra) {}
+
+    template <class T>
+    static constexpr bool needs_algebra =
+        shape_of<T>() == shape::opaque &&
+        (std::is_same_v<local_algebra, odeint::range_algebra>
+             ? boost::has_range_iterator<T>::value
+             : !std::is_same_v<local_algebra, odeint::vector_space_algebra>);
+
+    template <class State>
+    static constexpr bool contiguous =
+        !needs_algebra<local_t<State>> && is_contiguous<local_t<State>, Real>();
+
+    /// The number of reals, if the type fixes it; otherwise 0.
+    template <class State>
+    static constexpr std::size_t extent = contiguous<State> ? packed_size<local_t<State>, Real>() : 0;
+
+    /// The reals of a contiguous state.
+    template <class State>
+    static auto* data(State& x)
+    {
+        auto& local = local_part(x);
+        if constexpr (shape_of<local_t<State>>() == shape::block)
+            return as_reals(first_element(local));
+        else
+            return as_reals(&local);
+    }
+
+    template <class State>
+    std::size_t count(const State& x) const
+    {
+        if constexpr (extent<State> != 0) {
+            return extent<State>;
+        } else if constexpr (contiguous<State>) {
+            return element_count(local_part(x)) * packed_size<inner_t<local_t<State>>, Real>();
+        } else {
+            std::size_t total = 0;
+            for_each_real<false>(x, [&total](const Real& /*value*/) { ++total; });
+            return total;
+        }
+    }
+
+    template <class State>
+    void read(const State& x, const slots& part, Real* out) const
+    {
+        for_each_slot<false>(x, part, [out](std::size_t i, const Real& value) { out[i] = value; });
+    }
+
+    template <class State>
+    void write(State& x, const slots& part, const Real* in) const
+    {
+        for_each_slot<true>(x, part, [in](std::size_t i, Real& value) { value = in[i]; });
+    }
+
+    template <class State>
+    void fill_with_zeros(State& x) const
+    {
+        for_each_real<true>(x, [](Real& value) { value = 0; });
+    }
+
+    /// Gives `out` the size of `in`, if it has another and can be resized.
+    template <class Out, class In>
+    void match_size(Out& out, const In& in) const
+    {
+        if constexpr (std::is_same_v<Out, In> || odeint::is_resizeable<Out>::value)
+            if (count(out) != count(in))
+                out = shaped_like<Out>(in);
+        if (count(out) != count(in))
+            fail<argument_error>("a state of ", count(in), " values does not fit into one of ",
+                                 count(out), ". Give them the same size.");
+    }
+
+    template <class From, class To>
+    void copy(const From& from, To& to) const
+    {
+        match_size(to, from);
+        if constexpr (contiguous<From> && contiguous<To>) {
+            if (data(from) != data(to))
+                std::copy_n(data(from), count(from), data(to));
+        } else {
+            std::vector<Real> values(count(from));
+            read(from, whole(values.size()), values.data());
+            write(to, whole(values.size()), values.data());
+        }
+    }
+
+    template <class To, class From>
+    To copy_of(const From& from) const
+    {
+        To result = shaped_like<To>(from);
+        if constexpr (!std::is_same_v<From, To>)
+            copy(from, result);
+        return result;
+    }
+
+private:
+    template <class T>
+    static std::conditional_t<std::is_const_v<T>, const Real, Real>* as_reals(T* object)
+    {
+        return reinterpret_cast<std::conditional_t<std::is_const_v<T>, const Real, Real>*>(object);
+    }
+
+    template <class T>
+    using arithmetic = decltype(std::declval<T&>() = Real() * std::declval<const T&>() +
+                                                     Real() * std::declval<const T&>());
+
+    /// Whether the user's operations act on a T as on a row of independent reals.
+    template <class T>
+    static bool acts_as_bundle()
+    {
+        constexpr std::size_t size = sizeof(T) / sizeof(Real);
+        T x{};
+        T sum{};
+        for (std::size_t i = 0; i < size; ++i)
+            as_reals(&x)[i] = static_cast<Real>(i + 1) / 4;
+        const T& in = x;
+        typename Operations::template scale_sum2<Real, Real>(2, 5)(sum, in, in);
+        for (std::size_t i = 0; i < size; ++i)
+            if (as_reals(&sum)[i] != 7 * as_reals(&x)[i])
+                return false;
+        return true;
+    }
+
+    /// Hands each real of a leaf to `action`.
+    template <bool Writes, class Action>
+    struct leaf_visitor
+    {
+        static constexpr bool writes = Writes;
+
+        template <class T>
+        void operator()(T& leaf) const
+        {
+            using type = std::remove_const_t<T>;
+            if constexpr (std::is_same_v<type, Real>) {
+                action(leaf);
+            } else if constexpr (shape_of<type>() == shape::real) {
+                auto value = static_cast<Real>(leaf);
+                action(value);
+                if constexpr (Writes)
+                    leaf = static_cast<type>(value);
+            } else if constexpr (is_bundle_v<type, Real> &&
+                                 (has<arithmetic, type> ||
+                                  !std::is_same_v<Operations, odeint::default_operations>)) {
+                static const bool confirmed = acts_as_bundle<type>();
+                if (!confirmed)
+                    fail<unsuitable_system>(
+                        "the state holds a type that is not just some values of the stepper's "
+                        "Value type. Correct Value, or give that type begin() and end(), or size() "
+                        "and operator[].");
+                for (std::size_t i = 0; i < sizeof(T) / sizeof(Real); ++i)
+                    action(as_reals(&leaf)[i]);
+            } else {
+                static_assert(sizeof(T) == 0,
+                              "odeint_phaselag: a state must be made of real or complex numbers, in "
+                              "containers that have begin() and end(), or size() and operator[], or "
+                              "in plain structs with arithmetic operators");
+            }
+        }
+
+        Action& action;
+    };
+
+    /// The operation that an algebra applies. Values are told apart by the order of the visits.
+    template <class Visitor>
+    struct walker
+    {
+        using result_type = void;
+
+        template <class T, class U, class V>
+        void operator()(T&& element, const U& /*same*/, const V& /*same*/) const
+        {
+            if (std::this_thread::get_id() == thread)
+                for_each_leaf(element, *visitor);
+            else
+                *strayed = true;
+        }
+
+        Visitor* visitor;
+        std::thread::id thread;
+        std::atomic<bool>* strayed;
+    };
+
+    template <bool Writes, class State, class Action>
+    void for_each_real(State& x, Action action) const
+    {
+        leaf_visitor<Writes, Action> visitor{action};
+        if constexpr (needs_algebra<local_t<State>>) {
+            // Some algebras take no const states. Nothing is written unless State is mutable.
+            auto& all = const_cast<local_t<State>&>(local_part(x));
+            std::atomic<bool> strayed(false);
+            const walker<decltype(visitor)> walk{&visitor, std::this_thread::get_id(), &strayed};
+            if constexpr (std::is_same_v<local_algebra, Algebra>)
+                m_algebra.for_each3(all, all, all, walk);
+            else
+                local_algebra::for_each3(all, all, all, walk);
+            if (strayed)
+                fail<unsuitable_system>("the algebra of this state runs on several threads. Give "
+                                        "the state begin() and end(), or size() and operator[].");
+        } else {
+            for_each_leaf(local_part(x), visitor);
+        }
+    }
+
+    template <std::size_t Block, class T, class Action>
+    static void for_each_block(T* values, const slots& part, const Action& action)
+    {
+        const std::size_t block = Block != 0 ? Block : part.block;
+        for (std::size_t first = 0; first < part.count; first += block)
+            for (std::size_t i = 0; i < block; ++i)
+                action(first + i, values[2 * first + part.half * block + i]);
+    }
+
+    template <bool Writes, class State, class Action>
+    void for_each_slot(State& x, const slots& part, const Action& action) const
+    {
+        if constexpr (contiguous<State>) {
+            switch (part.block) {
+            case 1:
+                return for_each_block<1>(data(x), part, action);
+            case 2:
+                return for_each_block<2>(data(x), part, action);
+            case 3:
+                return for_each_block<3>(data(x), part, action);
+            default:
+                return for_each_block<0>(data(x), part, action);
+            }
+        } else {
+            using reference = std::conditional_t<Writes, Real&, const Real&>;
+            std::size_t i = 0;
+            std::size_t phase = 0;
+            for_each_real<Writes>(x, [&](reference value) {
+                if ((phase >= part.block) == (part.half == 1) && i < part.count)
+                    action(i++, value);
+                phase = phase + 1 == 2 * part.block ? 0 : phase + 1;
+            });
+        }
+    }
+
+    Algebra& m_algebra;
+};
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_STATE_ACCESS_HPP

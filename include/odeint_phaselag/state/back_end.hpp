@@ -1,0 +1,157 @@
+/// \file
+/// odeint's OpenMP and MPI back ends. Neither is needed unless a state or algebra names it.
+
+#ifndef ODEINT_PHASELAG_STATE_BACK_END_HPP
+#define ODEINT_PHASELAG_STATE_BACK_END_HPP
+
+#include <odeint_phaselag/core/team.hpp>
+#include <odeint_phaselag/error.hpp>
+#include <odeint_phaselag/util/lanes.hpp>
+
+#include <boost/range/iterator_range_core.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <exception>
+#include <functional>
+#include <type_traits>
+#include <utility>
+
+// Declared here, not in a header of their own: a program that forgot that header would compile, and
+// its ranks would then take their decisions alone.
+namespace boost::numeric::odeint {
+struct openmp_range_algebra;
+template <class InnerState>
+struct mpi_state;
+template <class InnerAlgebra>
+struct mpi_nested_algebra;
+} // namespace boost::numeric::odeint
+
+namespace boost::mpi {
+template <typename T>
+struct maximum;
+} // namespace boost::mpi
+
+namespace odeint_phaselag::detail {
+
+namespace odeint = boost::numeric::odeint;
+
+/// Runs the passes of a step on the threads of an algebra, by handing it a range of chunks.
+template <class Algebra>
+struct threaded_executor
+{
+    template <class Real, class Kernel>
+    static bool run(std::size_t size, const Kernel& kernel)
+    {
+        // Whole packs in each chunk give the same bits for any number of threads.
+        constexpr std::size_t grain = 4096;
+        if (size < 2 * grain)
+            return sweep<Real>(0, size, kernel);
+
+        std::array<chunk, 256> chunks;
+        const std::size_t length = (size / chunks.size() / grain + 1) * grain;
+        chunk* last = chunks.data();
+        for (std::size_t begin = 0; begin < size; begin += length)
+            *last++ = {begin, (std::min)(begin + length, size), false};
+        boost::iterator_range<chunk*> used(chunks.data(), last);
+        Algebra::for_each1(used, [&kernel](chunk& part) {
+            const Kernel own = kernel;
+            part.flagged = sweep<Real>(part.begin, part.end, own);
+        });
+        return std::any_of(chunks.data(), last, [](const chunk& part) { return part.flagged; });
+    }
+
+private:
+    struct chunk
+    {
+        std::size_t begin;
+        std::size_t end;
+        bool flagged;
+    };
+};
+
+template <class Algebra>
+struct algebra_traits
+{
+    /// The algebra for the part of the state that this process holds.
+    using local_type = Algebra;
+    using executor = std::conditional_t<std::is_same_v<Algebra, odeint::openmp_range_algebra>,
+                                        threaded_executor<Algebra>, serial_executor>;
+};
+
+template <class Inner>
+struct algebra_traits<odeint::mpi_nested_algebra<Inner>> : algebra_traits<Inner>
+{};
+
+/// The part of a state that this process holds.
+template <class State>
+State& local_part(State& x)
+{
+    return x;
+}
+
+template <class Inner>
+Inner& local_part(odeint::mpi_state<Inner>& x)
+{
+    return x();
+}
+
+template <class Inner>
+const Inner& local_part(const odeint::mpi_state<Inner>& x)
+{
+    return x();
+}
+
+template <class State>
+using local_t =
+    std::remove_const_t<std::remove_reference_t<decltype(local_part(std::declval<State&>()))>>;
+
+/// The link to the other processes that hold a part of a state; usually there are none.
+template <class Real, class State>
+struct process_link
+{
+    explicit process_link(const State& /*x*/) {}
+    static team<Real> crew() { return team<Real>(); }
+};
+
+template <class Real, class Inner>
+class process_link<Real, odeint::mpi_state<Inner>> final : communicator<Real>
+{
+public:
+    explicit process_link(const odeint::mpi_state<Inner>& x) : m_state(x) {}
+    team<Real> crew() { return team<Real>(this); }
+
+private:
+    void reduce(Real* values, std::size_t count, reduction how) override
+    {
+        std::array<Real, 8> own{};
+        std::array<Real, 8> all{};
+        std::copy_n(values, count, own.begin());
+        own[count] = m_failure ? 1 : 0;
+        const int size = static_cast<int>(count + 1);
+        if (how == reduction::sum)
+            all_reduce(m_state.world, own.data(), size, all.data(), std::plus<Real>());
+        else
+            all_reduce(m_state.world, own.data(), size, all.data(), boost::mpi::maximum<Real>());
+        if (m_failure)
+            std::rethrow_exception(m_failure);
+        if (all[count] > 0)
+            fail<odeint::odeint_error>("the step failed on another rank. The exception thrown "
+                                       "there gives the cause.");
+        std::copy_n(all.begin(), count, values);
+    }
+
+    void defer(std::exception_ptr failure) override
+    {
+        if (!m_failure)
+            m_failure = std::move(failure);
+    }
+
+    const odeint::mpi_state<Inner>& m_state;
+    std::exception_ptr m_failure;
+};
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_STATE_BACK_END_HPP

@@ -1,0 +1,387 @@
+/// \file
+/// What the flat and the partitioned steppers share: one run, replaced when it cannot go on.
+
+#ifndef ODEINT_PHASELAG_STEPPER_MULTISTEP_BASE_HPP
+#define ODEINT_PHASELAG_STEPPER_MULTISTEP_BASE_HPP
+
+#include <odeint_phaselag/core/integrator.hpp>
+#include <odeint_phaselag/stepper/checkpoint.hpp>
+#include <odeint_phaselag/system/port.hpp>
+#include <odeint_phaselag/system/recognition.hpp>
+
+#include <boost/numeric/odeint/stepper/base/algebra_stepper_base.hpp>
+#include <boost/numeric/odeint/stepper/stepper_categories.hpp>
+
+#include <algorithm>
+#include <cstddef>
+#include <type_traits>
+#include <utility>
+#include <vector>
+
+namespace odeint_phaselag::detail {
+
+template <class Stepper>
+class dense_engine;
+
+template <class Time>
+void require_finite_times(const Time& t, const Time& dt)
+{
+    if (!is_finite<Time>(t + dt))
+        fail<non_finite_error>("t = ", t, " and dt = ", dt, " must be finite, and so must their sum.");
+}
+
+template <class Method, class Arguments, class Value, class Time, class Algebra, class Operations>
+class multistep_base : public odeint::algebra_stepper_base<Algebra, Operations>
+{
+    static_assert(is_real_v<Time>, "odeint_phaselag: Time must be a floating-point type");
+
+protected:
+    /// The stepper works in the precision of its state.
+    using real_type = scalar_t<local_t<typename Arguments::position_type>, Value>;
+
+public:
+    using state_type = typename Arguments::state_type;
+    using value_type = Value;
+    using time_type = Time;
+    using order_type = unsigned short;
+    using stepper_category = odeint::stepper_tag;
+
+    static constexpr std::size_t steps = Method::steps;
+    static constexpr order_type order_value = Method::steps;
+
+    /// A stepper that estimates the frequency at each start.
+    multistep_base(const Algebra& algebra = Algebra())
+        : odeint::algebra_stepper_base<Algebra, Operations>(algebra)
+    {
+    }
+
+    /// `frequency` is a number, a callable omega(t), per_component(...) or omega_squared(...).
+    template <class Frequency,
+              class = std::enable_if_t<!std::is_base_of_v<multistep_base, Frequency> &&
+                                       !std::is_base_of_v<Algebra, Frequency>>>
+    explicit multistep_base(Frequency frequency, const Algebra& algebra = Algebra())
+        : odeint::algebra_stepper_base<Algebra, Operations>(algebra),
+          m_options{frequency_source<real_type, Time>(std::move(frequency))}
+    {
+    }
+
+    order_type order() const { return order_value; }
+
+    /// The frequency in use: negative for an exponential fit, the largest of a list, and 0 until an
+    /// estimate or a callable has given one.
+    real_type frequency() const
+    {
+        const frequency_source<real_type, Time>& source = m_options.frequency;
+        return source.omega(m_run.core.is_cold() ? source.known() : m_run.core.given_frequency());
+    }
+
+    /// Forgets the history. The next step is that of a new stepper.
+    void reset() { m_run = run(); }
+
+    /// Whether there is a history.
+    bool is_initialized() const { return !m_run.core.is_cold(); }
+
+    /// Turns the probing evaluations and the oscillation check on (the default) or off.
+    void set_checks(bool on)
+    {
+        m_options.checked = on;
+        m_run.space.form.decoys_shown = false;
+    }
+
+    /// Advances x from t to t + dt. If it throws, x and the stepper are as they were.
+    template <class System, class StateInOut>
+    BOOST_FORCEINLINE void do_step(System system, StateInOut&& x, time_type t, time_type dt)
+    {
+        step(unwrap(system), x, x, {t, dt, t + dt});
+    }
+
+    /// The same, out of place.
+    template <class System, class StateIn, class StateOut,
+              class = std::enable_if_t<Arguments::is_flat || is_pair_v<StateIn>>>
+    void do_step(System system, const StateIn& in, time_type t, StateOut&& out, time_type dt)
+    {
+        access().match_size(Arguments::position_of(out), Arguments::position_of(in));
+        access().match_size(Arguments::momentum_of(out), Arguments::momentum_of(in));
+        step(unwrap(system), in, out, {t, dt, t + dt});
+    }
+
+    /// Like adams_bashforth's: starts afresh, and advances x and t by steps - 1 steps.
+    template <class System, class StateInOut>
+    void initialize(System system, StateInOut&& x, time_type& t, time_type dt)
+    {
+        multistep_base fresh = *this;
+        fresh.reset();
+        auto trial = fresh.own_copy(x);
+        for (std::size_t i = 0; i + 1 < steps; ++i)
+            fresh.do_step(std::ref(unwrap(system)), trial, t + static_cast<Time>(i) * dt, dt);
+        assign(x, trial);
+        t += static_cast<Time>(steps - 1) * dt;
+        replace(std::move(fresh.m_run));
+    }
+
+    /// Sizes are checked at every step, so this only drops a history of another size.
+    template <class StateIn>
+    void adjust_size(const StateIn& x)
+    {
+        if constexpr (is_pair_v<StateIn>)
+            adjust_size(Arguments::position_of(x));
+        else if (access().count(x) != m_run.space.object_size())
+            reset();
+    }
+
+    /// For Boost.Serialization. A load that throws leaves the stepper as it was.
+    template <class Archive>
+    void serialize(Archive& archive, unsigned int /*version*/)
+    {
+        if constexpr (Archive::is_loading::value) {
+            run_options<real_type, Time> options;
+            stated_form<real_type> stated;
+            run loaded;
+            checkpoint_format::transfer(archive, Arguments::is_flat, m_options.frequency, options,
+                                        stated, loaded.space.form, loaded.core);
+            m_options = std::move(options);
+            m_stated = std::move(stated);
+            replace(std::move(loaded));
+        } else {
+            checkpoint_format::transfer(archive, Arguments::is_flat, m_options.frequency, m_options,
+                                        m_stated, m_run.space.form, m_run.core);
+        }
+    }
+
+protected:
+    static constexpr std::size_t width =
+        element_width<local_t<typename Arguments::position_type>, real_type>();
+
+    void state_form(stated_form<real_type> stated)
+    {
+        m_stated = std::move(stated);
+        reset();
+    }
+
+private:
+    template <class Stepper>
+    friend class dense_engine;
+
+    using arguments_type = Arguments;
+    using access_type = state_access<real_type, Algebra, Operations>;
+    using workspace_type = workspace<real_type, Arguments, access_type>;
+    using core_type = integrator<Method, real_type, Time, typename algebra_traits<Algebra>::executor>;
+    using link_type = process_link<real_type, typename Arguments::position_type>;
+
+    template <class System>
+    using convention = typename Arguments::template convention<System>;
+    template <class System>
+    using port_type = port<convention<System>, System, Time, workspace_type>;
+
+    /// The number of coordinates, where the type fixes it; otherwise 0.
+    static constexpr std::size_t extent =
+        access_type::template extent<typename Arguments::position_type> /
+        (Arguments::is_flat ? 2 : 1);
+
+    template <class State>
+    using position_t = decltype(Arguments::position_of(std::declval<State&>()));
+    template <class State>
+    using momentum_t = decltype(Arguments::momentum_of(std::declval<State&>()));
+
+    template <class State>
+    static constexpr bool contiguous =
+        access_type::template contiguous<std::remove_reference_t<position_t<State>>>&&
+            access_type::template contiguous<std::remove_reference_t<momentum_t<State>>>;
+
+    struct run
+    {
+        workspace_type space;
+        core_type core;
+    };
+
+    access_type access() const { return access_type(const_cast<Algebra&>(this->m_algebra)); }
+
+    void replace(run&& next)
+    {
+        // Some containers can be assigned only to their own size.
+        m_run.space.arguments.reset();
+        m_run = std::move(next);
+    }
+
+    template <class State>
+    state_type own_copy(const State& x) const
+    {
+        using position_type = typename Arguments::position_type;
+        using momentum_type = typename Arguments::momentum_type;
+        if constexpr (Arguments::is_flat)
+            return access().template copy_of<state_type>(x);
+        else
+            return {access().template copy_of<position_type>(Arguments::position_of(x)),
+                    access().template copy_of<momentum_type>(Arguments::momentum_of(x))};
+    }
+
+    template <class Out, class In>
+    void assign(Out& out, const In& in) const
+    {
+        access().copy(Arguments::position_of(in), Arguments::position_of(out));
+        if constexpr (!Arguments::is_flat)
+            access().copy(Arguments::momentum_of(in), Arguments::momentum_of(out));
+    }
+
+    template <class System, class State>
+    BOOST_FORCEINLINE bool fits(const State& x) const
+    {
+        const std::size_t size = m_run.space.object_size();
+        return access().count(Arguments::position_of(x)) == size &&
+               access().count(Arguments::momentum_of(x)) == size &&
+               (Arguments::is_flat || m_run.space.form.has_rate == convention<System>::has_rate);
+    }
+
+    template <class In, class Out>
+    BOOST_FORCEINLINE static state_rows<real_type> direct_rows(const workspace_type& space,
+                                                               const In& in, Out& out)
+    {
+        const std::size_t offset = workspace_type::momentum_half * space.form.coordinates;
+        return {access_type::data(Arguments::position_of(in)),
+                access_type::data(Arguments::momentum_of(in)) + offset,
+                access_type::data(Arguments::position_of(out)),
+                access_type::data(Arguments::momentum_of(out)) + offset};
+    }
+
+    template <class System, class In, class Out>
+    BOOST_FORCEINLINE void step(System& system, const In& in, Out& out, const step_request<Time>& call)
+    {
+        if constexpr (contiguous<const In> && contiguous<Out> && std::is_empty_v<link_type>) {
+            workspace_type& space = m_run.space;
+            if (m_run.core.is_routine(call.t, call.dt) && space.form.decoys_shown &&
+                space.is_direct() && fits<System>(in)) {
+                port_type<System> gate(system, space, access(), team<real_type>());
+                gate.connect();
+                if (m_run.core.template cruise<extent>(gate, m_options, direct_rows(space, in, out),
+                                                       call.end))
+                    return;
+            }
+        }
+        general_step(system, in, out, call);
+    }
+
+    template <class System, class In, class Out>
+    BOOST_NOINLINE void general_step(System& system, const In& in, Out& out, step_request<Time> call)
+    {
+        require_finite_times(call.t, call.dt);
+        if (call.dt == 0)
+            return assign(out, in);
+        link_type link(Arguments::position_of(in));
+        // Both branches begin with one collective decision: whether any process must restart.
+        if (m_run.core.is_cold() || !fits<System>(in))
+            link.crew().any(true);
+        else if (resume(system, link.crew(), in, out, call))
+            return;
+        restart(system, link.crew(), in, out, call);
+    }
+
+    /// Runs `action` on the rows of a state, and writes them to `out` if it returns true.
+    template <class In, class Out, class Action>
+    bool with_rows(run& current, const In& in, Out& out, const Action& action) const
+    {
+        workspace_type& space = current.space;
+        if constexpr (contiguous<const In> && contiguous<Out>)
+            if (space.is_direct())
+                return action(direct_rows(space, in, out));
+
+        space.allocate_staging();
+        real_type* q = space.staged(workspace_type::state_position);
+        real_type* p = space.staged(workspace_type::state_momentum);
+        if (space.form.coupled) {
+            std::copy_n(current.core.shown_position(), space.form.size(), q);
+            std::copy_n(current.core.past().rows().shown_momentum(), space.form.size(), p);
+        }
+        access().read(Arguments::position_of(in), space.positions(), q);
+        access().read(Arguments::momentum_of(in), space.momenta(), p + space.form.momentum_offset());
+        if (!action(state_rows<real_type>{q, p, q, p}))
+            return false;
+        write(space, q, p, out);
+        return true;
+    }
+
+    template <class Out>
+    void write(const workspace_type& space, const real_type* q, const real_type* p, Out& out) const
+    {
+        access().write(Arguments::position_of(out), space.positions(), q);
+        access().write(Arguments::momentum_of(out), space.momenta(), p + space.form.momentum_offset());
+    }
+
+    template <class System, class In, class Out>
+    bool resume(System& system, team<real_type> crew, const In& in, Out& out,
+                const step_request<Time>& call)
+    {
+        workspace_type& space = m_run.space;
+        // A checkpoint holds no arguments.
+        if (!space.arguments)
+            space.shape(access(), Arguments::position_of(in), Arguments::momentum_of(in));
+        port_type<System> gate(system, space, access(), crew);
+        gate.connect();
+        if (!space.form.decoys_shown) {
+            space.form.checked = m_options.checked;
+            space.form.force_sees_momentum = convention<System>::force_sees_momentum;
+            gate.show_decoys(m_run.core.past().rows().for_probe());
+        }
+        return with_rows(m_run, in, out, [&](const state_rows<real_type>& rows) -> bool {
+            if constexpr (extent != 0 && !Arguments::is_flat && convention<System>::has_rate)
+                if (space.form.coupled)
+                    return m_run.core.template advance<0>(gate, m_options, rows, call);
+            return m_run.core.template advance<extent>(gate, m_options, rows, call);
+        });
+    }
+
+    template <class System, class In, class Out>
+    BOOST_NOINLINE void restart(System& system, team<real_type> crew, const In& in, Out& out,
+                                const step_request<Time>& call)
+    {
+        const std::size_t size = access().count(Arguments::position_of(in));
+        if (crew.any(Arguments::is_flat && size % 2 != 0))
+            fail_form("the state has an odd size (", size, " here)");
+        if (crew.any(access().count(Arguments::momentum_of(in)) != size))
+            fail_form("q has ", size, " values and p has ", access().count(Arguments::momentum_of(in)));
+
+        run fresh;
+        system_form& form = fresh.space.form;
+        form.coordinates = form.block = Arguments::is_flat ? size / 2 : size;
+        form.has_rate = convention<System>::has_rate;
+        form.force_sees_momentum = convention<System>::force_sees_momentum;
+        form.checked = m_options.checked;
+        fresh.space.shape(access(), Arguments::position_of(in), Arguments::momentum_of(in));
+
+        const frequency_source<real_type, Time>& source = m_options.frequency;
+        const std::size_t group = list_group(source.list.size(), form.coordinates, width);
+        if (source.kind == frequency_kind::listed && crew.any(group == 0))
+            fail<argument_error>("the per-component frequency list has ", source.list.size(),
+                                 " entries for ", form.coordinates, " coordinates. Give one for each.");
+
+        port_type<System> gate(system, fresh.space, access(), crew);
+        history<real_type, steps> past =
+            recognition<real_type, Time>(gate, Arguments::is_flat, m_stated, width, call.t)
+                .template first_point<steps>();
+        gate.connect();
+        fresh.core = core_type(gate, m_options, std::move(past),
+                               grid_clock<Time>(call.t, call.dt, m_run.core.clock()), group);
+        with_rows(fresh, in, out, [&](const state_rows<real_type>& rows) -> bool {
+            fresh.core.begin(gate, m_options, rows, call);
+            return true;
+        });
+        replace(std::move(fresh));
+    }
+
+    /// The state at `lapse` after the last step's end. The history must be full.
+    template <class Out>
+    void interpolate(const Time& lapse, Out& out) const
+    {
+        const std::size_t size = m_run.space.form.size();
+        std::vector<real_type> rows(2 * size);
+        m_run.core.interpolate(lapse, rows.data(), rows.data() + size);
+        write(m_run.space, rows.data(), rows.data() + size, out);
+    }
+
+    run_options<real_type, Time> m_options;
+    stated_form<real_type> m_stated;
+    run m_run;
+};
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_STEPPER_MULTISTEP_BASE_HPP

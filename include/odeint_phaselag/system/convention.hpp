@@ -1,0 +1,196 @@
+/// \file
+/// odeint's ways of writing a system, and the objects that each is called with.
+
+#ifndef ODEINT_PHASELAG_SYSTEM_CONVENTION_HPP
+#define ODEINT_PHASELAG_SYSTEM_CONVENTION_HPP
+
+#include <odeint_phaselag/state/access.hpp>
+
+#include <boost/numeric/odeint/util/unwrap_reference.hpp>
+
+#include <type_traits>
+#include <utility>
+
+namespace odeint_phaselag::detail {
+
+/// Looks through std::ref and boost::ref, and keeps constness.
+template <class T>
+using unwrapped_t = std::conditional_t<
+    std::is_same_v<typename odeint::unwrap_reference<std::remove_const_t<T>>::type,
+                   std::remove_const_t<T>>,
+    T, typename odeint::unwrap_reference<std::remove_const_t<T>>::type>;
+
+template <class T>
+unwrapped_t<T>& unwrap(T& x)
+{
+    return x;
+}
+
+template <class T>
+using pair_members = decltype(std::declval<T&>().first, std::declval<T&>().second);
+
+template <class T>
+inline constexpr bool is_pair_v = has<pair_members, unwrapped_t<T>>;
+
+/// sys(x, dxdt, t)
+struct first_order_convention
+{
+    static constexpr bool force_sees_momentum = true;
+    static constexpr bool has_rate = true;
+
+    template <class System, class Arguments, class Time>
+    static void force(System& system, Arguments& a, const Time& t)
+    {
+        system(a.x, a.dxdt, t);
+    }
+
+    /// The force's call has given q' already.
+    template <class System, class Arguments>
+    static void rate(System& /*system*/, Arguments& /*a*/)
+    {
+    }
+};
+
+/// pair(coor(p, dqdt), mom(q, dpdt))
+struct symplectic_convention
+{
+    static constexpr bool force_sees_momentum = false;
+    static constexpr bool has_rate = true;
+
+    template <class System, class Arguments, class Time>
+    static void force(System& system, Arguments& a, const Time& /*t*/)
+    {
+        unwrap(system.second)(a.q, a.dpdt);
+    }
+
+    template <class System, class Arguments>
+    static void rate(System& system, Arguments& a)
+    {
+        unwrap(system.first)(a.p, a.dqdt);
+    }
+};
+
+/// mom(q, dpdt)
+struct force_only_convention
+{
+    static constexpr bool force_sees_momentum = false;
+    static constexpr bool has_rate = false;
+
+    template <class System, class Arguments, class Time>
+    static void force(System& system, Arguments& a, const Time& /*t*/)
+    {
+        system(a.q, a.dpdt);
+    }
+};
+
+/// sys(q, v, a, t)
+struct verlet_convention
+{
+    static constexpr bool force_sees_momentum = true;
+    static constexpr bool has_rate = false;
+
+    template <class System, class Arguments, class Time>
+    static void force(System& system, Arguments& a, const Time& t)
+    {
+        static_assert(std::is_invocable_v<System&, decltype((a.q)), decltype((a.p)),
+                                          decltype((a.dpdt)), const Time&>,
+                      "odeint_phaselag: a partitioned stepper takes pair(coor(p, dqdt), mom(q, "
+                      "dpdt)), mom(q, dpdt) or sys(q, v, a, t). For sys(x, dxdt, t), use the "
+                      "stepper of the same name outside namespace partitioned");
+        system(a.q, a.p, a.dpdt, t);
+    }
+};
+
+/// The arguments of a functor on a flat state. Positions and momenta share one object.
+template <class State, class Deriv>
+struct flat_arguments
+{
+    static constexpr bool is_flat = true;
+    using state_type = State;
+    using position_type = State;
+    using momentum_type = State;
+    using force_type = Deriv;
+
+    template <class System>
+    using convention = first_order_convention;
+
+    template <class T>
+    static T& position_of(T& state)
+    {
+        static_assert(!is_pair_v<T>, "odeint_phaselag: for a pair state, use the stepper of the "
+                                     "same name in namespace partitioned");
+        return state;
+    }
+
+    template <class T>
+    static T& momentum_of(T& state)
+    {
+        return state;
+    }
+
+    template <class In>
+    flat_arguments(const In& state, const In& /*same*/)
+        : x(shaped_like<State>(state)), dxdt(shaped_like<Deriv>(state))
+    {
+    }
+
+    State& position() { return x; }
+    State& momentum() { return x; }
+    Deriv& rate() { return dxdt; }
+    Deriv& force() { return dxdt; }
+
+    State x;
+    Deriv dxdt;
+};
+
+/// The arguments of a functor on a pair state.
+template <class Coor, class Momentum, class CoorDeriv, class MomentumDeriv>
+struct pair_arguments
+{
+    static constexpr bool is_flat = false;
+    using state_type = std::pair<Coor, Momentum>;
+    using position_type = Coor;
+    using momentum_type = Momentum;
+    using force_type = MomentumDeriv;
+
+    template <class System>
+    using convention = std::conditional_t<
+        is_pair_v<System>, symplectic_convention,
+        std::conditional_t<std::conjunction_v<std::bool_constant<!is_pair_v<System>>,
+                                              std::is_invocable<System&, Coor&, MomentumDeriv&>>,
+                           force_only_convention, verlet_convention>>;
+
+    template <class T>
+    static auto& position_of(T& state)
+    {
+        static_assert(is_pair_v<T>, "odeint_phaselag: a partitioned stepper takes a pair (q, p)");
+        return unwrap(unwrap(state).first);
+    }
+
+    template <class T>
+    static auto& momentum_of(T& state)
+    {
+        return unwrap(unwrap(state).second);
+    }
+
+    template <class Q, class P>
+    pair_arguments(const Q& coor, const P& mom)
+        : q(shaped_like<Coor>(coor)), p(shaped_like<Momentum>(mom)),
+          dqdt(shaped_like<CoorDeriv>(coor)), dpdt(shaped_like<MomentumDeriv>(coor))
+    {
+    }
+
+    Coor& position() { return q; }
+    Momentum& momentum() { return p; }
+    CoorDeriv& rate() { return dqdt; }
+    MomentumDeriv& force() { return dpdt; }
+
+    Coor q;
+    Momentum p;
+    CoorDeriv dqdt;
+    MomentumDeriv dpdt;
+};
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_SYSTEM_CONVENTION_HPP

@@ -1,0 +1,81 @@
+/// \file
+/// Small functions that work alike on built-in and multiprecision reals.
+
+#ifndef ODEINT_PHASELAG_UTIL_REAL_HPP
+#define ODEINT_PHASELAG_UTIL_REAL_HPP
+
+#include <odeint_phaselag/util/config.hpp>
+
+#include <cmath>
+#include <cstddef>
+#include <limits>
+#include <type_traits>
+
+namespace odeint_phaselag::detail {
+
+/// Keeps a parameter out of deduction, so that expression templates convert.
+template <class T>
+using same_t = typename std::enable_if<true, T>::type;
+
+template <class T>
+inline constexpr bool is_real_v =
+    std::numeric_limits<T>::is_specialized && !std::numeric_limits<T>::is_integer;
+
+template <class Real>
+Real epsilon()
+{
+    return std::numeric_limits<Real>::epsilon();
+}
+
+/// Bits of precision, whatever the radix.
+template <class Real>
+int precision_bits()
+{
+    using std::log;
+    return static_cast<int>(1.5 - static_cast<double>(Real(log(epsilon<Real>()))) / std::log(2.0));
+}
+
+template <class Real>
+Real magnitude(const same_t<Real>& x)
+{
+    using std::abs;
+    return abs(x);
+}
+
+template <class Real>
+bool is_finite(const same_t<Real>& x)
+{
+    return magnitude<Real>(x) <= (std::numeric_limits<Real>::max)();
+}
+
+/// peak = max(peak, |x|). A NaN counts as infinite, so that it cannot get lost.
+template <class Real>
+void raise_to(Real& peak, const same_t<Real>& x)
+{
+    const Real size = magnitude<Real>(x);
+    if (!(size <= peak))
+        peak = size > peak ? size : std::numeric_limits<Real>::infinity();
+}
+
+template <class Real>
+Real largest(const Real* values, std::size_t count)
+{
+    Real peak = 0;
+    for (std::size_t i = 0; i < count; ++i)
+        raise_to(peak, values[i]);
+    return peak;
+}
+
+/// Kahan's compensated sum: `error` carries what `sum` could not hold.
+template <class T>
+BOOST_FORCEINLINE void add_compensated(T& sum, T& error, const same_t<T>& term)
+{
+    const T addend = term + error;
+    const T next = sum + addend;
+    error = addend - (next - sum);
+    sum = next;
+}
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_UTIL_REAL_HPP
