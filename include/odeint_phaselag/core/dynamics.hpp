@@ -5,6 +5,7 @@
 #define ODEINT_PHASELAG_CORE_DYNAMICS_HPP
 
 #include <odeint_phaselag/core/team.hpp>
+#include <odeint_phaselag/util/config.hpp>
 
 namespace odeint_phaselag::detail {
 
@@ -30,11 +31,16 @@ class dynamics
 public:
     const team<Real>& crew() const { return m_crew; }
 
+    dynamics& whole() { return *this; }
+
     /// Where the positions for the next evaluation are written.
     Real* position() const { return m_position; }
 
     /// f(t, position()). Valid until the next call of any member.
-    virtual const Real* force(const Time& t) = 0;
+    BOOST_FORCEINLINE const Real* force(const Time& t)
+    {
+        return m_staged ? staged_force(t) : call(t);
+    }
 
     /// Hands the functor these momenta from now on.
     virtual void show_momentum(const Real* momentum) = 0;
@@ -53,11 +59,21 @@ protected:
     explicit dynamics(team<Real> crew) : m_crew(crew) {}
     ~dynamics() = default;
 
-    void set_position(Real* position) { m_position = position; }
+    /// Calls the functor on its arguments as they stand. Unless staged, returns the force.
+    virtual const Real* call(const Time& t) = 0;
+    /// Copies position() into the arguments, calls the functor, and copies the force out.
+    virtual const Real* staged_force(const Time& t) = 0;
+
+    void set_position(Real* position, bool staged)
+    {
+        m_position = position;
+        m_staged = staged;
+    }
 
 private:
     team<Real> m_crew;
     Real* m_position = nullptr;
+    bool m_staged = false;
 };
 
 /// The state that a step is given, and where its result goes. The two may be the same.

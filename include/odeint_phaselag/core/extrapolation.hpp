@@ -15,10 +15,11 @@
 namespace odeint_phaselag::detail {
 
 /// Integrates the force over one step of length h from the position, momentum (difference()) and
-/// force in a history. The results are in units of force, so they lose nothing to the size of q or p:
+/// force in a history. The results are in units of force, so they lose nothing to the size of q or
+/// p:
 ///
 ///     q(t + h) = q + h mobility (p + h moment),      p(t + h) = p + h mean.
-template <class Real, class Time, std::size_t Steps>
+template <class Real, class Time, std::size_t Steps, std::size_t Extent>
 class extrapolation
 {
 public:
@@ -27,15 +28,14 @@ public:
         : m_system(system), m_rows(rows), m_begin(begin), m_end(end), m_h(h)
     {
         // Room for what a smooth problem needs, so that the tableau rarely moves.
-        m_work.reserve((tableau_row + 2 * (rows.size < 1024 ? 10 : 4)) * rows.size);
-        m_work.resize(tableau_row * rows.size);
+        m_work.resize((tableau_row + 2 * (size() < 1024 ? 10 : 4)) * size());
         std::copy_n(rows.force(0), rows.size, row(anchor_row));
         system.show_momentum(rows.difference());
         cover_step();
     }
 
-    const Real* moment() const { return m_work.data() + moment_row * m_rows.size; }
-    const Real* mean() const { return moment() + m_rows.size; }
+    const Real* moment() const { return m_work.data() + moment_row * size(); }
+    const Real* mean() const { return moment() + size(); }
 
 private:
     // The pairs (moment, mean) lie in neighbouring rows.
@@ -43,7 +43,10 @@ private:
     static constexpr std::size_t best_row = 2;
     static constexpr std::size_t trial_row = 4;
     static constexpr std::size_t anchor_row = 6;
-    static constexpr std::size_t tableau_row = 7;
+    static constexpr std::size_t base_row = 7;
+    static constexpr std::size_t slope_row = 8;
+    static constexpr std::size_t scale_row = 9;
+    static constexpr std::size_t tableau_row = 10;
 
     /// The last correction of a column, relative to the motion.
     struct residual
@@ -54,13 +57,15 @@ private:
         Real noise;
     };
 
-    Real* row(std::size_t index) { return m_work.data() + index * m_rows.size; }
+    std::size_t size() const { return Extent != 0 ? Extent : m_rows.size; }
+    Real* row(std::size_t index) { return m_work.data() + index * size(); }
 
     /// The harmonic sequence, stretched later on to bound its amplification of round-off.
     static int substeps(std::size_t column)
     {
-        int count = 1;
-        for (; column > 0; --column)
+        constexpr std::size_t harmonic = 6;
+        int count = static_cast<int>((std::min)(column, harmonic)) + 1;
+        for (; column > harmonic; --column)
             count += 1 + count / 7;
         return count;
     }
@@ -82,7 +87,8 @@ private:
             }
             if (++failures > 4 * m_bits || m_piece < 4 * epsilon<Real>())
                 fail<step_size_error>(
-                    "the start-up does not converge on the step of dt = ", m_h, " from t = ", m_begin,
+                    "the start-up does not converge on the step of dt = ", m_h,
+                    " from t = ", m_begin,
                     ". The force is singular or rough there, or dt is far too large. Reduce dt, or "
                     "use a controlled stepper such as runge_kutta_dopri5.");
             m_piece /= 2;
@@ -92,7 +98,7 @@ private:
 
     void absorb_piece()
     {
-        const std::size_t n = m_rows.size;
+        const std::size_t n = size();
         Real* total = row(moment_row);
         const Real* best = row(best_row);
         Real* anchor = row(anchor_row);
@@ -102,7 +108,10 @@ private:
         }
         m_done += m_piece;
         if (m_done < 1) {
-            std::copy_n(evaluate(Real(0), row(trial_row), Real(0)), n, anchor);
+            lay_path();
+            for (std::size_t i = 0; i < n; ++i)
+                m_system.position()[i] = m_rows.position()[i] + row(base_row)[i];
+            std::copy_n(m_system.force(time_at(m_done)), n, anchor);
             using std::floor;
             const Real pairs = m_done / (2 * m_piece);
             if (floor(pairs) == pairs)
@@ -110,58 +119,71 @@ private:
         }
     }
 
-    /// The force at the fraction `along` of the piece. The path is the parabola of the force at the
-    /// start of the piece, plus `weight` times `bend`.
-    const Real* evaluate(const Real& along, const Real* bend, const Real& weight)
+    /// The path over the piece is the parabola of the force at its start, plus a bend:
+    /// q + (base + along slope + scale (along^2 anchor / 2 + bend)), for `along` in [0, 1].
+    void lay_path()
     {
-        const std::size_t n = m_rows.size;
-        const Real lapse = along * m_piece;
-        const Real time = m_done + lapse;
-        const Real parabola = lapse * lapse / 2;
         const Real h = m_h;
-        const Real* total = row(moment_row);
-        const Real* anchor = row(anchor_row);
-        Real* position = m_system.position();
-        for (std::size_t i = 0; i < n; ++i) {
-            const Real pull =
-                total[i] + lapse * total[n + i] + parabola * anchor[i] + weight * bend[i];
-            position[i] = m_rows.position()[i] +
-                          (h * m_rows.per_mass(i, time * m_rows.difference()[i] + h * pull) +
-                           m_rows.position_error()[i]);
+        for (std::size_t i = 0; i < size(); ++i) {
+            const Real& p = m_rows.difference()[i];
+            row(base_row)[i] =
+                h * m_rows.per_mass(i, m_done * p + h * moment()[i]) + m_rows.position_error()[i];
+            row(slope_row)[i] = h * m_piece * m_rows.per_mass(i, p + h * mean()[i]);
+            row(scale_row)[i] = m_rows.per_mass(i, h * m_piece * h * m_piece);
         }
-        return m_system.force(
-            time < 1 ? Time(m_begin + static_cast<Time>(time) * (m_end - m_begin)) : m_end);
+    }
+
+    Time time_at(const Real& fraction) const
+    {
+        return fraction < 1 ? Time(m_begin + static_cast<Time>(fraction) * (m_end - m_begin))
+                            : m_end;
     }
 
     /// Stoermer's rule over the piece, on the force less its value at the start.
     void stoermer(int count)
     {
-        const std::size_t n = m_rows.size;
-        Real* second_sum = row(trial_row);
+        const std::size_t n = size();
+        const Real* start = m_rows.position();
+        Real* const work = row(0);
+        Real* second_sum = work + trial_row * n;
         Real* first_sum = second_sum + n;
-        const Real* anchor = row(anchor_row);
+        const Real* anchor = work + anchor_row * n;
+        const Real* force = anchor;
+        Real* position = m_system.position();
         const Real width = Real(1) / static_cast<Real>(count);
-        const Real weight = m_piece * m_piece * width * width;
+        const Real area = width * width;
+        const Time begin = time_at(m_done);
+        const Time end = time_at(m_done + m_piece);
         std::fill_n(second_sum, 2 * n, Real(0));
-        for (int step = 1; step < count; ++step) {
-            const Real* force = evaluate(static_cast<Real>(step) * width, second_sum, weight);
+        for (int step = 1; step <= count; ++step) {
+            const Real along = step < count ? Real(static_cast<Real>(step) * width) : Real(1);
+            const Real parabola = along * along / 2;
             for (std::size_t i = 0; i < n; ++i) {
-                first_sum[i] += force[i] - anchor[i];
-                second_sum[i] += first_sum[i];
+                const Real first = first_sum[i] + (force[i] - anchor[i]);
+                const Real second = second_sum[i] + first;
+                const Real bend = parabola * anchor[i] + area * second;
+                position[i] =
+                    start[i] + ((work[base_row * n + i] + along * work[slope_row * n + i]) +
+                                work[scale_row * n + i] * bend);
+                first_sum[i] = first;
+                second_sum[i] = second;
             }
+            force = m_system.force(
+                step < count ? Time(begin + static_cast<Time>(along) * (end - begin)) : end);
         }
-        const Real* force = evaluate(Real(1), second_sum, weight);
         for (std::size_t i = 0; i < n; ++i) {
             first_sum[i] = (first_sum[i] + (force[i] - anchor[i]) / 2) * width;
-            second_sum[i] *= width * width;
+            second_sum[i] *= area;
         }
     }
 
     /// Adds the trial to the Aitken-Neville tableau, and replaces it with the extrapolated value.
     void extrapolate(std::size_t column)
     {
-        const std::size_t n = 2 * m_rows.size;
-        m_work.resize((std::max)(m_work.size(), tableau_row * m_rows.size + (column + 1) * n));
+        const std::size_t n = 2 * size();
+        if (const std::size_t needed = tableau_row * size() + (column + 1) * n;
+            needed > m_work.size())
+            m_work.resize(needed);
         Real* trial = row(trial_row);
         const int fine = substeps(column);
         for (std::size_t level = 0; level < column; ++level) {
@@ -180,16 +202,16 @@ private:
 
     residual measure(std::size_t column)
     {
-        const std::size_t n = m_rows.size;
+        const std::size_t n = size();
         const Real h = magnitude<Real>(m_h);
         const Real* now = row(trial_row);
         const Real* before = row(tableau_row + 2 * (column - 1));
         std::array<Real, 4> peak{};
         auto& [change, motion, ratio, position] = peak;
         for (std::size_t i = 0; i < n; ++i) {
-            const Real own_change = h * m_piece *
-                                    (magnitude<Real>(now[i] - before[i]) +
-                                     magnitude<Real>(now[n + i] - before[n + i]));
+            const Real own_change =
+                h * m_piece *
+                (magnitude<Real>(now[i] - before[i]) + magnitude<Real>(now[n + i] - before[n + i]));
             const Real own_motion =
                 magnitude<Real>(m_rows.difference()[i]) +
                 h * (magnitude<Real>(row(anchor_row)[i]) + magnitude<Real>(now[n + i]) +
@@ -212,10 +234,10 @@ private:
     /// the best column stands if it is within `tolerance`.
     bool converges(const Real& tolerance)
     {
-        const Real round_off = 2 * epsilon<Real>();
         const Real huge = (std::numeric_limits<Real>::max)();
         const std::size_t columns = 6 + static_cast<std::size_t>(m_bits) / 7;
         residual best{huge, huge, 0};
+        lay_path();
         for (std::size_t column = 0, stalls = 0; column < columns && stalls < 2; ++column) {
             stoermer(substeps(column));
             extrapolate(column);
@@ -223,6 +245,14 @@ private:
             if (column < 2)
                 continue;
             const residual now = measure(column);
+            // The correction is the error of the column before. While corrections fall steeply,
+            // this column's error is about the next correction times the square of its substeps.
+            const int next = substeps(column + 1);
+            const Real gain =
+                column > 2 && now.overall > 0
+                    ? Real(best.overall / now.overall / static_cast<Real>(next * next))
+                    : Real(1);
+            const Real round_off = 2 * epsilon<Real>() * std::clamp(gain, Real(1), Real(256));
             // A small coordinate is converged on its own scale too, for as long as that pays.
             const bool settled =
                 now.overall <= round_off && (now.worst_coordinate <= round_off ||
@@ -230,7 +260,7 @@ private:
             stalls = now.overall <= round_off || now.overall < best.overall / 4 ? 0 : stalls + 1;
             if (now.overall <= round_off || now.overall < best.overall) {
                 best = now;
-                std::copy_n(row(trial_row), 2 * m_rows.size, row(best_row));
+                std::copy_n(row(trial_row), 2 * size(), row(best_row));
             }
             if (settled)
                 return true;

@@ -69,7 +69,10 @@ public:
     }
 
     bool is_shared() const { return m_each.empty(); }
-    const Real& w(std::size_t coordinate = 0) const { return is_shared() ? m_w : m_each[coordinate]; }
+    const Real& w(std::size_t coordinate = 0) const
+    {
+        return is_shared() ? m_w : m_each[coordinate];
+    }
     const std::vector<Real>& each() const { return m_each; }
 
     shared_weights<Real> shared() const { return {m_shared.data()}; }

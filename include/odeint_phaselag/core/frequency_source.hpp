@@ -59,7 +59,10 @@ struct frequency_source
     }
 
     /// What is known before a run.
-    Real known() const { return kind == frequency_kind::listed ? largest(list.data(), list.size()) : value; }
+    Real known() const
+    {
+        return kind == frequency_kind::listed ? largest(list.data(), list.size()) : value;
+    }
 
     /// omega from a value as the user gives it; negative for the exponential fit.
     Real omega(const Real& given) const

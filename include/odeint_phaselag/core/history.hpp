@@ -14,10 +14,11 @@
 namespace odeint_phaselag::detail {
 
 /// The distance between rows of `size` values. Long rows are an odd number of cache lines apart,
-/// or a size that is a power of two would put all of them in the same cache sets.
+/// or a size that is a power of two would put all of them in the same cache sets. Rows of one
+/// value are kept apart too, or the compiler packs their stores, and the next step waits for that.
 constexpr std::size_t row_stride(std::size_t size)
 {
-    return size <= 2 ? size : size <= 4 ? 4 : ((size + 7) / 8 | 1) * 8;
+    return size <= 2 ? 2 : size <= 4 ? 4 : ((size + 7) / 8 | 1) * 8;
 }
 
 /// The rows at grid point n. Age 0 is n, age 1 is n - 1, and so on.
@@ -37,11 +38,14 @@ struct history_rows
     /// The last state handed out, to notice a change. On the grid its position is position().
     Real* shown_position() const { return data + 4 * stride; }
     Real* shown_momentum() const { return data + 5 * stride; }
-    Real* force(std::size_t age) const { return data + (6 + 2 * slot[age]) * stride; }
+    Real* force(std::size_t age) const { return data + 6 * stride + slot[age] * slot_stride; }
     /// The second difference of q over h^2, in units of force, less the force.
     Real* excess(std::size_t age) const { return force(age) + stride; }
 
-    probe_rows<Real> for_probe() const { return {difference(), mobility, excess(Steps - 1), excess(Steps - 2)}; }
+    probe_rows<Real> for_probe() const
+    {
+        return {difference(), mobility, excess(Steps - 1), excess(Steps - 2)};
+    }
 
     /// Takes a momentum or force of coordinate i to a velocity or acceleration.
     Real per_mass(std::size_t i, const Real& value) const
@@ -61,6 +65,7 @@ struct history_rows
     std::size_t size;
     std::size_t stride;
     const std::size_t* slot;
+    std::size_t slot_stride;
     /// The inverse masses; null if all are 1.
     const Real* mobility;
 };
@@ -86,28 +91,39 @@ public:
     template <std::size_t Extent = 0>
     BOOST_FORCEINLINE rows_type rows()
     {
-        return view<Real>(m_data.data(), Extent != 0 ? Extent : m_size);
+        return view<Extent, Real>(m_data.data());
     }
 
-    history_rows<const Real, Steps> rows() const { return view<const Real>(m_data.data(), m_size); }
+    history_rows<const Real, Steps> rows() const { return view<0, const Real>(m_data.data()); }
 
     /// Ages every row by one; the oldest becomes age 0.
     void rotate() { m_newest = (m_newest == 0 ? Steps : m_newest) - 1; }
 
 private:
-    template <class T>
-    BOOST_FORCEINLINE history_rows<T, Steps> view(T* data, std::size_t size) const
+    template <std::size_t Extent, class T>
+    BOOST_FORCEINLINE history_rows<T, Steps> view(T* data) const
     {
-        return {data, size, row_stride(size), ring.data() + m_newest,
+        const std::size_t size = Extent != 0 ? Extent : m_size;
+        // A known stride is multiplied into the table of slots.
+        constexpr std::size_t known = Extent != 0 ? 2 * row_stride(Extent) : 1;
+        return {data,
+                size,
+                row_stride(size),
+                ring<known>.data() + m_newest,
+                Extent != 0 ? 1 : 2 * row_stride(size),
                 m_mobility.empty() ? nullptr : m_mobility.data()};
     }
 
-    static constexpr std::array<std::size_t, 2 * Steps> ring = [] {
+    static constexpr std::array<std::size_t, 2 * Steps> two_turns(std::size_t stride)
+    {
         std::array<std::size_t, 2 * Steps> slots{};
         for (std::size_t i = 0; i < slots.size(); ++i)
-            slots[i] = i % Steps;
+            slots[i] = i % Steps * stride;
         return slots;
-    }();
+    }
+
+    template <std::size_t Stride>
+    static constexpr std::array<std::size_t, 2 * Steps> ring = two_turns(Stride);
 
     std::size_t m_size = 0;
     std::size_t m_newest = 0;

@@ -58,9 +58,10 @@ public:
             if (frequency.kind == frequency_kind::listed)
                 fit_each(frequency.list, group);
             else if (frequency.kind == frequency_kind::constant)
-                m_given = checked_frequency(frequency, frequency.value, clock.anchor).first;
+                take_frequency(frequency, frequency.value, clock.anchor);
         });
         require_finite(system.crew(), m_past.rows(), clock.anchor);
+        set_checks(options.checked);
     }
 
     bool is_cold() const { return m_points == 0; }
@@ -68,22 +69,30 @@ public:
     const grid_clock<Time>& clock() const { return m_clock; }
     const history_type& past() const { return m_past; }
     history_type& past() { return m_past; }
+    void set_checks(bool on) { m_monitor.set_checks(on); }
 
     /// The frequency in use, in the form in which it was given.
     const Real& given_frequency() const { return m_given; }
 
-    /// Whether `cruise` serves this call.
-    BOOST_FORCEINLINE bool is_routine(const Time& t, const Time& dt) const
+    /// Whether the run is on its grid, with unit masses and one set of weights.
+    bool is_plain() const
     {
-        return dt == m_clock.step && is_running() && m_clock.offset == 0 && m_clock.expects(t);
+        return is_running() && m_clock.offset == 0 && m_fit.is_shared() &&
+               m_past.mobility().empty();
     }
 
-    /// The usual step. False, with nothing done, if the state is not the one last handed out.
-    template <std::size_t Extent>
-    BOOST_FORCEINLINE bool cruise(system_type& system, const options_type& options,
+    /// Whether a call asks for the next step, as the last one did.
+    BOOST_FORCEINLINE bool is_routine(const Time& t, const Time& dt) const
+    {
+        return dt == m_clock.step && m_clock.expects(t);
+    }
+
+    /// The routine step of a plain run. False, with nothing done, if the state has been changed.
+    template <std::size_t Extent, class Gate>
+    BOOST_FORCEINLINE bool cruise(Gate gate, const options_type& options,
                                   const state_rows<Real>& state, const Time& end)
     {
-        if (!grid_step<Extent>(system, options, state, end))
+        if (!grid_step<Extent, true>(gate, options, state, end))
             return false;
         m_clock.tick(end);
         return true;
@@ -94,9 +103,8 @@ public:
     bool advance(system_type& system, const options_type& options, const state_rows<Real>& state,
                  const step_request<Time>& call)
     {
-        if (is_routine(call.t, call.dt))
-            return cruise<Extent>(system, options, state, call.end);
-        if (system.crew().any(!was_shown(state)))
+        // In a routine step, the drift compares the states.
+        if (!(is_running() && is_routine(call.t, call.dt)) && system.crew().any(!was_shown(state)))
             return false;
         const std::optional<move_type> move = m_clock.plan(call.t, call.dt);
         if (!move)
@@ -107,28 +115,32 @@ public:
 
         if (!is_running()) {
             integrator next = *this;
-            next.start_up(system, options, state, call, *move);
+            next.template start_up<unrolled<Extent>>(system, options, state, call, *move);
             *this = std::move(next);
             return true;
         }
         if (move->advances) {
             // The evaluation that checked the jump has served as a probe.
-            m_monitor.until_probe += jumped ? 1 : 0;
-            if (!grid_step<Extent>(system, options, state, call.end - move->offset))
+            if (jumped)
+                m_monitor.until_probe = m_monitor.probe_interval;
+            if (!any_grid_step<Extent>(system, options, state, call.end - move->offset))
                 return false;
         }
         m_clock.record(call.t, call.dt, call.end, *move);
-        if (m_clock.offset != 0 || !move->advances)
+        if (m_clock.offset != 0 || !move->advances) {
             show_interpolated();
-        hand_out(state);
+            hand_out(state);
+        }
         return true;
     }
 
     /// The first step of a new run. Leaves the run unusable if it throws.
-    void begin(system_type& system, const options_type& options, const state_rows<Real>& state,
+    template <std::size_t Extent>
+    bool begin(system_type& system, const options_type& options, const state_rows<Real>& state,
                const step_request<Time>& call)
     {
-        start_up(system, options, state, call, move_type{true, 0, false});
+        start_up<unrolled<Extent>>(system, options, state, call, move_type{true, 0, false});
+        return true;
     }
 
     /// The position last handed out.
@@ -151,11 +163,22 @@ private:
     using move_type = typename grid_clock<Time>::move;
     using rows_type = history_rows<Real, Method::steps>;
 
-    /// A given frequency, and its (omega h)^2.
-    std::pair<Real, Real> checked_frequency(const frequency_source<Real, Time>& frequency,
-                                            const Real& given, const Time& t) const
+    /// Start-up is compiled for a size only where loop overheads would dominate it.
+    template <std::size_t Extent>
+    static constexpr std::size_t unrolled = Extent <= 3 ? Extent : 0;
+
+    Real checked_fit(const frequency_source<Real, Time>& frequency, const Real& given,
+                     const Time& t) const
     {
-        return {given, stable_fit<Method>(given, frequency.squared, m_h, t)};
+        return stable_fit<Method>(given, frequency.squared, m_h, t);
+    }
+
+    /// The weights are not needed before the start-up ends, but a bad step is refused at once.
+    void take_frequency(const frequency_source<Real, Time>& frequency, const Real& given,
+                        const Time& t)
+    {
+        checked_fit(frequency, given, t);
+        m_given = given;
     }
 
     /// The middle of the stencil that ends one step after t. A frequency taken there keeps the
@@ -166,59 +189,91 @@ private:
     {
         std::vector<Real> w(m_past.size());
         for (std::size_t i = 0; i < w.size(); ++i)
-            w[i] = stable_fit<Method>(omegas[i / group % omegas.size()], false, m_h, m_clock.anchor);
+            w[i] =
+                stable_fit<Method>(omegas[i / group % omegas.size()], false, m_h, m_clock.anchor);
         m_fit.assign_each(w);
         m_given = largest(omegas.data(), omegas.size());
     }
 
-    template <std::size_t Extent>
-    ODEINT_PHASELAG_ONE_COPY bool grid_step(system_type& system, const options_type& options,
-                                            const state_rows<Real>& state, const Time& t)
+    template <std::size_t Extent, bool Plain>
+    BOOST_FORCEINLINE rows_type current_rows()
     {
-        const team<Real>& crew = system.crew();
         rows_type rows = m_past.template rows<Extent>();
-        const Real* shown = m_clock.offset == 0 ? rows.position() : rows.shown_position();
-        if (crew.any(Executor::template run<Real>(
+        if constexpr (Plain)
+            rows.mobility = nullptr;
+        return rows;
+    }
+
+    /// The step to the grid point at t. `gate` is a system_type, or a shortcut to one.
+    template <std::size_t Extent, bool Plain, class Gate>
+    BOOST_FORCEINLINE bool grid_step(Gate gate, const options_type& options,
+                                     const state_rows<Real>& state, const Time& t)
+    {
+        const team<Real> crew = Executor::distributed ? gate.crew() : team<Real>();
+        rows_type rows = current_rows<Extent, Plain>();
+        const Real* shown = Plain || m_clock.offset == 0 ? rows.position() : rows.shown_position();
+        if (crew.any(Executor::template run<Real, Extent>(
                 rows.size, drift<Real, Method::steps>{rows, m_h, state.position_in,
-                                                      state.momentum_in, shown, system.position()})))
+                                                      state.momentum_in, shown, gate.position()})))
             return false;
 
-        std::pair<Real, Real> frequency(m_given, 0);
+        const Real* force = gate.force(t);
+        Real given = m_given;
         if (options.frequency.kind == frequency_kind::varying)
             crew.attempt([&] {
-                const Real given = options.frequency.function(centre(t));
-                if (given != m_given)
-                    frequency = checked_frequency(options.frequency, given, centre(t));
+                given = options.frequency.function(centre(t));
+                if constexpr (Executor::distributed)
+                    checked_fit(options.frequency, given, centre(t));
             });
+        rows = current_rows<Extent, Plain>();
+        const bool grew = crew.any(Executor::template run<Real, Extent>(
+            rows.size, force_guard<Real, Method::steps>{rows, force, m_monitor.bound}));
+        if (BOOST_UNLIKELY(grew || !m_monitor.quiet() || given != m_given))
+            force = attend<Extent, Gate>(gate, options, force, grew, given, t);
 
-        const Real* force = system.force(t);
-        rows = m_past.template rows<Extent>();
-        const bool grew = crew.any(Executor::template run<Real>(
-            rows.size,
-            force_guard<Real, Method::steps>{rows, force, m_monitor.bound(options.checked)}));
-        if (grew || !m_monitor.quiet(options.checked))
-            force = m_monitor.template review<Executor, Extent>(system, m_past, m_fit, force, grew,
-                                                                options.checked, t, m_h);
-
-        if (frequency.first != m_given) {
-            m_fit.assign(frequency.second);
-            m_given = frequency.first;
-        }
-        if (m_fit.is_shared())
-            run_kick<Extent>(m_fit.shared(), system.position(), force, state);
+        // Nothing can fail from here on.
+        if (Plain || m_fit.is_shared())
+            run_kick<Extent>(current_rows<Extent, Plain>(), m_fit.shared(), gate.position(), force,
+                             state);
         else
-            kick_each(system.position(), force, state);
+            kick_each(gate.position(), force, state);
         m_past.rotate();
-        m_monitor.count_step();
+        --m_monitor.until_review;
         return true;
     }
 
+    /// What a step does only now and then: a review, and a refit. Returns where the force now is.
+    template <std::size_t Extent, class Gate>
+    BOOST_NOINLINE const Real* attend(Gate gate, const options_type& options, const Real* force,
+                                      bool grew, const Real given, const Time t)
+    {
+        const bool refit = given != m_given;
+        const Real w = refit ? checked_fit(options.frequency, given, centre(t)) : Real(0);
+        if (grew || !m_monitor.quiet()) {
+            auto&& system = gate.whole();
+            force = m_monitor.template review<Executor, Extent>(system, m_past, m_fit, force, grew,
+                                                                t, m_h);
+        }
+        if (refit) {
+            m_fit.assign(w);
+            m_given = given;
+        }
+        return force;
+    }
+
+    template <std::size_t Extent>
+    ODEINT_PHASELAG_ONE_COPY bool any_grid_step(system_type& system, const options_type& options,
+                                                const state_rows<Real>& state, const Time& t)
+    {
+        return grid_step<Extent, false, system_type&>(system, options, state, t);
+    }
+
     template <std::size_t Extent, class Weights>
-    BOOST_FORCEINLINE void run_kick(const Weights& weights, const Real* position, const Real* force,
+    BOOST_FORCEINLINE void run_kick(const rows_type& rows, const Weights& weights,
+                                    const Real* position, const Real* force,
                                     const state_rows<Real>& state)
     {
-        const rows_type rows = m_past.template rows<Extent>();
-        Executor::template run<Real>(
+        Executor::template run<Real, Extent>(
             rows.size, kick<Method, Real, Weights>{rows, weights, m_h, position, force,
                                                    state.position_out, state.momentum_out});
     }
@@ -226,7 +281,7 @@ private:
     ODEINT_PHASELAG_ONE_COPY void kick_each(const Real* position, const Real* force,
                                             const state_rows<Real>& state)
     {
-        run_kick<0>(m_fit.rows(), position, force, state);
+        run_kick<0>(m_past.rows(), m_fit.rows(), position, force, state);
     }
 
     bool was_shown(const state_rows<Real>& state) const
@@ -244,6 +299,7 @@ private:
         return system.reproduces(t - m_clock.offset, rows.force(0), rows.for_probe());
     }
 
+    template <std::size_t Extent>
     ODEINT_PHASELAG_ONE_COPY void start_up(system_type& system, const options_type& options,
                                            const state_rows<Real>& state,
                                            const step_request<Time>& call, const move_type& move)
@@ -254,10 +310,9 @@ private:
         if (move.advances) {
             if (frequency.kind == frequency_kind::varying) {
                 const Time t = m_points + 1 == Method::steps ? centre(after) : before;
-                system.crew().attempt(
-                    [&] { m_given = checked_frequency(frequency, frequency.function(t), t).first; });
+                system.crew().attempt([&] { take_frequency(frequency, frequency.function(t), t); });
             }
-            start_up_step(system, m_past, before, after, m_h, options.checked);
+            start_up_step<Extent>(system, m_past, before, after, m_h, options.checked);
             if (++m_points == Method::steps)
                 finish_start_up(system.crew(), frequency, after);
         }
@@ -267,8 +322,8 @@ private:
         if (move.offset != 0 && is_running())
             show_interpolated();
         else if (move.offset != 0)
-            start_up_excursion(system, rows, move.advances ? after : before, call.end,
-                               static_cast<Real>(move.offset));
+            start_up_excursion<Extent>(system, rows, move.advances ? after : before, call.end,
+                                       static_cast<Real>(move.offset));
         else if (!move.advances)
             std::copy_n(rows.difference(), rows.size, rows.shown_momentum());
         hand_out(state);
@@ -280,6 +335,7 @@ private:
         const rows_type rows = m_past.rows();
         const motion_scale<Real> motion(crew, rows);
         m_monitor.peak = motion.acceleration;
+        set_checks(m_monitor.checked);
         const bool estimated = frequency.kind == frequency_kind::estimated;
         if (estimated && !motion.dwarfs(motion.acceleration / 1024, m_h))
             m_given = estimate_fit(crew, rows, motion.acceleration) / m_h / m_h;

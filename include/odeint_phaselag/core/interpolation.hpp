@@ -46,8 +46,8 @@ public:
             // p_n = difference() + h lag
             const Real lag = weighted_sum(at, fitted, step_weights<Method>::velocity, f) -
                              (f[0] + rows.excess(0)[i]);
-            const Real mean = m_theta * rows.difference()[i] +
-                              h * (m_theta * lag + weighted_sum(at, own, 0, f));
+            const Real mean =
+                m_theta * rows.difference()[i] + h * (m_theta * lag + weighted_sum(at, own, 0, f));
             position[i] =
                 rows.position()[i] + (h * rows.per_mass(i, mean) + rows.position_error()[i]);
             momentum[i] = rows.difference()[i] + h * (lag + weighted_sum(at, own, steps, f));
@@ -76,7 +76,8 @@ private:
         return result;
     }
 
-    static weights_type<Real> solve(const fit<Method, Real>& fitted, const Real& w, const Real& theta)
+    static weights_type<Real> solve(const fit<Method, Real>& fitted, const Real& w,
+                                    const Real& theta)
     {
         if (magnitude<Real>(theta) < 2)
             return integrate<Real>(fitted.template weights<matrix>(w), w, theta);

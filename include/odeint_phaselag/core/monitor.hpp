@@ -9,7 +9,6 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <limits>
 
 namespace odeint_phaselag::detail {
 
@@ -26,6 +25,22 @@ struct force_guard
     history_rows<Real, Steps> rows;
     const Real* force;
     Real bound;
+};
+
+/// Flags a state that could overflow before the next review.
+template <class Real, std::size_t Steps>
+struct state_guard
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE typename Lanes::mask operator()(Lanes at) const
+    {
+        return Lanes::exceeds(at.load(rows.position()), safe_limit<Real>()) |
+               Lanes::exceeds(at.load(rows.difference()), safe_limit<Real>()) |
+               Lanes::exceeds(displacement(at, rows, h), safe_limit<Real>());
+    }
+
+    history_rows<Real, Steps> rows;
+    Real h;
 };
 
 /// The second difference that the recurrence took, less the one that the interpolant of the force
@@ -94,17 +109,14 @@ struct monitor
     static constexpr int review_interval = 16;
     static constexpr int probe_interval = 128;
 
-    /// Forces up to this bound need no closer look. No sum of them can overflow.
-    Real bound(bool checked) const { return checked ? (std::min)(Real(2 * peak), cap()) : cap(); }
+    void set_checks(bool on)
+    {
+        checked = on;
+        bound = on ? (std::min)(Real(2 * peak), safe_limit<Real>()) : safe_limit<Real>();
+    }
 
     /// Whether a step whose force is within the bound can skip `review`.
-    bool quiet(bool checked) const { return !checked || until_review > 1; }
-
-    void count_step()
-    {
-        until_review -= until_review > 0 ? 1 : 0;
-        until_probe -= until_probe > 0 ? 1 : 0;
-    }
+    bool quiet() const { return until_review > 1; }
 
     /// Checks the history, and the `force` just found at time t, which `grew` past the bound or
     /// not. Returns where that force now is. Changes nothing if it throws.
@@ -112,42 +124,53 @@ struct monitor
     BOOST_NOINLINE const Real* review(dynamics<Real, Time>& system,
                                       history<Real, Method::steps>& past,
                                       const fit<Method, Real>& fitted, const Real* force, bool grew,
-                                      bool checked, const Time& t, const Real& h)
+                                      const Time& t, const Real& h)
     {
         const rows_type rows = past.template rows<Extent>();
+        if (system.crew().any(Executor::template run<Real, Extent>(
+                rows.size, state_guard<Real, Method::steps>{rows, h})))
+            fail_non_finite("state", t);
         const Real size = grew ? largest_acceleration(system.crew(), rows, force) : Real(0);
-        const bool suspect = checked && system.crew().any(defect_exceeds<Executor>(rows, fitted));
-        const bool probing = checked && (until_probe <= 1 || suspect || !(size / 16 <= peak));
+        const bool suspect =
+            checked && system.crew().any(defect_exceeds<Executor, Extent>(rows, fitted));
+        const bool probing = checked && (until_probe <= 0 || suspect || !(size / 16 <= peak));
         if (probing) {
             system.probe(t, force, rows.for_probe());
             force = rows.for_probe().force;
         }
         // The probe may have replaced a force that only the decoys had spoilt.
         const Real true_size = probing ? largest_acceleration(system.crew(), rows, force) : size;
-        if (!(true_size <= cap()))
+        if (!(true_size <= safe_limit<Real>()))
             fail_non_finite("force", t);
         if (suspect)
             judge(system, rows, fitted, true_size, t, h);
 
         // The effect of a sudden growth on the recurrence shows in the next step.
-        until_review = true_size / 4 > peak ? 2 : review_interval + 1;
-        until_probe = probing ? probe_interval + 1 : until_probe;
+        const int interval = true_size / 4 > peak ? 1 : review_interval;
+        until_probe = probing || !checked
+                          ? probe_interval - interval
+                          : (std::max)(0, until_probe + (until_review - 1) - interval);
+        until_review = interval + 1;
         peak = (std::max)(peak, true_size);
+        set_checks(checked);
         return force;
     }
 
     /// The largest acceleration since the start, to within a factor of two.
     Real peak = 0;
+    /// Forces up to this need no closer look. No sum of them can overflow.
+    Real bound = 0;
+    bool checked = true;
+    /// The steps to the next review, and from there to the next probe.
     int until_review = review_interval;
-    int until_probe = probe_interval;
+    int until_probe = probe_interval - review_interval;
 
 private:
-    static Real cap() { return (std::numeric_limits<Real>::max)() / 65536; }
-
     /// Usable runs stay below a hundredth of the peak, and broken ones reach the peak.
     static Real tolerated(const Real& scale) { return scale / 40; }
 
-    static Real largest_acceleration(const team<Real>& crew, const rows_type& rows, const Real* force)
+    static Real largest_acceleration(const team<Real>& crew, const rows_type& rows,
+                                     const Real* force)
     {
         Real size = 0;
         for (std::size_t i = 0; i < rows.size; ++i)
@@ -155,15 +178,15 @@ private:
         return crew.maximum(size);
     }
 
-    template <class Executor>
+    template <class Executor, std::size_t Extent>
     BOOST_FORCEINLINE bool defect_exceeds(const rows_type& rows,
                                           const fit<Method, Real>& fitted) const
     {
         if (fitted.is_shared())
-            return Executor::template run<Real>(
+            return Executor::template run<Real, Extent>(
                 rows.size, defect_guard<Method, Real, shared_weights<Real>>{rows, fitted.shared(),
                                                                             tolerated(peak)});
-        return Executor::template run<Real>(
+        return Executor::template run<Real, 0>(
             rows.size,
             defect_guard<Method, Real, weight_rows<Real>>{rows, fitted.rows(), tolerated(peak)});
     }

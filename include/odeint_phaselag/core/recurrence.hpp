@@ -4,7 +4,8 @@
 #ifndef ODEINT_PHASELAG_CORE_RECURRENCE_HPP
 #define ODEINT_PHASELAG_CORE_RECURRENCE_HPP
 
-// With (z - 1)^2 divided out of the a's, the method reads, for s_n = (y_(n+1) - 2 y_n + y_(n-1))/h^2,
+// With (z - 1)^2 divided out of the a's, the method reads, for s_n = (y_(n+1) - 2 y_n +
+// y_(n-1))/h^2,
 //
 //     sum_j c_|j| s_(n+j) = sum_j b_|j| f_(n+j),      j = 1 - k ... k - 1.
 //
@@ -19,7 +20,6 @@
 
 #include <array>
 #include <cstddef>
-#include <limits>
 
 namespace odeint_phaselag::detail {
 
@@ -78,7 +78,8 @@ load_forces(Lanes at, const history_rows<Real, Steps>& rows)
 /// The recurrence: the excess that belongs to f[0]. The one before it has age `previous` in `rows`.
 template <class Method, class Lanes, class Weights, class Real>
 BOOST_FORCEINLINE typename Lanes::pack
-next_excess(Lanes at, const Weights& weight, const std::array<typename Lanes::pack, Method::steps>& f,
+next_excess(Lanes at, const Weights& weight,
+            const std::array<typename Lanes::pack, Method::steps>& f,
             const history_rows<Real, Method::steps>& rows, std::size_t previous)
 {
     using pack = typename Lanes::pack;
@@ -129,7 +130,7 @@ BOOST_FORCEINLINE void add_impulse(Lanes at, const history_rows<Real, Steps>& ro
 }
 
 /// Before the force: writes q_(n+1) to `next` and changes nothing else. Flags a state that is not
-/// the one last handed out, and a position that overflows.
+/// the one last handed out.
 template <class Real, std::size_t Steps>
 struct drift
 {
@@ -138,9 +139,7 @@ struct drift
     {
         const typename Lanes::pack q = at.load(rows.position()) + displacement(at, rows, h);
         const typename Lanes::mask flags =
-            Lanes::exceeds(q, (std::numeric_limits<Real>::max)()) |
-            (at.load(position_in) != at.load(shown_position)) |
-            (at.load(momentum_in) != at.load(rows.shown_momentum()));
+            at.differ(position_in, shown_position) | at.differ(momentum_in, rows.shown_momentum());
         at.store(next, q);
         return flags;
     }

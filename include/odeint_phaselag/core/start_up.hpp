@@ -20,20 +20,23 @@ namespace odeint_phaselag::detail {
 template <class Real, class Time, std::size_t Steps>
 void require_finite(const team<Real>& crew, const history_rows<Real, Steps>& rows, const Time& t)
 {
-    if (!is_finite<Real>(crew.maximum(largest(rows.force(0), rows.size))))
+    std::array<Real, 2> size{largest(rows.force(0), rows.size),
+                             largest(rows.position(), rows.size)};
+    raise_to(size[1], largest(rows.difference(), rows.size));
+    crew.reduce(size, reduction::maximum);
+    if (!(size[0] <= safe_limit<Real>()))
         fail_non_finite("force", t);
-    if (crew.any(!is_finite<Real>(largest(rows.position(), rows.size)) ||
-                 !is_finite<Real>(largest(rows.difference(), rows.size))))
+    if (!(size[1] <= safe_limit<Real>()))
         fail_non_finite("state", t);
 }
 
 /// Adds the grid point at `end`. Leaves `past` unusable if it throws.
-template <class Real, class Time, std::size_t Steps>
+template <std::size_t Extent, class Real, class Time, std::size_t Steps>
 void start_up_step(dynamics<Real, Time>& system, history<Real, Steps>& past, const Time& begin,
                    const Time& end, const Real& h, bool checked)
 {
-    const history_rows<Real, Steps> rows = past.rows();
-    const extrapolation<Real, Time, Steps> step(system, rows, begin, end, h);
+    const history_rows<Real, Steps> rows = past.template rows<Extent>();
+    const extrapolation<Real, Time, Steps, Extent> step(system, rows, begin, end, h);
     for (std::size_t i = 0; i < rows.size; ++i) {
         const lanes<Real, 1> at{i};
         rows.excess(0)[i] += step.moment()[i];
@@ -59,11 +62,11 @@ void start_up_step(dynamics<Real, Time>& system, history<Real, Steps>& past, con
 }
 
 /// Shows the state at `end`, which is `lapse` after the newest grid point, and keeps the grid.
-template <class Real, class Time, std::size_t Steps>
+template <std::size_t Extent, class Real, class Time, std::size_t Steps>
 void start_up_excursion(dynamics<Real, Time>& system, const history_rows<Real, Steps>& rows,
                         const Time& begin, const Time& end, const Real& lapse)
 {
-    const extrapolation<Real, Time, Steps> step(system, rows, begin, end, lapse);
+    const extrapolation<Real, Time, Steps, Extent> step(system, rows, begin, end, lapse);
     for (std::size_t i = 0; i < rows.size; ++i) {
         const Real& p = rows.difference()[i];
         rows.shown_position()[i] =

@@ -21,7 +21,8 @@ template <class Real>
 class communicator
 {
 public:
-    /// Combines `count` <= 7 values over all processes. Throws on all if one has deferred a failure.
+    /// Combines `count` <= 7 values over all processes. Throws on all if one has deferred a
+    /// failure.
     virtual void reduce(Real* values, std::size_t count, reduction how) = 0;
     /// Holds a local failure until the next reduction, so that no process leaves alone.
     virtual void defer(std::exception_ptr failure) = 0;

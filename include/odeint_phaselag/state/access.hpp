@@ -63,11 +63,11 @@ public:
     explicit state_access(Algebra& algebra) : m_algebra(algebra) {}
 
     template <class T>
-    static constexpr bool needs_algebra =
-        shape_of<T>() == shape::opaque &&
-        (std::is_same_v<local_algebra, odeint::range_algebra>
-             ? boost::has_range_iterator<T>::value
-             : !std::is_same_v<local_algebra, odeint::vector_space_algebra>);
+    static constexpr bool
+        needs_algebra = shape_of<T>() == shape::opaque &&
+                        (std::is_same_v<local_algebra, odeint::range_algebra>
+                             ? boost::has_range_iterator<T>::value
+                             : !std::is_same_v<local_algebra, odeint::vector_space_algebra>);
 
     template <class State>
     static constexpr bool contiguous =
@@ -75,7 +75,8 @@ public:
 
     /// The number of reals, if the type fixes it; otherwise 0.
     template <class State>
-    static constexpr std::size_t extent = contiguous<State> ? packed_size<local_t<State>, Real>() : 0;
+    static constexpr std::size_t extent = contiguous<State> ? packed_size<local_t<State>, Real>()
+                                                            : 0;
 
     /// The reals of a contiguous state.
     template <class State>
@@ -89,12 +90,19 @@ public:
     }
 
     template <class State>
+    static std::size_t contiguous_count(const State& x)
+    {
+        if constexpr (extent<State> != 0)
+            return extent<State>;
+        else
+            return element_count(local_part(x)) * packed_size<inner_t<local_t<State>>, Real>();
+    }
+
+    template <class State>
     std::size_t count(const State& x) const
     {
-        if constexpr (extent<State> != 0) {
-            return extent<State>;
-        } else if constexpr (contiguous<State>) {
-            return element_count(local_part(x)) * packed_size<inner_t<local_t<State>>, Real>();
+        if constexpr (contiguous<State>) {
+            return contiguous_count(x);
         } else {
             std::size_t total = 0;
             for_each_real<false>(x, [&total](const Real& /*value*/) { ++total; });
@@ -212,10 +220,11 @@ private:
                 for (std::size_t i = 0; i < sizeof(T) / sizeof(Real); ++i)
                     action(as_reals(&leaf)[i]);
             } else {
-                static_assert(sizeof(T) == 0,
-                              "odeint_phaselag: a state must be made of real or complex numbers, in "
-                              "containers that have begin() and end(), or size() and operator[], or "
-                              "in plain structs with arithmetic operators");
+                static_assert(
+                    sizeof(T) == 0,
+                    "odeint_phaselag: a state must be made of real or complex numbers, in "
+                    "containers that have begin() and end(), or size() and operator[], or "
+                    "in plain structs with arithmetic operators");
             }
         }
 

@@ -41,7 +41,9 @@ namespace odeint = boost::numeric::odeint;
 template <class Algebra>
 struct threaded_executor
 {
-    template <class Real, class Kernel>
+    static constexpr bool distributed = false;
+
+    template <class Real, std::size_t Extent, class Kernel>
     static bool run(std::size_t size, const Kernel& kernel)
     {
         // Whole packs in each chunk give the same bits for any number of threads.
@@ -82,7 +84,15 @@ struct algebra_traits
 
 template <class Inner>
 struct algebra_traits<odeint::mpi_nested_algebra<Inner>> : algebra_traits<Inner>
-{};
+{
+};
+
+/// An executor whose process holds only a part of the state.
+template <class Local>
+struct distributed_executor : Local
+{
+    static constexpr bool distributed = true;
+};
 
 /// The part of a state that this process holds.
 template <class State>

@@ -130,10 +130,9 @@ using scalar_t = typename decltype(find_scalar<T, Fallback>())::type;
 /// An opaque type that can be nothing but some reals in a row. Its arithmetic is tested to confirm
 /// that: see state/access.hpp.
 template <class T, class Real>
-inline constexpr bool is_bundle_v = (shape_of<T>() == shape::opaque) && std::is_class_v<T> &&
-                                    std::is_trivially_destructible_v<T> &&
-                                    !std::is_polymorphic_v<T> && std::is_floating_point_v<Real> &&
-                                    sizeof(T) % sizeof(Real) == 0;
+inline constexpr bool is_bundle_v =
+    (shape_of<T>() == shape::opaque) && std::is_class_v<T>&& std::is_trivially_destructible_v<T> &&
+    !std::is_polymorphic_v<T> && std::is_floating_point_v<Real> && sizeof(T) % sizeof(Real) == 0;
 
 /// How many reals make up the whole memory of a T, in order; 0 if it is not like that.
 template <class Qualified, class Real>

@@ -89,7 +89,8 @@ struct checkpoint_format
 
     /// When loading, all arguments but `supplied` must be new objects.
     template <class Archive, class Method, class Real, class Time, class Executor>
-    static void transfer(Archive& archive, bool is_flat, const frequency_source<Real, Time>& supplied,
+    static void transfer(Archive& archive, bool is_flat,
+                         const frequency_source<Real, Time>& supplied,
                          run_options<Real, Time>& options, stated_form<Real>& stated,
                          system_form& form, integrator<Method, Real, Time, Executor>& run)
     {

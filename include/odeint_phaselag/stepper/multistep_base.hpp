@@ -27,7 +27,8 @@ template <class Time>
 void require_finite_times(const Time& t, const Time& dt)
 {
     if (!is_finite<Time>(t + dt))
-        fail<non_finite_error>("t = ", t, " and dt = ", dt, " must be finite, and so must their sum.");
+        fail<non_finite_error>("t = ", t, " and dt = ", dt,
+                               " must be finite, and so must their sum.");
 }
 
 template <class Method, class Arguments, class Value, class Time, class Algebra, class Operations>
@@ -92,7 +93,7 @@ public:
     template <class System, class StateInOut>
     BOOST_FORCEINLINE void do_step(System system, StateInOut&& x, time_type t, time_type dt)
     {
-        step(unwrap(system), x, x, {t, dt, t + dt});
+        step(unwrap(system), x, x, t, dt, t + dt);
     }
 
     /// The same, out of place.
@@ -102,7 +103,7 @@ public:
     {
         access().match_size(Arguments::position_of(out), Arguments::position_of(in));
         access().match_size(Arguments::momentum_of(out), Arguments::momentum_of(in));
-        step(unwrap(system), in, out, {t, dt, t + dt});
+        step(unwrap(system), in, out, t, dt, t + dt);
     }
 
     /// Like adams_bashforth's: starts afresh, and advances x and t by steps - 1 steps.
@@ -152,6 +153,19 @@ protected:
     static constexpr std::size_t width =
         element_width<local_t<typename Arguments::position_type>, real_type>();
 
+    /// A step that also gives the force at its end.
+    template <class System, class In, class Out, class Force>
+    void step_with_force(System& system, const In& in, const Out& out, Force& force, const Time& t,
+                         const Time& dt)
+    {
+        state_type trial = own_copy(in);
+        multistep_base backup = *this;
+        backup.step(system, trial, trial, t, dt, t + dt);
+        system(trial.first, trial.second, force, t + dt);
+        assign(out, trial);
+        replace(std::move(backup.m_run));
+    }
+
     void state_form(stated_form<real_type> stated)
     {
         m_stated = std::move(stated);
@@ -165,18 +179,18 @@ private:
     using arguments_type = Arguments;
     using access_type = state_access<real_type, Algebra, Operations>;
     using workspace_type = workspace<real_type, Arguments, access_type>;
-    using core_type = integrator<Method, real_type, Time, typename algebra_traits<Algebra>::executor>;
     using link_type = process_link<real_type, typename Arguments::position_type>;
+    using local_executor = typename algebra_traits<Algebra>::executor;
+    using executor = std::conditional_t<std::is_empty_v<link_type>, local_executor,
+                                        distributed_executor<local_executor>>;
+    using core_type = integrator<Method, real_type, Time, executor>;
 
     template <class System>
     using convention = typename Arguments::template convention<System>;
     template <class System>
     using port_type = port<convention<System>, System, Time, workspace_type>;
 
-    /// The number of coordinates, where the type fixes it; otherwise 0.
-    static constexpr std::size_t extent =
-        access_type::template extent<typename Arguments::position_type> /
-        (Arguments::is_flat ? 2 : 1);
+    static constexpr std::size_t extent = workspace_type::extent;
 
     template <class State>
     using position_t = decltype(Arguments::position_of(std::declval<State&>()));
@@ -192,6 +206,10 @@ private:
     {
         workspace_type space;
         core_type core;
+        /// What is_plain() gave after the last step.
+        bool plain = false;
+
+        bool is_plain() const { return space.is_direct() && core.is_plain(); }
     };
 
     access_type access() const { return access_type(const_cast<Algebra&>(this->m_algebra)); }
@@ -236,43 +254,62 @@ private:
     BOOST_FORCEINLINE static state_rows<real_type> direct_rows(const workspace_type& space,
                                                                const In& in, Out& out)
     {
-        const std::size_t offset = workspace_type::momentum_half * space.form.coordinates;
+        const std::size_t offset = workspace_type::momentum_half * space.coordinates();
         return {access_type::data(Arguments::position_of(in)),
                 access_type::data(Arguments::momentum_of(in)) + offset,
                 access_type::data(Arguments::position_of(out)),
                 access_type::data(Arguments::momentum_of(out)) + offset};
     }
 
-    template <class System, class In, class Out>
-    BOOST_FORCEINLINE void step(System& system, const In& in, Out& out, const step_request<Time>& call)
+    static constexpr bool can_cruise = workspace_type::contiguous && !executor::distributed;
+
+    /// The tuned path: the routine step of a plain run, with nothing between it and the functor.
+    template <class System>
+    ODEINT_PHASELAG_ONE_COPY bool cruise(System& system, const real_type* position_in,
+                                         const real_type* momentum_in, real_type* position_out,
+                                         real_type* momentum_out, const Time end)
     {
-        if constexpr (contiguous<const In> && contiguous<Out> && std::is_empty_v<link_type>) {
-            workspace_type& space = m_run.space;
-            if (m_run.core.is_routine(call.t, call.dt) && space.form.decoys_shown &&
-                space.is_direct() && fits<System>(in)) {
-                port_type<System> gate(system, space, access(), team<real_type>());
-                gate.connect();
-                if (m_run.core.template cruise<extent>(gate, m_options, direct_rows(space, in, out),
-                                                       call.end))
-                    return;
-            }
-        }
-        general_step(system, in, out, call);
+        direct_port<convention<System>, System, Time, workspace_type> gate{system, m_run.space,
+                                                                           access()};
+        return m_run.core.template cruise<extent>(
+            gate, m_options, {position_in, momentum_in, position_out, momentum_out}, end);
+    }
+
+    template <class System>
+    BOOST_FORCEINLINE bool cruise(System& system, const state_rows<real_type>& rows,
+                                  const Time& end)
+    {
+        return cruise(system, rows.position_in, rows.momentum_in, rows.position_out,
+                      rows.momentum_out, end);
     }
 
     template <class System, class In, class Out>
-    BOOST_NOINLINE void general_step(System& system, const In& in, Out& out, step_request<Time> call)
+    BOOST_FORCEINLINE void step(System& system, const In& in, Out& out, const Time& t,
+                                const Time& dt, const Time& end)
     {
-        require_finite_times(call.t, call.dt);
-        if (call.dt == 0)
+        if constexpr (can_cruise && contiguous<const In> && contiguous<Out>)
+            if (BOOST_LIKELY(m_run.plain && m_run.space.form.decoys_shown &&
+                             m_run.core.is_routine(t, dt) && fits<System>(in) &&
+                             cruise(system, direct_rows(m_run.space, in, out), end)))
+                return;
+        general_step(system, in, out, t, dt, end);
+    }
+
+    template <class System, class In, class Out>
+    BOOST_NOINLINE void general_step(System& system, const In& in, Out& out, const Time t,
+                                     const Time dt, const Time end)
+    {
+        require_finite_times(t, dt);
+        if (dt == 0)
             return assign(out, in);
         link_type link(Arguments::position_of(in));
-        // Both branches begin with one collective decision: whether any process must restart.
-        if (m_run.core.is_cold() || !fits<System>(in))
+        const bool may_resume = !m_run.core.is_cold() && fits<System>(in);
+        // Resuming begins with one collective decision, in which the other processes take part.
+        if (!may_resume)
             link.crew().any(true);
-        else if (resume(system, link.crew(), in, out, call))
-            return;
-        restart(system, link.crew(), in, out, call);
+        if (!may_resume || !resume(system, link.crew(), in, out, {t, dt, end}))
+            restart(system, link.crew(), in, out, {t, dt, end});
+        m_run.plain = m_run.is_plain();
     }
 
     /// Runs `action` on the rows of a state, and writes them to `out` if it returns true.
@@ -292,7 +329,8 @@ private:
             std::copy_n(current.core.past().rows().shown_momentum(), space.form.size(), p);
         }
         access().read(Arguments::position_of(in), space.positions(), q);
-        access().read(Arguments::momentum_of(in), space.momenta(), p + space.form.momentum_offset());
+        access().read(Arguments::momentum_of(in), space.momenta(),
+                      p + space.form.momentum_offset());
         if (!action(state_rows<real_type>{q, p, q, p}))
             return false;
         write(space, q, p, out);
@@ -303,7 +341,8 @@ private:
     void write(const workspace_type& space, const real_type* q, const real_type* p, Out& out) const
     {
         access().write(Arguments::position_of(out), space.positions(), q);
-        access().write(Arguments::momentum_of(out), space.momenta(), p + space.form.momentum_offset());
+        access().write(Arguments::momentum_of(out), space.momenta(),
+                       p + space.form.momentum_offset());
     }
 
     template <class System, class In, class Out>
@@ -315,13 +354,17 @@ private:
         if (!space.arguments)
             space.shape(access(), Arguments::position_of(in), Arguments::momentum_of(in));
         port_type<System> gate(system, space, access(), crew);
-        gate.connect();
         if (!space.form.decoys_shown) {
             space.form.checked = m_options.checked;
+            m_run.core.set_checks(m_options.checked);
             space.form.force_sees_momentum = convention<System>::force_sees_momentum;
             gate.show_decoys(m_run.core.past().rows().for_probe());
         }
         return with_rows(m_run, in, out, [&](const state_rows<real_type>& rows) -> bool {
+            // The same machine code as on the tuned path, so that the bits are the same.
+            if constexpr (can_cruise)
+                if (m_run.is_plain() && m_run.core.is_routine(call.t, call.dt))
+                    return cruise(system, rows, call.end);
             if constexpr (extent != 0 && !Arguments::is_flat && convention<System>::has_rate)
                 if (space.form.coupled)
                     return m_run.core.template advance<0>(gate, m_options, rows, call);
@@ -337,7 +380,8 @@ private:
         if (crew.any(Arguments::is_flat && size % 2 != 0))
             fail_form("the state has an odd size (", size, " here)");
         if (crew.any(access().count(Arguments::momentum_of(in)) != size))
-            fail_form("q has ", size, " values and p has ", access().count(Arguments::momentum_of(in)));
+            fail_form("q has ", size, " values and p has ",
+                      access().count(Arguments::momentum_of(in)));
 
         run fresh;
         system_form& form = fresh.space.form;
@@ -351,7 +395,8 @@ private:
         const std::size_t group = list_group(source.list.size(), form.coordinates, width);
         if (source.kind == frequency_kind::listed && crew.any(group == 0))
             fail<argument_error>("the per-component frequency list has ", source.list.size(),
-                                 " entries for ", form.coordinates, " coordinates. Give one for each.");
+                                 " entries for ", form.coordinates,
+                                 " coordinates. Give one for each.");
 
         port_type<System> gate(system, fresh.space, access(), crew);
         history<real_type, steps> past =
@@ -361,8 +406,10 @@ private:
         fresh.core = core_type(gate, m_options, std::move(past),
                                grid_clock<Time>(call.t, call.dt, m_run.core.clock()), group);
         with_rows(fresh, in, out, [&](const state_rows<real_type>& rows) -> bool {
-            fresh.core.begin(gate, m_options, rows, call);
-            return true;
+            if constexpr (extent != 0 && !Arguments::is_flat)
+                if (form.coupled)
+                    return fresh.core.template begin<0>(gate, m_options, rows, call);
+            return fresh.core.template begin<extent>(gate, m_options, rows, call);
         });
         replace(std::move(fresh));
     }

@@ -27,11 +27,10 @@ template <class Family, std::size_t Fitted, class Coor, class Momentum = Coor, c
           class Operations =
               typename boost::numeric::odeint::operations_dispatcher<Coor>::operations_type,
           class Resizer = boost::numeric::odeint::initially_resizer>
-class symmetric_multistep
-    : public detail::multistep_base<
-          detail::method<Family, Fitted>,
-          detail::pair_arguments<Coor, Momentum, CoorDeriv, MomentumDeriv>, Value, Time, Algebra,
-          Operations>
+class symmetric_multistep : public detail::multistep_base<
+                                detail::method<Family, Fitted>,
+                                detail::pair_arguments<Coor, Momentum, CoorDeriv, MomentumDeriv>,
+                                Value, Time, Algebra, Operations>
 {
     using base_type = typename symmetric_multistep::multistep_base;
 
@@ -111,6 +110,7 @@ template <class Family, std::size_t Fitted, class... Options>
 struct boost::serialization::implementation_level<
     odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
     : boost::mpl::int_<boost::serialization::object_serializable>
-{};
+{
+};
 
 #endif // ODEINT_PHASELAG_STEPPER_PARTITIONED_HPP

@@ -30,10 +30,9 @@ template <class Family, std::size_t Fitted, class State, class Value = double, c
           class Operations =
               typename boost::numeric::odeint::operations_dispatcher<State>::operations_type,
           class Resizer = boost::numeric::odeint::initially_resizer>
-class symmetric_multistep
-    : public detail::multistep_base<detail::method<Family, Fitted>,
-                                    detail::flat_arguments<State, Deriv>, Value, Time, Algebra,
-                                    Operations>
+class symmetric_multistep : public detail::multistep_base<detail::method<Family, Fitted>,
+                                                          detail::flat_arguments<State, Deriv>,
+                                                          Value, Time, Algebra, Operations>
 {
     using base_type = typename symmetric_multistep::multistep_base;
 
@@ -49,8 +48,9 @@ public:
     using base_type::initialize;
 
     /// odeint's form with a known derivative. The history holds it already, so it is not read.
-    template <class System, class StateInOut, class DerivIn,
-              class = std::enable_if_t<!std::is_arithmetic_v<DerivIn> && !std::is_same_v<DerivIn, Time>>>
+    template <
+        class System, class StateInOut, class DerivIn,
+        class = std::enable_if_t<!std::is_arithmetic_v<DerivIn> && !std::is_same_v<DerivIn, Time>>>
     void do_step(System system, StateInOut& x, const DerivIn& /*dxdt*/, Time t, Time dt)
     {
         base_type::do_step(std::move(system), x, t, dt);
@@ -114,6 +114,7 @@ template <class Family, std::size_t Fitted, class... Options>
 struct boost::serialization::implementation_level<
     odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
     : boost::mpl::int_<boost::serialization::object_serializable>
-{};
+{
+};
 
 #endif // ODEINT_PHASELAG_STEPPER_SYMMETRIC_MULTISTEP_HPP

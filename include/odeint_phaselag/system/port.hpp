@@ -7,6 +7,7 @@
 #include <odeint_phaselag/system/convention.hpp>
 #include <odeint_phaselag/system/probe.hpp>
 
+#include <algorithm>
 #include <cstddef>
 #include <optional>
 
@@ -34,14 +35,21 @@ struct workspace
         Access::template contiguous<typename Arguments::position_type> &&
         Access::template contiguous<typename Arguments::force_type>;
 
-    /// Whether the core can work in the arguments themselves. If not, values pass through `staging`.
+    /// The number of coordinates, where the type fixes it; otherwise 0.
+    static constexpr std::size_t extent =
+        Access::template extent<typename Arguments::position_type> / (1 + momentum_half);
+
+    std::size_t coordinates() const { return extent != 0 ? extent : form.coordinates; }
+
+    /// Whether the core can work in the arguments themselves. If not, values pass through
+    /// `staging`.
     bool is_direct() const { return contiguous && form.block == form.coordinates && !form.coupled; }
 
     slots positions() const { return {form.coordinates, form.block, 0}; }
     slots momenta() const { return {form.coordinates, form.block, momentum_half}; }
 
     /// The number of reals in the object that holds the positions, or the momenta.
-    std::size_t object_size() const { return (1 + momentum_half) * form.coordinates; }
+    std::size_t object_size() const { return (1 + momentum_half) * coordinates(); }
 
     void allocate_staging() { staging.resize(stage_count * form.size()); }
     Real* staged(stage row) { return staging.data() + row * form.size(); }
@@ -61,10 +69,54 @@ struct workspace
         access.copy(p, a.momentum());
     }
 
+    /// Where the core finds positions and forces if is_direct().
+    Real* direct_position()
+    {
+        if constexpr (contiguous)
+            return Access::data(arguments->position());
+        else
+            return nullptr;
+    }
+
+    const Real* direct_force()
+    {
+        if constexpr (contiguous)
+            return Access::data(arguments->force()) + momentum_half * coordinates();
+        else
+            return nullptr;
+    }
+
+    /// A functor may assign a whole new object to its output.
+    template <class Deriv>
+    void require_size(Deriv& output)
+    {
+        if constexpr (Access::template contiguous<Deriv> && Access::template extent<Deriv> == 0)
+            if (Access::contiguous_count(output) != object_size())
+                restore_size(output);
+    }
+
     system_form form;
     std::optional<Arguments> arguments;
     buffer<Real> staging;
+
+private:
+    template <class Deriv>
+    BOOST_NOINLINE void restore_size(Deriv& output)
+    {
+        const std::size_t size = Access::contiguous_count(output);
+        output = shaped_like<Deriv>(arguments->position());
+        std::fill_n(Access::data(output), object_size(), Real(0));
+        fail_form("it gave ", size, " derivatives for ", object_size(), " values");
+    }
 };
+
+/// The one place where a functor is called for its force.
+template <class Convention, class System, class Workspace, class Time>
+ODEINT_PHASELAG_ONE_COPY void evaluate(System& system, Workspace& space, const Time t)
+{
+    Convention::force(system, *space.arguments, t);
+    space.require_size(space.arguments->force());
+}
 
 /// Lives for one call of a stepper.
 template <class Convention, class System, class Time, class Workspace>
@@ -78,35 +130,22 @@ public:
         : probed_system<real, Time>(crew, space.form), m_system(system), m_space(space),
           m_access(access)
     {
+        connect();
     }
 
-    /// Settles where positions are written. The layout must be known.
-    BOOST_FORCEINLINE void connect()
+    /// Settles where positions are written; needed again when the layout has changed.
+    void connect()
     {
-        if constexpr (Workspace::contiguous)
-            if (m_space.is_direct())
-                return this->set_position(access_type::data(m_space.arguments->position()));
+        if (m_space.is_direct())
+            return this->set_position(m_space.direct_position(), false);
         m_space.allocate_staging();
-        this->set_position(m_space.staged(Workspace::trial_position));
+        this->set_position(m_space.staged(Workspace::trial_position), true);
     }
 
-    const real* force(const Time& t) override
+    const real* call(const Time& t) override
     {
-        if constexpr (Workspace::contiguous)
-            if (m_space.is_direct()) {
-                call(t);
-                return access_type::data(m_space.arguments->force()) +
-                       Workspace::momentum_half * m_space.form.coordinates;
-            }
-        return staged_force(t);
-    }
-
-    ODEINT_PHASELAG_ONE_COPY void call(const Time& t) override
-    {
-        this->crew().attempt([&] {
-            Convention::force(m_system, *m_space.arguments, t);
-            require_size(m_space.arguments->force());
-        });
+        this->crew().attempt([&] { evaluate<Convention>(m_system, m_space, t); });
+        return m_space.direct_force();
     }
 
     void read(argument which, real* out) override
@@ -121,7 +160,7 @@ public:
         } else if constexpr (Convention::has_rate) {
             this->crew().attempt([&] {
                 Convention::rate(m_system, arguments);
-                require_size(arguments.rate());
+                m_space.require_size(arguments.rate());
             });
             m_access.read(arguments.rate(), m_space.positions(), out);
         }
@@ -136,7 +175,7 @@ public:
     }
 
 private:
-    BOOST_NOINLINE const real* staged_force(const Time& t)
+    const real* staged_force(const Time& t) override
     {
         real* result = m_space.staged(Workspace::trial_force);
         real* own = result + m_space.form.momentum_offset();
@@ -150,27 +189,34 @@ private:
         return result;
     }
 
-    /// A functor may assign a whole new object to its output.
-    template <class Deriv>
-    void require_size(Deriv& output)
-    {
-        if constexpr (access_type::template contiguous<Deriv>)
-            if (m_access.count(output) != m_space.object_size())
-                restore_size(output);
-    }
-
-    template <class Deriv>
-    BOOST_NOINLINE void restore_size(Deriv& output)
-    {
-        const std::size_t size = m_access.count(output);
-        output = shaped_like<Deriv>(m_space.arguments->position());
-        m_access.fill_with_zeros(output);
-        fail_form("it gave ", size, " derivatives for ", m_space.object_size(), " values");
-    }
-
     System& m_system;
     Workspace& m_space;
     access_type m_access;
+};
+
+/// A shortcut past the port for a direct workspace: no virtual call, and nothing to construct.
+template <class Convention, class System, class Time, class Workspace>
+struct direct_port
+{
+    using real = typename Workspace::real_type;
+
+    static team<real> crew() { return team<real>(); }
+    real* position() const { return space.direct_position(); }
+
+    BOOST_FORCEINLINE const real* force(const Time& t) const
+    {
+        evaluate<Convention>(system, space, t);
+        return space.direct_force();
+    }
+
+    port<Convention, System, Time, Workspace> whole() const
+    {
+        return {system, space, access, crew()};
+    }
+
+    System& system;
+    Workspace& space;
+    typename Workspace::access_type access;
 };
 
 } // namespace odeint_phaselag::detail

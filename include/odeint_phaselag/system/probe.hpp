@@ -52,16 +52,18 @@ enum class argument
 template <class Time>
 [[noreturn]] void fail_velocity(const Time& t)
 {
-    fail<unsuitable_system>("the force depends on the velocity at t = ", t,
-                            " (damping, drag, a magnetic field), but these methods solve "
-                            "y'' = f(t, y) alone. Use runge_kutta_fehlberg78 or runge_kutta_dopri5.");
+    fail<unsuitable_system>(
+        "the force depends on the velocity at t = ", t,
+        " (damping, drag, a magnetic field), but these methods solve "
+        "y'' = f(t, y) alone. Use runge_kutta_fehlberg78 or runge_kutta_dopri5.");
 }
 
 template <class... Cause>
 [[noreturn]] void fail_form(const Cause&... cause)
 {
     fail<unsuitable_system>(
-        "the system is not of the second-order form q' = p / m, p' = f(t, q) with constant masses: ",
+        "the system is not of the second-order form q' = p / m, p' = f(t, q) with constant "
+        "masses: ",
         cause...,
         ". The flat layouts understood are [q..., p...], [q, p, q, p, ...], and body by body in 2 "
         "or 3 dimensions; coor(p, dqdt) must be linear. For other systems use "
@@ -88,7 +90,8 @@ Real distance(const Real* a, const Real* b, std::size_t count)
 
 /// Whether rate = mobility * momentum, to rounding.
 template <class Real>
-bool is_proportional(const Real* rate, const Real* mobility, const Real* momentum, std::size_t count)
+bool is_proportional(const Real* rate, const Real* mobility, const Real* momentum,
+                     std::size_t count)
 {
     const Real floor = 16 * (std::numeric_limits<Real>::min)();
     for (std::size_t i = 0; i < count; ++i) {
@@ -107,8 +110,8 @@ class probed_system : public dynamics<Real, Time>
 public:
     system_form& form() const { return m_form; }
 
-    /// Calls the functor for the force, on its arguments as they stand.
-    virtual void call(const Time& t) = 0;
+    using dynamics<Real, Time>::call;
+
     /// Reading the rate of a symplectic system calls its `coor`.
     virtual void read(argument which, Real* out) = 0;
     virtual void write(argument which, const Real* in) = 0;

@@ -91,7 +91,10 @@ private:
 
     Real* row(std::size_t index) { return m_rows.data() + index * m_size; }
     bool any(bool flag) const { return m_system.crew().any(flag); }
-    bool any_non_finite(std::size_t pair) { return any(!is_finite<Real>(largest(row(pair), 2 * m_size))); }
+    bool any_non_finite(std::size_t pair)
+    {
+        return any(!is_finite<Real>(largest(row(pair), 2 * m_size)));
+    }
 
     void read_state()
     {

@@ -9,8 +9,10 @@
 #include <boost/align/aligned_allocator.hpp>
 
 #include <cstddef>
+#include <cstdint>
 #include <cstring>
 #include <type_traits>
+#include <utility>
 #include <vector>
 
 namespace odeint_phaselag::detail {
@@ -59,6 +61,12 @@ struct lanes
         std::memcpy(row + index, &value, sizeof value);
     }
 
+    /// Set where the bits of two rows differ.
+    BOOST_FORCEINLINE mask differ(const Real* a, const Real* b) const
+    {
+        return reinterpret_cast<mask>(load(a)) ^ reinterpret_cast<mask>(load(b));
+    }
+
     /// Set where |value| > bound or value is NaN.
     BOOST_FORCEINLINE static mask exceeds(const pack& value, const Real& bound)
     {
@@ -66,17 +74,20 @@ struct lanes
         return ~(reinterpret_cast<pack>(reinterpret_cast<mask>(value) & ~sign) <= bound);
     }
 
-    BOOST_FORCEINLINE static bool any(const mask& flags)
+    /// The two halves of a mask, merged.
+    template <std::size_t... I>
+    BOOST_FORCEINLINE static typename lanes<Real, Width / 2>::mask
+    fold(const mask& flags, std::index_sequence<I...> /*half*/)
     {
         if constexpr (Width == 2) {
-            return (flags[0] | flags[1]) != 0;
+            return flags[0] | flags[1];
         } else {
-            using half = lanes<Real, Width / 2>;
-            typename half::mask low;
-            typename half::mask high;
-            std::memcpy(&low, &flags, sizeof low);
-            std::memcpy(&high, reinterpret_cast<const char*>(&flags) + sizeof low, sizeof high);
-            return half::any(low | high);
+#if defined(__clang__) || __GNUC__ >= 12
+            return __builtin_shufflevector(flags, flags, I...) |
+                   __builtin_shufflevector(flags, flags, (I + Width / 2)...);
+#else
+            return typename lanes<Real, Width / 2>::mask{(flags[I] | flags[I + Width / 2])...};
+#endif
         }
     }
 
@@ -89,48 +100,79 @@ template <class Real>
 struct lanes<Real, 1>
 {
     using pack = Real;
-    using mask = int;
+    using mask = std::conditional_t<std::is_same_v<Real, float>, std::int32_t, std::int64_t>;
 
     const Real& load(const Real* row) const { return row[index]; }
     void store(Real* row, const Real& value) const { row[index] = value; }
+
+    BOOST_FORCEINLINE mask differ(const Real* a, const Real* b) const
+    {
+        if constexpr (widest_lanes < Real >> 1) {
+            mask first = 0;
+            mask second = 0;
+            std::memcpy(&first, a + index, sizeof first);
+            std::memcpy(&second, b + index, sizeof second);
+            return first ^ second;
+        } else {
+            return a[index] != b[index];
+        }
+    }
+
     static mask exceeds(const Real& value, const Real& bound)
     {
         return !(magnitude<Real>(value) <= bound);
     }
-    static bool any(mask flags) { return flags != 0; }
 
     std::size_t index;
 };
 
+template <class Kernel, class Lanes>
+BOOST_FORCEINLINE typename Lanes::mask accumulate_flags(const Kernel& kernel, Lanes at,
+                                                        const typename Lanes::mask& flags)
+{
+    if constexpr (std::is_void_v<decltype(kernel(at))>) {
+        kernel(at);
+        return flags;
+    } else {
+        return flags | kernel(at);
+    }
+}
+
 /// Applies `kernel` to [begin, end), widest packs first. A kernel returns nothing or a mask; the
-/// result tells whether any mask was set.
-template <class Real, std::size_t Width = widest_lanes<Real>, class Kernel>
-BOOST_FORCEINLINE bool sweep(std::size_t begin, std::size_t end, const Kernel& kernel)
+/// result tells whether any mask was set. `Extent` is the length, if it is known at compile time.
+template <class Real, std::size_t Extent = 0, std::size_t Width = widest_lanes<Real>, class Kernel>
+BOOST_FORCEINLINE bool
+sweep(std::size_t begin, std::size_t end, const Kernel& kernel,
+      typename lanes<Real, Width>::mask flags = typename lanes<Real, Width>::mask())
 {
     using lanes_type = lanes<Real, Width>;
-    const std::size_t stop = begin + (end - begin) / Width * Width;
-    bool flagged = false;
-    if constexpr (std::is_void_v<decltype(kernel(lanes_type{}))>) {
+    if constexpr (Extent != 0 && Extent < Width) {
+        return sweep<Real, Extent, Width / 2>(
+            begin, end, kernel, lanes_type::fold(flags, std::make_index_sequence<Width / 2>()));
+    } else if constexpr (Extent > Width && Extent <= 4 * Width) {
+        return sweep<Real, Extent - Width, Width>(
+            begin + Width, end, kernel, accumulate_flags(kernel, lanes_type{begin}, flags));
+    } else {
+        const std::size_t stop = begin + (end - begin) / Width * Width;
         for (std::size_t i = begin; i < stop; i += Width)
-            kernel(lanes_type{i});
-    } else if (begin < stop) {
-        typename lanes_type::mask flags{};
-        for (std::size_t i = begin; i < stop; i += Width)
-            flags |= kernel(lanes_type{i});
-        flagged = lanes_type::any(flags);
+            flags = accumulate_flags(kernel, lanes_type{i}, flags);
+        if constexpr (Width == 1)
+            return flags != 0;
+        else
+            return sweep<Real, Extent % Width, Width / 2>(
+                stop, end, kernel, lanes_type::fold(flags, std::make_index_sequence<Width / 2>()));
     }
-    if constexpr (Width > 1)
-        flagged |= sweep<Real, Width / 2>(stop, end, kernel);
-    return flagged;
 }
 
 /// Runs the passes of a step on the calling thread.
 struct serial_executor
 {
-    template <class Real, class Kernel>
+    static constexpr bool distributed = false;
+
+    template <class Real, std::size_t Extent, class Kernel>
     BOOST_FORCEINLINE static bool run(std::size_t size, const Kernel& kernel)
     {
-        return sweep<Real>(0, size, kernel);
+        return sweep<Real, Extent>(0, size, kernel);
     }
 };
 

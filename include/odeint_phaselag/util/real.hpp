@@ -48,6 +48,13 @@ bool is_finite(const same_t<Real>& x)
     return magnitude<Real>(x) <= (std::numeric_limits<Real>::max)();
 }
 
+/// Values up to this leave room for the sums of a few steps.
+template <class Real>
+Real safe_limit()
+{
+    return (std::numeric_limits<Real>::max)() / 65536;
+}
+
 /// peak = max(peak, |x|). A NaN counts as infinite, so that it cannot get lost.
 template <class Real>
 void raise_to(Real& peak, const same_t<Real>& x)
