@@ -11,6 +11,7 @@
 #include <array>
 #include <cstddef>
 #include <limits>
+#include <vector>
 
 namespace odeint_phaselag::detail {
 
@@ -24,11 +25,13 @@ class extrapolation
 {
 public:
     extrapolation(dynamics<Real, Time>& system, const history_rows<Real, Steps>& rows,
-                  const Time& begin, const Time& end, const Real& h)
-        : m_system(system), m_rows(rows), m_begin(begin), m_end(end), m_h(h)
+                  const Time& begin, const Time& end, const Real& h, const Real& omega_squared)
+        : m_system(system), m_rows(rows), m_begin(begin), m_end(end), m_h(h),
+          m_w(omega_squared * h * h)
     {
         // Room for what a smooth problem needs, so that the tableau rarely moves.
         m_work.resize((tableau_row + 2 * (size() < 1024 ? 10 : 4)) * size());
+        m_factors.reserve(10);
         std::copy_n(rows.force(0), rows.size, row(anchor_row));
         system.show_momentum(rows.difference());
         cover_step();
@@ -139,7 +142,21 @@ private:
                             : m_end;
     }
 
-    /// Stoermer's rule over the piece, on the force less its value at the start.
+    /// The Taylor polynomial of  sum_(j>0) (-x)^j First! / (First + 2j)!: with x = s^2, that is
+    /// sinc(s) - 1 for First = 1, and sinc(s/2)^2 - 1 for First = 2.
+    template <int First>
+    static Real sinc_excess(const Real& x)
+    {
+        Real sum = 0;
+        ODEINT_PHASELAG_UNROLL
+        for (int n = First + 12; n > First; n -= 2)
+            sum = -x * (Real(1) / static_cast<Real>(n * (n - 1))) * (1 + sum);
+        return sum;
+    }
+
+    /// Stoermer's rule over the piece, on the force less its value at the start. With Gautschi's
+    /// factors on momentum and force it is still symmetric, and nearly exact at the fitted
+    /// frequency, where far fewer columns are then needed.
     void stoermer(int count)
     {
         const std::size_t n = size();
@@ -152,6 +169,9 @@ private:
         Real* position = m_system.position();
         const Real width = Real(1) / static_cast<Real>(count);
         const Real area = width * width;
+        const Real x = m_w * m_piece * m_piece * area;
+        const Real drift_excess = sinc_excess<1>(x);
+        const Real kick_excess = sinc_excess<2>(x);
         const Time begin = time_at(m_done);
         const Time end = time_at(m_done + m_piece);
         std::fill_n(second_sum, 2 * n, Real(0));
@@ -159,21 +179,28 @@ private:
             const Real along = step < count ? Real(static_cast<Real>(step) * width) : Real(1);
             const Real parabola = along * along / 2;
             for (std::size_t i = 0; i < n; ++i) {
+                // The newest force enters last: the next evaluation waits for this sum.
+                const Real scale = work[scale_row * n + i] * (1 + kick_excess);
+                const Real known =
+                    parabola * anchor[i] + area * (second_sum[i] + first_sum[i] - anchor[i]);
+                const Real line = work[base_row * n + i] +
+                                  (along + along * drift_excess) * work[slope_row * n + i];
                 const Real first = first_sum[i] + (force[i] - anchor[i]);
-                const Real second = second_sum[i] + first;
-                const Real bend = parabola * anchor[i] + area * second;
-                position[i] =
-                    start[i] + ((work[base_row * n + i] + along * work[slope_row * n + i]) +
-                                work[scale_row * n + i] * bend);
+                position[i] = start[i] + ((line + scale * known) + scale * area * force[i]);
                 first_sum[i] = first;
-                second_sum[i] = second;
+                second_sum[i] += first;
             }
             force = m_system.force(
                 step < count ? Time(begin + static_cast<Time>(along) * (end - begin)) : end);
         }
+        const Real mean_excess = (kick_excess - drift_excess) / (1 + drift_excess);
+        const Real slip = drift_excess / m_h / m_piece;
         for (std::size_t i = 0; i < n; ++i) {
-            first_sum[i] = (first_sum[i] + (force[i] - anchor[i]) / 2) * width;
-            second_sum[i] *= area;
+            const Real first = (first_sum[i] + (force[i] - anchor[i]) / 2) * width;
+            const Real second = second_sum[i] * area;
+            first_sum[i] = first + mean_excess * (anchor[i] + first);
+            second_sum[i] = second + kick_excess * (anchor[i] / 2 + second) +
+                            slip * (m_rows.difference()[i] + m_h * mean()[i]);
         }
     }
 
@@ -184,20 +211,25 @@ private:
         if (const std::size_t needed = tableau_row * size() + (column + 1) * n;
             needed > m_work.size())
             m_work.resize(needed);
-        Real* trial = row(trial_row);
         const int fine = substeps(column);
-        for (std::size_t level = 0; level < column; ++level) {
-            const int coarse = substeps(column - 1 - level);
-            const Real factor = static_cast<Real>(coarse * coarse) /
-                                static_cast<Real>((fine - coarse) * (fine + coarse));
-            Real* stored = row(tableau_row + 2 * level);
-            for (std::size_t i = 0; i < n; ++i) {
-                const Real correction = factor * (trial[i] - stored[i]);
-                stored[i] = trial[i];
-                trial[i] += correction;
-            }
+        m_factors.clear();
+        for (std::size_t earlier = column; earlier-- > 0;) {
+            const int coarse = substeps(earlier);
+            m_factors.push_back(static_cast<Real>(coarse * coarse) /
+                                static_cast<Real>((fine - coarse) * (fine + coarse)));
         }
-        std::copy_n(trial, n, row(tableau_row + 2 * column));
+        for (std::size_t i = 0; i < n; ++i) {
+            Real value = row(trial_row)[i];
+            Real* stored = row(tableau_row) + i;
+            for (const Real& factor : m_factors) {
+                const Real earlier = *stored;
+                *stored = value;
+                value += factor * (value - earlier);
+                stored += n;
+            }
+            *stored = value;
+            row(trial_row)[i] = value;
+        }
     }
 
     residual measure(std::size_t column)
@@ -273,11 +305,13 @@ private:
     Time m_begin;
     Time m_end;
     Real m_h;
+    Real m_w;
     /// The part of the step that is covered, and the length of the next piece, as fractions.
     Real m_done = 0;
     Real m_piece = 1;
     int m_bits = precision_bits<Real>();
     std::vector<Real> m_work;
+    std::vector<Real> m_factors;
 };
 
 } // namespace odeint_phaselag::detail

@@ -81,6 +81,13 @@ public:
                m_past.mobility().empty();
     }
 
+    /// Writes the next position. `cruise` expects it in its place, and leaves the one after there.
+    void aim(Real* position)
+    {
+        Executor::template run<Real, 0>(m_past.size(),
+                                        drift<Real, Method::steps>{m_past.rows(), m_h, position});
+    }
+
     /// Whether a call asks for the next step, as the last one did.
     BOOST_FORCEINLINE bool is_routine(const Time& t, const Time& dt) const
     {
@@ -213,8 +220,7 @@ private:
         rows_type rows = current_rows<Extent, Plain>();
         const Real* shown = Plain || m_clock.offset == 0 ? rows.position() : rows.shown_position();
         if (crew.any(Executor::template run<Real, Extent>(
-                rows.size, drift<Real, Method::steps>{rows, m_h, state.position_in,
-                                                      state.momentum_in, shown, gate.position()})))
+                rows.size, compare<Real>{state, shown, rows.shown_momentum()})))
             return false;
 
         const Real* force = gate.force(t);
@@ -265,20 +271,20 @@ private:
     ODEINT_PHASELAG_ONE_COPY bool any_grid_step(system_type& system, const options_type& options,
                                                 const state_rows<Real>& state, const Time& t)
     {
+        aim(system.position());
         return grid_step<Extent, false, system_type&>(system, options, state, t);
     }
 
     template <std::size_t Extent, class Weights>
-    BOOST_FORCEINLINE void run_kick(const rows_type& rows, const Weights& weights,
-                                    const Real* position, const Real* force,
-                                    const state_rows<Real>& state)
+    BOOST_FORCEINLINE void run_kick(const rows_type& rows, const Weights& weights, Real* position,
+                                    const Real* force, const state_rows<Real>& state)
     {
         Executor::template run<Real, Extent>(
             rows.size, kick<Method, Real, Weights>{rows, weights, m_h, position, force,
                                                    state.position_out, state.momentum_out});
     }
 
-    ODEINT_PHASELAG_ONE_COPY void kick_each(const Real* position, const Real* force,
+    ODEINT_PHASELAG_ONE_COPY void kick_each(Real* position, const Real* force,
                                             const state_rows<Real>& state)
     {
         run_kick<0>(m_past.rows(), m_fit.rows(), position, force, state);
@@ -312,7 +318,8 @@ private:
                 const Time t = m_points + 1 == Method::steps ? centre(after) : before;
                 system.crew().attempt([&] { take_frequency(frequency, frequency.function(t), t); });
             }
-            start_up_step<Extent>(system, m_past, before, after, m_h, options.checked);
+            start_up_step<Extent>(system, m_past, before, after, m_h, start_up_fit(frequency),
+                                  options.checked);
             if (++m_points == Method::steps)
                 finish_start_up(system.crew(), frequency, after);
         }
@@ -323,10 +330,18 @@ private:
             show_interpolated();
         else if (move.offset != 0)
             start_up_excursion<Extent>(system, rows, move.advances ? after : before, call.end,
-                                       static_cast<Real>(move.offset));
+                                       static_cast<Real>(move.offset), start_up_fit(frequency));
         else if (!move.advances)
             std::copy_n(rows.difference(), rows.size, rows.shown_momentum());
         hand_out(state);
+    }
+
+    /// omega^2, where one is known for all coordinates.
+    Real start_up_fit(const frequency_source<Real, Time>& frequency) const
+    {
+        if (frequency.kind == frequency_kind::listed)
+            return 0;
+        return frequency.squared ? m_given : Real(m_given * m_given);
     }
 
     void finish_start_up(const team<Real>& crew, const frequency_source<Real, Time>& frequency,

@@ -1,5 +1,5 @@
 /// \file
-/// The step of a symmetric multistep method: a drift, one force, and a kick.
+/// The step of a symmetric multistep method: one force, and one pass.
 
 #ifndef ODEINT_PHASELAG_CORE_RECURRENCE_HPP
 #define ODEINT_PHASELAG_CORE_RECURRENCE_HPP
@@ -129,30 +129,39 @@ BOOST_FORCEINLINE void add_impulse(Lanes at, const history_rows<Real, Steps>& ro
     at.store(rows.difference_error(), error);
 }
 
-/// Before the force: writes q_(n+1) to `next` and changes nothing else. Flags a state that is not
-/// the one last handed out.
-template <class Real, std::size_t Steps>
-struct drift
+/// Flags a state that is not the one last handed out.
+template <class Real>
+struct compare
 {
     template <class Lanes>
     BOOST_FORCEINLINE typename Lanes::mask operator()(Lanes at) const
     {
-        const typename Lanes::pack q = at.load(rows.position()) + displacement(at, rows, h);
-        const typename Lanes::mask flags =
-            at.differ(position_in, shown_position) | at.differ(momentum_in, rows.shown_momentum());
-        at.store(next, q);
-        return flags;
+        return at.differ(state.position_in, shown_position) |
+               at.differ(state.momentum_in, shown_momentum);
+    }
+
+    state_rows<Real> state;
+    const Real* shown_position;
+    const Real* shown_momentum;
+};
+
+/// Writes q_(n+1) to `next`. Within a run of steps, the kick does so instead.
+template <class Real, std::size_t Steps>
+struct drift
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE void operator()(Lanes at) const
+    {
+        at.store(next, at.load(rows.position()) + displacement(at, rows, h));
     }
 
     history_rows<Real, Steps> rows;
     Real h;
-    const Real* position_in;
-    const Real* momentum_in;
-    const Real* shown_position;
     Real* next;
 };
 
-/// After the force: one pass that runs the recurrence, finds the momentum and hands out the state.
+/// After the force: one pass that runs the recurrence, finds the momentum, hands out the state
+/// and replaces `next` with the position after it.
 /// It cannot fail. The history is to be rotated afterwards.
 template <class Method, class Real, class Weights>
 struct kick
@@ -174,8 +183,16 @@ struct kick
                        h * weighted_sum(at, weight, step_weights<Method>::velocity, f);
         const pack q = at.load(next);
 
-        accept_position(at, rows, h, q);
-        add_impulse(at, rows, h * (f[0] + e));
+        pack d = at.load(rows.difference());
+        pack d_error = at.load(rows.difference_error());
+        const pack q_error = displacement(at, rows, h) - (q - at.load(rows.position()));
+        add_compensated(d, d_error, h * (f[0] + e));
+
+        at.store(next, q + (h * rows.per_mass_at(at, d) + q_error));
+        at.store(rows.position(), q);
+        at.store(rows.position_error(), q_error);
+        at.store(rows.difference(), d);
+        at.store(rows.difference_error(), d_error);
         at.store(rows.force(oldest), f[0]);
         at.store(rows.excess(oldest), e);
         at.store(rows.shown_momentum(), p);
@@ -186,7 +203,7 @@ struct kick
     history_rows<Real, Method::steps> rows;
     Weights weight;
     Real h;
-    const Real* next;
+    Real* next;
     const Real* force;
     Real* position_out;
     Real* momentum_out;

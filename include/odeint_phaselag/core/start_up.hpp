@@ -33,10 +33,10 @@ void require_finite(const team<Real>& crew, const history_rows<Real, Steps>& row
 /// Adds the grid point at `end`. Leaves `past` unusable if it throws.
 template <std::size_t Extent, class Real, class Time, std::size_t Steps>
 void start_up_step(dynamics<Real, Time>& system, history<Real, Steps>& past, const Time& begin,
-                   const Time& end, const Real& h, bool checked)
+                   const Time& end, const Real& h, const Real& omega_squared, bool checked)
 {
     const history_rows<Real, Steps> rows = past.template rows<Extent>();
-    const extrapolation<Real, Time, Steps, Extent> step(system, rows, begin, end, h);
+    const extrapolation<Real, Time, Steps, Extent> step(system, rows, begin, end, h, omega_squared);
     for (std::size_t i = 0; i < rows.size; ++i) {
         const lanes<Real, 1> at{i};
         rows.excess(0)[i] += step.moment()[i];
@@ -64,9 +64,11 @@ void start_up_step(dynamics<Real, Time>& system, history<Real, Steps>& past, con
 /// Shows the state at `end`, which is `lapse` after the newest grid point, and keeps the grid.
 template <std::size_t Extent, class Real, class Time, std::size_t Steps>
 void start_up_excursion(dynamics<Real, Time>& system, const history_rows<Real, Steps>& rows,
-                        const Time& begin, const Time& end, const Real& lapse)
+                        const Time& begin, const Time& end, const Real& lapse,
+                        const Real& omega_squared)
 {
-    const extrapolation<Real, Time, Steps, Extent> step(system, rows, begin, end, lapse);
+    const extrapolation<Real, Time, Steps, Extent> step(system, rows, begin, end, lapse,
+                                                        omega_squared);
     for (std::size_t i = 0; i < rows.size; ++i) {
         const Real& p = rows.difference()[i];
         rows.shown_position()[i] =

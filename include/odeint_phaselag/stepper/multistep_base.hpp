@@ -206,8 +206,8 @@ private:
     {
         workspace_type space;
         core_type core;
-        /// What is_plain() gave after the last step.
-        bool plain = false;
+        /// Whether the run is plain, and the arguments hold its next position.
+        bool aimed = false;
 
         bool is_plain() const { return space.is_direct() && core.is_plain(); }
     };
@@ -288,7 +288,7 @@ private:
                                 const Time& dt, const Time& end)
     {
         if constexpr (can_cruise && contiguous<const In> && contiguous<Out>)
-            if (BOOST_LIKELY(m_run.plain && m_run.space.form.decoys_shown &&
+            if (BOOST_LIKELY(m_run.aimed && m_run.space.form.decoys_shown &&
                              m_run.core.is_routine(t, dt) && fits<System>(in) &&
                              cruise(system, direct_rows(m_run.space, in, out), end)))
                 return;
@@ -302,6 +302,7 @@ private:
         require_finite_times(t, dt);
         if (dt == 0)
             return assign(out, in);
+        m_run.aimed = false;
         link_type link(Arguments::position_of(in));
         const bool may_resume = !m_run.core.is_cold() && fits<System>(in);
         // Resuming begins with one collective decision, in which the other processes take part.
@@ -309,7 +310,10 @@ private:
             link.crew().any(true);
         if (!may_resume || !resume(system, link.crew(), in, out, {t, dt, end}))
             restart(system, link.crew(), in, out, {t, dt, end});
-        m_run.plain = m_run.is_plain();
+        if (can_cruise && m_run.is_plain()) {
+            m_run.core.aim(m_run.space.direct_position());
+            m_run.aimed = true;
+        }
     }
 
     /// Runs `action` on the rows of a state, and writes them to `out` if it returns true.
@@ -363,8 +367,10 @@ private:
         return with_rows(m_run, in, out, [&](const state_rows<real_type>& rows) -> bool {
             // The same machine code as on the tuned path, so that the bits are the same.
             if constexpr (can_cruise)
-                if (m_run.is_plain() && m_run.core.is_routine(call.t, call.dt))
+                if (m_run.is_plain() && m_run.core.is_routine(call.t, call.dt)) {
+                    m_run.core.aim(space.direct_position());
                     return cruise(system, rows, call.end);
+                }
             if constexpr (extent != 0 && !Arguments::is_flat && convention<System>::has_rate)
                 if (space.form.coupled)
                     return m_run.core.template advance<0>(gate, m_options, rows, call);
