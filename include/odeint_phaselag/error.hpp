@@ -4,6 +4,8 @@
 #ifndef ODEINT_PHASELAG_ERROR_HPP
 #define ODEINT_PHASELAG_ERROR_HPP
 
+#include <odeint_phaselag/util/real.hpp>
+
 #include <boost/numeric/odeint/util/odeint_error.hpp>
 #include <boost/throw_exception.hpp>
 
@@ -61,6 +63,14 @@ template <class Time>
 {
     fail<non_finite_error>("the ", what, " is not finite, or about to overflow, at t = ", t,
                            ". Check the initial data, and the system for a singularity there.");
+}
+
+template <class Time>
+void require_finite_times(const Time& t, const Time& dt)
+{
+    if (!is_finite<Time>(t + dt))
+        fail<non_finite_error>("t = ", t, " and dt = ", dt,
+                               " must be finite, and so must their sum.");
 }
 
 } // namespace detail

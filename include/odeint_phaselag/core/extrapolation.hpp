@@ -7,6 +7,8 @@
 #include <odeint_phaselag/core/history.hpp>
 #include <odeint_phaselag/error.hpp>
 
+#include <boost/container/small_vector.hpp>
+
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -31,7 +33,7 @@ public:
     {
         // Room for what a smooth problem needs, so that the tableau rarely moves.
         m_work.resize((tableau_row + 2 * (size() < 1024 ? 10 : 4)) * size());
-        m_factors.reserve(10);
+
         std::copy_n(rows.force(0), rows.size, row(anchor_row));
         system.show_momentum(rows.difference());
         cover_step();
@@ -39,6 +41,9 @@ public:
 
     const Real* moment() const { return m_work.data() + moment_row * size(); }
     const Real* mean() const { return moment() + size(); }
+
+    /// At least four rows that are no longer needed.
+    Real* spare_rows() { return row(best_row); }
 
 private:
     // The pairs (moment, mean) lie in neighbouring rows.
@@ -311,7 +316,7 @@ private:
     Real m_piece = 1;
     int m_bits = precision_bits<Real>();
     std::vector<Real> m_work;
-    std::vector<Real> m_factors;
+    boost::container::small_vector<Real, 16> m_factors;
 };
 
 } // namespace odeint_phaselag::detail

@@ -64,6 +64,12 @@ struct frequency_source
         return kind == frequency_kind::listed ? largest(list.data(), list.size()) : value;
     }
 
+    /// omega^2 from a value as the user gives it, if it holds for all coordinates; otherwise 0.
+    Real square_for_all(const Real& given) const
+    {
+        return kind == frequency_kind::listed ? Real(0) : squared ? given : Real(given * given);
+    }
+
     /// omega from a value as the user gives it; negative for the exponential fit.
     Real omega(const Real& given) const
     {

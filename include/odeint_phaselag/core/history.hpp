@@ -27,6 +27,8 @@ struct history_rows
 {
     /// The recurrence needs this many past excesses. The other two rows of their ring are spare.
     static constexpr std::size_t excesses = Steps - 2;
+    /// The compensated sums take the first rows.
+    static constexpr std::size_t sums = 4;
     static constexpr std::size_t count = 6 + 2 * Steps;
 
     /// q_n, and what its compensated sum carries.

@@ -51,16 +51,16 @@ public:
     integrator(system_type& system, const options_type& options, history_type past,
                const grid_clock<Time>& clock, std::size_t group)
         : m_past(std::move(past)), m_clock(clock), m_h(static_cast<Real>(clock.step)), m_points(1),
-          m_fit(options.frequency.kind)
+          m_given(options.frequency.known()), m_fit(options.frequency.kind)
     {
         const frequency_source<Real, Time>& frequency = options.frequency;
         system.crew().attempt([&] {
             if (frequency.kind == frequency_kind::listed)
                 fit_each(frequency.list, group);
             else if (frequency.kind == frequency_kind::constant)
-                take_frequency(frequency, frequency.value, clock.anchor);
+                checked_fit(frequency, m_given, clock.anchor);
         });
-        require_finite(system.crew(), m_past.rows(), clock.anchor);
+        require_finite(system.crew(), m_past.rows(), m_past.rows().force(0), clock.anchor);
         set_checks(options.checked);
     }
 
@@ -121,9 +121,13 @@ public:
             return false;
 
         if (!is_running()) {
-            integrator next = *this;
-            next.template start_up<unrolled<Extent>>(system, options, state, call, *move);
-            *this = std::move(next);
+            // A call that does more than add a grid point may fail half-way.
+            const bool simple = move->offset == 0 && m_points + 1 < Method::steps;
+            std::optional<integrator> copy = simple ? std::nullopt : std::make_optional(*this);
+            (simple ? *this : *copy)
+                .template start_up<unrolled<Extent>>(system, options, state, call, *move);
+            if (copy)
+                *this = std::move(*copy);
             return true;
         }
         if (move->advances) {
@@ -180,14 +184,6 @@ private:
         return stable_fit<Method>(given, frequency.squared, m_h, t);
     }
 
-    /// The weights are not needed before the start-up ends, but a bad step is refused at once.
-    void take_frequency(const frequency_source<Real, Time>& frequency, const Real& given,
-                        const Time& t)
-    {
-        checked_fit(frequency, given, t);
-        m_given = given;
-    }
-
     /// The middle of the stencil that ends one step after t. A frequency taken there keeps the
     /// method symmetric.
     Time centre(const Time& t) const { return t - static_cast<Time>(Method::k - 1) * m_clock.step; }
@@ -199,7 +195,6 @@ private:
             w[i] =
                 stable_fit<Method>(omegas[i / group % omegas.size()], false, m_h, m_clock.anchor);
         m_fit.assign_each(w);
-        m_given = largest(omegas.data(), omegas.size());
     }
 
     template <std::size_t Extent, bool Plain>
@@ -314,12 +309,18 @@ private:
         const Time after = call.end - move.offset;
         const frequency_source<Real, Time>& frequency = options.frequency;
         if (move.advances) {
+            Real given = m_given;
             if (frequency.kind == frequency_kind::varying) {
                 const Time t = m_points + 1 == Method::steps ? centre(after) : before;
-                system.crew().attempt([&] { take_frequency(frequency, frequency.function(t), t); });
+                system.crew().attempt([&] {
+                    const Real latest = frequency.function(t);
+                    checked_fit(frequency, latest, t);
+                    given = latest;
+                });
             }
-            start_up_step<Extent>(system, m_past, before, after, m_h, start_up_fit(frequency),
-                                  options.checked);
+            start_up_step<Extent>(system, m_past, before, after, m_h,
+                                  frequency.square_for_all(given), options.checked);
+            m_given = given;
             if (++m_points == Method::steps)
                 finish_start_up(system.crew(), frequency, after);
         }
@@ -330,18 +331,11 @@ private:
             show_interpolated();
         else if (move.offset != 0)
             start_up_excursion<Extent>(system, rows, move.advances ? after : before, call.end,
-                                       static_cast<Real>(move.offset), start_up_fit(frequency));
+                                       static_cast<Real>(move.offset),
+                                       frequency.square_for_all(m_given));
         else if (!move.advances)
             std::copy_n(rows.difference(), rows.size, rows.shown_momentum());
         hand_out(state);
-    }
-
-    /// omega^2, where one is known for all coordinates.
-    Real start_up_fit(const frequency_source<Real, Time>& frequency) const
-    {
-        if (frequency.kind == frequency_kind::listed)
-            return 0;
-        return frequency.squared ? m_given : Real(m_given * m_given);
     }
 
     void finish_start_up(const team<Real>& crew, const frequency_source<Real, Time>& frequency,

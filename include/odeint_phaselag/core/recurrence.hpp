@@ -108,15 +108,6 @@ BOOST_FORCEINLINE typename Lanes::pack displacement(Lanes at, const history_rows
     return h * rows.per_mass_at(at, at.load(rows.difference())) + at.load(rows.position_error());
 }
 
-/// Makes `next`, which is q_n + displacement, the position.
-template <class Lanes, class Real, std::size_t Steps>
-BOOST_FORCEINLINE void accept_position(Lanes at, const history_rows<Real, Steps>& rows,
-                                       const Real& h, const typename Lanes::pack& next)
-{
-    at.store(rows.position_error(), displacement(at, rows, h) - (next - at.load(rows.position())));
-    at.store(rows.position(), next);
-}
-
 /// Adds `impulse` to the first difference.
 template <class Lanes, class Real, std::size_t Steps>
 BOOST_FORCEINLINE void add_impulse(Lanes at, const history_rows<Real, Steps>& rows,

@@ -16,12 +16,12 @@
 
 namespace odeint_phaselag::detail {
 
-/// Throws unless the position, momentum and newest force are finite on every process.
+/// Throws unless the position, momentum and force are finite on every process.
 template <class Real, class Time, std::size_t Steps>
-void require_finite(const team<Real>& crew, const history_rows<Real, Steps>& rows, const Time& t)
+void require_finite(const team<Real>& crew, const history_rows<Real, Steps>& rows,
+                    const Real* force, const Time& t)
 {
-    std::array<Real, 2> size{largest(rows.force(0), rows.size),
-                             largest(rows.position(), rows.size)};
+    std::array<Real, 2> size{largest(force, rows.size), largest(rows.position(), rows.size)};
     raise_to(size[1], largest(rows.difference(), rows.size));
     crew.reduce(size, reduction::maximum);
     if (!(size[0] <= safe_limit<Real>()))
@@ -30,35 +30,48 @@ void require_finite(const team<Real>& crew, const history_rows<Real, Steps>& row
         fail_non_finite("state", t);
 }
 
-/// Adds the grid point at `end`. Leaves `past` unusable if it throws.
+/// Adds the grid point at `end`. Changes nothing if it throws.
 template <std::size_t Extent, class Real, class Time, std::size_t Steps>
 void start_up_step(dynamics<Real, Time>& system, history<Real, Steps>& past, const Time& begin,
                    const Time& end, const Real& h, const Real& omega_squared, bool checked)
 {
     const history_rows<Real, Steps> rows = past.template rows<Extent>();
-    const extrapolation<Real, Time, Steps, Extent> step(system, rows, begin, end, h, omega_squared);
+    extrapolation<Real, Time, Steps, Extent> step(system, rows, begin, end, h, omega_squared);
+
+    // The two compensated sums, which are the first rows, advance on a copy.
+    history_rows<Real, Steps> next = rows;
+    next.data = step.spare_rows();
+    next.stride = rows.size;
     for (std::size_t i = 0; i < rows.size; ++i) {
         const lanes<Real, 1> at{i};
-        rows.excess(0)[i] += step.moment()[i];
-        add_impulse(at, rows, h * step.moment()[i]);
-        system.position()[i] = rows.position()[i] + displacement(at, rows, h);
-        accept_position(at, rows, h, system.position()[i]);
-        add_impulse(at, rows, h * (step.mean()[i] - step.moment()[i]));
+        for (std::size_t r = 0; r < rows.sums; ++r)
+            next.data[r * next.stride + i] = rows.data[r * rows.stride + i];
+        add_impulse(at, next, h * step.moment()[i]);
+        add_compensated(next.position()[i], next.position_error()[i],
+                        h * next.per_mass(i, next.difference()[i]));
+        add_impulse(at, next, h * (step.mean()[i] - step.moment()[i]));
+        system.position()[i] = next.position()[i];
     }
 
-    system.show_decoys(rows.for_probe());
+    probe_rows<Real> probing = rows.for_probe();
+    probing.momentum = next.difference();
+    system.show_decoys(probing);
     const Real* force = system.force(end);
     if (checked) {
-        system.probe(end, force, rows.for_probe());
-        force = rows.for_probe().force;
+        system.probe(end, force, probing);
+        force = probing.force;
     }
+    require_finite(system.crew(), next, force, end);
+
     for (std::size_t i = 0; i < rows.size; ++i) {
+        for (std::size_t r = 0; r < rows.sums; ++r)
+            rows.data[r * rows.stride + i] = next.data[r * next.stride + i];
+        rows.shown_momentum()[i] = rows.difference()[i];
+        rows.excess(0)[i] += step.moment()[i];
         rows.force(Steps - 1)[i] = force[i];
         rows.excess(Steps - 1)[i] = (step.mean()[i] - step.moment()[i]) - force[i];
-        rows.shown_momentum()[i] = rows.difference()[i];
     }
     past.rotate();
-    require_finite(system.crew(), past.rows(), end);
 }
 
 /// Shows the state at `end`, which is `lapse` after the newest grid point, and keeps the grid.

@@ -15,6 +15,15 @@
 namespace odeint_phaselag {
 namespace detail {
 
+/// The v at which a method is analysed, in twice the precision.
+template <class Real>
+wide_t<Real> wide_argument(const Real& v)
+{
+    if (!is_finite<Real>(v))
+        fail<argument_error>("the frequency times the step is v = ", v, ", but it must be finite.");
+    return widen<Real>(v);
+}
+
 /// The b's at v, in twice the precision.
 template <class Family, std::size_t Fitted, class Real>
 std::array<wide_t<Real>, half_steps<Family>> wide_coefficients(const Real& v)
@@ -23,7 +32,8 @@ std::array<wide_t<Real>, half_steps<Family>> wide_coefficients(const Real& v)
     if (Fitted > 0 && !(magnitude<Real>(v) < boost::math::constants::pi<Real>()))
         fail<argument_error>("the fitted frequency times the step is v = ", v,
                              ", but the coefficients exist only for abs(v) < pi.");
-    return solve_b<method<Family, Fitted>>(widen<Real>(v) * widen<Real>(v));
+    const wide_t<Real> wide_v = wide_argument(v);
+    return solve_b<method<Family, Fitted>>(wide_v * wide_v);
 }
 
 } // namespace detail

@@ -121,7 +121,8 @@ using local_t =
 template <class Real, class State>
 struct process_link
 {
-    explicit process_link(const State& /*x*/) {}
+    template <class In> explicit process_link(const In& /*x*/) {}
+
     static team<Real> crew() { return team<Real>(); }
 };
 

@@ -23,14 +23,6 @@ namespace odeint_phaselag::detail {
 template <class Stepper>
 class dense_engine;
 
-template <class Time>
-void require_finite_times(const Time& t, const Time& dt)
-{
-    if (!is_finite<Time>(t + dt))
-        fail<non_finite_error>("t = ", t, " and dt = ", dt,
-                               " must be finite, and so must their sum.");
-}
-
 template <class Method, class Arguments, class Value, class Time, class Algebra, class Operations>
 class multistep_base : public odeint::algebra_stepper_base<Algebra, Operations>
 {
@@ -101,8 +93,7 @@ public:
               class = std::enable_if_t<Arguments::is_flat || is_pair_v<StateIn>>>
     void do_step(System system, const StateIn& in, time_type t, StateOut&& out, time_type dt)
     {
-        access().match_size(Arguments::position_of(out), Arguments::position_of(in));
-        access().match_size(Arguments::momentum_of(out), Arguments::momentum_of(in));
+        match_size(out, in);
         step(unwrap(system), in, out, t, dt, t + dt);
     }
 
@@ -231,6 +222,13 @@ private:
         else
             return {access().template copy_of<position_type>(Arguments::position_of(x)),
                     access().template copy_of<momentum_type>(Arguments::momentum_of(x))};
+    }
+
+    template <class Out, class In>
+    void match_size(Out& out, const In& in) const
+    {
+        access().match_size(Arguments::position_of(out), Arguments::position_of(in));
+        access().match_size(Arguments::momentum_of(out), Arguments::momentum_of(in));
     }
 
     template <class Out, class In>

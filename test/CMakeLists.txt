@@ -1,0 +1,21 @@
+add_library(test_settings INTERFACE)
+target_link_libraries(test_settings INTERFACE program_settings)
+target_include_directories(test_settings INTERFACE ${CMAKE_CURRENT_SOURCE_DIR})
+target_compile_definitions(test_settings INTERFACE TEST_DATA_DIR="${CMAKE_CURRENT_SOURCE_DIR}/data")
+
+# Each file is one Boost.Test suite of its own name, and one CTest test.
+set(suites
+  method/analysis method/coefficients
+  stepper/accuracy stepper/bad_input stepper/dense_output stepper/drivers stepper/frequency
+  stepper/gauss_legendre stepper/random_sequences)
+
+add_library(test_main OBJECT main.cpp)
+target_link_libraries(test_main PRIVATE Boost::headers)
+add_executable(unit_tests)
+target_link_libraries(unit_tests PRIVATE test_main test_settings)
+target_precompile_headers(unit_tests PRIVATE <boost/numeric/odeint.hpp> <boost/test/unit_test.hpp>)
+foreach(suite IN LISTS suites)
+  get_filename_component(name ${suite} NAME)
+  target_sources(unit_tests PRIVATE ${suite}.cpp)
+  add_test(NAME ${suite} COMMAND unit_tests --run_test=${name})
+endforeach()
