@@ -38,6 +38,12 @@ struct argument_error : boost::numeric::odeint::odeint_error
     using odeint_error::odeint_error;
 };
 
+/// A tolerance cannot be met: it is below round-off, or takes too much work.
+struct tolerance_error : boost::numeric::odeint::odeint_error
+{
+    using odeint_error::odeint_error;
+};
+
 /// A checkpoint is damaged or belongs to another stepper.
 struct checkpoint_error : boost::numeric::odeint::odeint_error
 {

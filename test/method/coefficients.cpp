@@ -80,14 +80,19 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(match_the_reference_table, Method, all_methods)
             continue;
         ++checked;
         const real50 w(row[2]);
-        const auto signed_fit = pl::detail::solve_b<own>(pl::detail::widen<real50>(w));
-        const auto in_double =
-            pl::coefficients<family, Method::fitted>(static_cast<double>(sqrt(abs(w))));
+        using wide = pl::detail::twofold<real50>;
+        const auto signed_fit =
+            pl::detail::solve_b<own>(wide(real50(round(w * 1e12))) / wide(real50(1e12)));
+        // A double cannot hold the table's v. Near v^2 = 3.4 that alone moves b_0 by a dozen ulps.
+        const real50 v = sqrt(abs(w));
+        const auto in_double = pl::coefficients<family, Method::fitted>(static_cast<double>(v));
+        const auto moved = pl::coefficients<family, Method::fitted>(real50(static_cast<double>(v)));
         for (std::size_t j = 0; j < own::k; ++j) {
             const real50 exact(row[3 + j]);
             BOOST_TEST(ulps(signed_fit[j].rounded(), exact) <= 4, "b" << j << ", v^2 = " << row[2]);
             if (w >= 0)
-                BOOST_TEST(ulps(in_double[j], exact) <= 4, "b" << j << ", v^2 = " << row[2]);
+                BOOST_TEST(ulps(in_double[j], w < 3 ? exact : moved[j]) <= 4,
+                           "b" << j << ", v^2 = " << row[2]);
         }
     }
     BOOST_TEST(checked >= (Method::fitted == 0 ? 1 : 6));

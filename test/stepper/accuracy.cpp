@@ -83,6 +83,20 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(fitted_oscillator_is_exact, Method, fitted_methods
     }
 }
 
+// Where omega dt is a root of the a's, the principal root of phase_fitted8_d3 meets a parasitic
+// one. A double root sums the rounding errors twice.
+BOOST_AUTO_TEST_CASE(round_off_grows_quadratically_at_the_double_roots)
+{
+    for (const double v : {pi / 3, 2 * pi / 5}) {
+        const auto roots = pl::characteristic_roots<pl::family::quinlan_tremaine8, 4>(v, v);
+        BOOST_TEST(std::abs(roots[0].real() - roots[2].real()) < 1e-7);
+        BOOST_TEST(errors(stepper2(1.0), oscillator, cosine, v, 10000)[0] <
+                   1e8 * std::numeric_limits<double>::epsilon());
+        for (const double beside : {v - 0.02, v + 0.02})
+            BOOST_TEST(errors(stepper2(1.0), oscillator, cosine, beside, 10000)[0] < 5e-11);
+    }
+}
+
 // The expected digits come from an independent implementation, rounded to a tenth.
 BOOST_AUTO_TEST_CASE_TEMPLATE(digits_on_the_problems_of_the_paper, Method, paper_methods)
 {

@@ -269,10 +269,10 @@ BOOST_AUTO_TEST_CASE(a_loop_that_always_passes_zero)
     BOOST_TEST(evaluations <= 2 * 980);
 
     // If the force depends on t, each call covers [0, dt] anew, as it does for a one-step method.
-    state2 y = x;
+    vec y(x.begin(), x.end());
     for (int i = 0; i < 30; ++i) {
         stepper.do_step(forced, x, 0.0, 0.1);
-        odeint::integrate_n_steps(odeint::runge_kutta4<state2>(), forced, y, 0.0, 0.0005, 200);
+        odeint::integrate_n_steps(odeint::runge_kutta4<vec>(), forced, y, 0.0, 0.0005, 200);
     }
     BOOST_TEST(gap(x, y) < 1e-12);
 }
@@ -309,7 +309,7 @@ BOOST_AUTO_TEST_CASE(every_form_of_do_step_continues_one_history)
     BOOST_TEST(evaluations == 4);
 
     t = 1.375;
-    stepper.initialize(odeint::runge_kutta4<state2>(), oscillator, x, t, -0.125);
+    stepper.initialize(stepper2(), oscillator, x, t, -0.125);
     BOOST_TEST(gap(x, cosine(0.5)) < 1e-14);
 }
 

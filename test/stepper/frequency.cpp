@@ -48,10 +48,21 @@ BOOST_AUTO_TEST_CASE(the_estimate_is_as_good_as_the_true_one)
         const double dt = 100.0 / static_cast<double>(steps);
         check_estimate(duffing(), duffing::start, reference, duffing::omega, dt, steps);
         check_estimate(spiral, state4{1, 0, 0, 0.9995}, spiral_end, 1, dt, steps);
-        for (const double e : {0.05, 0.3})
+        for (const double e : {0.01, 0.05, 0.1, 0.2})
             check_estimate(kepler(), kepler::solution(e, 0), kepler::solution(e, 25), 1, dt / 4,
                            steps);
     }
+}
+
+BOOST_AUTO_TEST_CASE(the_estimate_survives_a_start_where_the_force_is_zero)
+{
+    const uncoupled lopsided{[](double q, double, double) { return q * q - q; }};
+    for (const double v : {0.3, -0.3})
+        for (const double q : {0.0, -0.03 * v, -0.04 * v}) {
+            stepper2 stepper;
+            run(std::ref(stepper), lopsided, state2{q, v}, 0.01, 10);
+            BOOST_TEST(stepper.frequency() < 2.5);
+        }
 }
 
 BOOST_AUTO_TEST_CASE(the_one_in_use_is_reported)
@@ -77,11 +88,13 @@ BOOST_AUTO_TEST_CASE(a_varying_frequency_beats_a_constant_one)
     const auto exact = [](double t) {
         return state2{boost::math::airy_ai(-20 - t), -boost::math::airy_ai_prime(-20 - t)};
     };
-    const auto error = [&](const stepper2& stepper) {
-        return gap(run(stepper, airy, exact(0), 0.05, 1000), exact(50));
+    const auto error = [&](const stepper2& stepper, std::size_t steps = 1000) {
+        return gap(run(stepper, airy, exact(0), 50.0 / static_cast<double>(steps), steps),
+                   exact(50));
     };
-    const double varying = error(stepper2([](double t) { return std::sqrt(20 + t); }));
-    BOOST_TEST(varying < 1e-8);
+    const stepper2 following([](double t) { return std::sqrt(20 + t); });
+    const double varying = error(following);
+    BOOST_TEST(std::abs(std::log2(varying / error(following, 2000)) - 8) < 0.5);
     BOOST_TEST(varying < error(stepper2(std::sqrt(45.0))) / 100);
     BOOST_TEST(std::abs(error(stepper2(pl::omega_squared([](double t) { return 20 + t; }))) -
                         varying) < 1e-12);
@@ -128,6 +141,17 @@ BOOST_AUTO_TEST_CASE(the_classical_stepper_uses_it_only_to_check_the_step)
                1e-13);
     check_refusal<pl::step_size_error>([] { run(classical(8.0), oscillator, cosine(0), 0.1, 1); },
                                        {"dt", "0.0897"});
+}
+
+// The force has frequencies 1 and 2. At some starts they cancel, and the raw quotient is wild.
+BOOST_AUTO_TEST_CASE(an_estimate_stays_near_the_frequencies_present)
+{
+    for (int i = 0; i < 630; ++i) {
+        stepper2 stepper;
+        state2 x = forced_solution(0.01 * i);
+        odeint::integrate_n_steps(std::ref(stepper), forced, x, 0.01 * i, 0.03, 8);
+        BOOST_TEST(stepper.frequency() < 3);
+    }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

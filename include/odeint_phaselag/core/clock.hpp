@@ -39,7 +39,8 @@ struct grid_clock
     /// Drivers compute t0 + n dt, so even near t = 0 they round at the size of t0.
     Time rounding(const Time& t) const { return epsilon<Time>() * (magnitude<Time>(t) + epoch); }
 
-    bool expects(const Time& t) const { return magnitude<Time>(t - expected) <= 4 * rounding(t); }
+    /// False for an infinite t too.
+    bool expects(const Time& t) const { return magnitude<Time>(t - expected) < 4 * rounding(t); }
 
     /// The move for this call, or nothing if the caller has really changed the step. A few short
     /// steps of differing lengths are output times; a repeated one is the new step.

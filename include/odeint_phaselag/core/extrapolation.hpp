@@ -100,7 +100,7 @@ private:
                     ". The force is singular or rough there, or dt is far too large. Reduce dt, or "
                     "use a controlled stepper such as runge_kutta_dopri5.");
             m_piece /= 2;
-            tolerance = (std::min)(Real(tolerance * 3 / 2), loosest);
+            tolerance = (std::min)(Real(tolerance * 5 / 4), loosest);
         }
     }
 
@@ -251,8 +251,9 @@ private:
                 (magnitude<Real>(now[i] - before[i]) + magnitude<Real>(now[n + i] - before[n + i]));
             const Real own_motion =
                 magnitude<Real>(m_rows.difference()[i]) +
-                h * (magnitude<Real>(row(anchor_row)[i]) + magnitude<Real>(now[n + i]) +
-                     magnitude<Real>(now[i]) + magnitude<Real>(mean()[i]));
+                h * (magnitude<Real>(mean()[i]) +
+                     m_piece * (magnitude<Real>(row(anchor_row)[i]) + magnitude<Real>(now[n + i]) +
+                                magnitude<Real>(now[i])));
             raise_to(change, m_rows.per_mass(i, own_change));
             raise_to(motion, m_rows.per_mass(i, own_motion));
             raise_to(position, m_rows.position()[i]);

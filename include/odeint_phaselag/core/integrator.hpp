@@ -5,6 +5,7 @@
 #define ODEINT_PHASELAG_CORE_INTEGRATOR_HPP
 
 #include <odeint_phaselag/core/clock.hpp>
+#include <odeint_phaselag/core/estimate.hpp>
 #include <odeint_phaselag/core/interpolation.hpp>
 #include <odeint_phaselag/core/monitor.hpp>
 #include <odeint_phaselag/core/start_up.hpp>

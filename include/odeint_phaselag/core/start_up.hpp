@@ -91,25 +91,6 @@ void start_up_excursion(dynamics<Real, Time>& system, const history_rows<Real, S
     }
 }
 
-/// (omega h)^2 = -<d2 f, d2 y> / <d2 y, d2 y> over a full history, with the masses as the metric.
-/// A negative value, typical of a start from rest, would spoil the rest of the run: it becomes 0.
-template <class Real, std::size_t Steps>
-Real estimate_fit(const team<Real>& crew, const history_rows<Real, Steps>& rows, const Real& peak)
-{
-    std::array<Real, 2> sums{};
-    for (std::size_t age = 1; age + 1 < Steps; ++age)
-        for (std::size_t i = 0; i < rows.size; ++i) {
-            const Real& f = rows.force(age)[i];
-            const Real bend = ((rows.force(age - 1)[i] - f) + (rows.force(age + 1)[i] - f)) / peak;
-            const Real s = (f + rows.excess(age)[i]) / peak;
-            const Real weighted = magnitude<Real>(rows.per_mass(i, Real(1))) * s;
-            sums[0] -= weighted * bend;
-            sums[1] += weighted * s;
-        }
-    crew.reduce(sums, reduction::sum);
-    return sums[0] > 0 && sums[1] > 0 ? Real(sums[0] / sums[1]) : Real(0);
-}
-
 /// Completes the newest excess by the recurrence, which turns the momentum into a difference.
 template <class Method, class Real, class Weights>
 void hand_over(const history_rows<Real, Method::steps>& rows, const Weights& weight, const Real& h)

@@ -16,36 +16,36 @@
 
 namespace odeint_phaselag::detail {
 
-/// A set of weights as  W(0) + w P(w)  for abs(w) <= reach. The error of the polynomial P then
-/// fades with w, and the many steps of a fine grid do not add it up.
+/// A set of weights as  W(centre) + u P(u),  u = w - centre, for abs(u) <= reach. About 0, the
+/// error of the polynomial P then fades with w, and the many steps of a fine grid do not add it up.
 template <class Weights, class Real>
 class weight_table
 {
 public:
     using values_type = std::array<Real, Weights::size>;
 
-    explicit weight_table(double reach)
+    weight_table(double centre, double reach) : m_centre(static_cast<Real>(centre))
     {
         using wide = wide_t<Real>;
         using wide_values = std::array<wide, Weights::size>;
-        const std::size_t count = node_count(reach);
-        const wide_values origin = Weights::solve(wide(0));
+        const std::size_t count = node_count(centre, reach);
+        const wide_values origin = Weights::solve(widen<Real>(m_centre));
         m_origin = narrow_all<Real>(origin);
 
-        // Newton's divided differences on Chebyshev points. An even count keeps them off w = 0.
+        // Newton's divided differences on Chebyshev points. An even count keeps them off u = 0.
         std::vector<wide> nodes;
         std::vector<wide_values> terms;
         for (std::size_t i = 0; i < count; ++i) {
             const double angle = boost::math::double_constants::half_pi *
                                  static_cast<double>(2 * i + 1) / static_cast<double>(count);
             nodes.emplace_back(static_cast<word_t<Real>>(reach * std::cos(angle)));
-            terms.push_back(Weights::solve(nodes[i]));
+            terms.push_back(Weights::solve(widen<Real>(m_centre) + nodes[i]));
             subtract_and_divide(terms[i], origin, nodes[i]);
             for (std::size_t j = 0; j < i; ++j)
                 subtract_and_divide(terms[i], terms[j], nodes[i] - nodes[j]);
         }
 
-        // To powers of w. They decay, since the reach is well inside the poles at w = pi^2.
+        // To powers of u. They decay, since the reach is well inside the poles at w = pi^2.
         for (std::size_t i = count - 1; i-- > 0;)
             for (std::size_t j = i; j + 1 < count; ++j)
                 for (std::size_t n = 0; n < Weights::size; ++n)
@@ -56,21 +56,22 @@ public:
 
     ODEINT_PHASELAG_ONE_COPY values_type operator()(const Real w) const
     {
+        const Real u = w - m_centre;
         values_type sum = m_terms.back();
         for (std::size_t i = m_terms.size(); i-- > 0;) {
             const values_type& term = i > 0 ? m_terms[i - 1] : m_origin;
             ODEINT_PHASELAG_UNROLL
             for (std::size_t n = 0; n < Weights::size; ++n)
-                sum[n] = sum[n] * w + term[n];
+                sum[n] = sum[n] * u + term[n];
         }
         return sum;
     }
 
 private:
     /// From the Bernstein ellipse through the pole, with a margin for the pole's order.
-    static std::size_t node_count(double reach)
+    static std::size_t node_count(double centre, double reach)
     {
-        const double pole = boost::math::double_constants::pi_sqr / reach;
+        const double pole = (boost::math::double_constants::pi_sqr - centre) / reach;
         const double bits_per_node = std::log2(pole + std::sqrt(pole * pole - 1));
         return 2 * static_cast<std::size_t>((precision_bits<Real>() + 24) / bits_per_node / 2 + 1);
     }
@@ -84,6 +85,7 @@ private:
             values[n] = (values[n] - other[n]) * factor;
     }
 
+    Real m_centre;
     values_type m_origin;
     std::vector<values_type> m_terms;
 };
@@ -103,14 +105,20 @@ std::array<Real, Weights::size> tabulated_weights(const Real& w)
     if constexpr (Method::fitted == 0) {
         static const std::array<Real, Weights::size> classical = solved_weights<Weights>(Real(0));
         return classical;
-    } else if (within_classical_limit<Method>(static_cast<double>(w))) {
-        static const weight_table<Weights, Real> inner(
-            std::pow(periodicity_limit<family_type, 0>(), 2));
-        return inner(w);
     } else {
-        static const weight_table<Weights, Real> outer(
-            std::pow(periodicity_limit<family_type, Method::fitted>(), 2));
-        return outer(w);
+        const double inner = std::pow(periodicity_limit<family_type, 0>(), 2);
+        if (within_classical_limit<Method>(static_cast<double>(w))) {
+            static const weight_table<Weights, Real> middle(0, inner);
+            return middle(w);
+        }
+        const double outer = std::pow(periodicity_limit<family_type, Method::fitted>(), 2);
+        if (w > 0) {
+            static const weight_table<Weights, Real> right((outer + inner) / 2,
+                                                           (outer - inner) / 2);
+            return right(w);
+        }
+        static const weight_table<Weights, Real> left(-(outer + inner) / 2, (outer - inner) / 2);
+        return left(w);
     }
 }
 

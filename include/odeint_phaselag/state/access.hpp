@@ -38,11 +38,11 @@ inline slots whole(std::size_t count)
     return {count, count, 0};
 }
 
-/// A new object of the size of x, and a copy of it if their types agree.
+/// A new object of the size of x, and a copy of it if it converts.
 template <class To, class From>
 To shaped_like(const From& x)
 {
-    if constexpr (std::is_same_v<To, From>) {
+    if constexpr (std::is_convertible_v<const From&, To>) {
         return x;
     } else {
         To result{};
@@ -122,6 +122,7 @@ public:
         for_each_slot<true>(x, part, [in](std::size_t i, Real& value) { value = in[i]; });
     }
 
+    /// Visits every element, so it also confirms that opaque ones are what they seem.
     template <class State>
     void fill_with_zeros(State& x) const
     {

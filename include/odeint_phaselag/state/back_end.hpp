@@ -121,7 +121,10 @@ using local_t =
 template <class Real, class State>
 struct process_link
 {
-    template <class In> explicit process_link(const In& /*x*/) {}
+    template <class In>
+    explicit process_link(const In& /*x*/)
+    {
+    }
 
     static team<Real> crew() { return team<Real>(); }
 };

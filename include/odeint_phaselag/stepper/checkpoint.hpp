@@ -140,10 +140,13 @@ private:
 
         const auto expect = [&stream](const char* name, std::int64_t own, const char* what) {
             const std::int64_t theirs = stream.exchange(name, own);
-            if (theirs != own)
-                fail<checkpoint_error>("the checkpoint is from another ", what, ": its ", name,
-                                       " is ", theirs, ", and this stepper's is ", own,
-                                       ". Load it into the type of stepper that saved it.");
+            if (theirs == own)
+                return;
+            // A text that ends in the middle of a number seems to hold another. Reading on tells.
+            stream.exchange(name, own);
+            fail<checkpoint_error>("the checkpoint is from another ", what, ": its ", name, " is ",
+                                   theirs, ", and this stepper's is ", own,
+                                   ". Load it into the type of stepper that saved it.");
         };
         expect("steps", Method::steps, "method");
         for (const int a : Method::family_type::a)

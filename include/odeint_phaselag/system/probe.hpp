@@ -159,7 +159,7 @@ public:
         if (bad_rate > 0)
             fail_form("q' is not that at t = ", t);
         if (difference > 0)
-            explain(t, std::vector<Real>(actual, actual + n), size, difference, rows);
+            explain(t, std::vector<Real>(actual, actual + n), size, rows);
         // Friction may act in one direction only.
         m_form.decoys_flipped = !m_form.decoys_flipped;
         show_decoys(rows);
@@ -205,15 +205,21 @@ private:
     /// The force differed between decoys and true momenta. Returns only if the cause is harmless:
     /// an overflow times zero, or a threaded sum whose order varies.
     BOOST_NOINLINE void explain(const Time& t, const std::vector<Real>& actual, const Real& size,
-                                Real difference, const probe_rows<Real>& rows)
+                                const probe_rows<Real>& rows)
     {
         const std::size_t n = actual.size();
         const team<Real>& crew = this->crew();
-        if (!is_finite<Real>(difference) && m_form.huge_decoys) {
-            m_form.huge_decoys = false;
+        // The decoys of the first evaluation were scaled to earlier momenta, and cannot be
+        // repeated.
+        const auto with_new_decoys = [&]() -> Real {
             show_decoys(rows);
             std::copy_n(this->force(t), n, rows.force);
-            difference = crew.maximum(distance(actual.data(), rows.force, n));
+            return crew.maximum(distance(actual.data(), rows.force, n));
+        };
+        Real difference = with_new_decoys();
+        if (!is_finite<Real>(difference) && m_form.huge_decoys) {
+            m_form.huge_decoys = false;
+            difference = with_new_decoys();
         }
         if (!is_finite<Real>(difference))
             fail_velocity(t);
