@@ -5,9 +5,18 @@ target_compile_definitions(test_settings INTERFACE TEST_DATA_DIR="${CMAKE_CURREN
 
 # Each file is one Boost.Test suite of its own name, and one CTest test.
 set(suites
-  method/analysis method/coefficients
+  method/analysis method/coefficients method/families radial/radial_equation
+  state/containers state/precision state/user_types
   stepper/accuracy stepper/bad_input stepper/dense_output stepper/drivers stepper/frequency
-  stepper/gauss_legendre stepper/random_sequences)
+  stepper/gauss_legendre stepper/random_sequences system/conventions)
+if(TARGET Eigen3::Eigen)
+  list(APPEND suites state/eigen)
+  target_link_libraries(test_settings INTERFACE Eigen3::Eigen)
+endif()
+if(TARGET Boost::serialization)
+  list(APPEND suites stepper/checkpoint)
+  target_link_libraries(test_settings INTERFACE Boost::serialization)
+endif()
 
 add_library(test_main OBJECT main.cpp)
 target_link_libraries(test_main PRIVATE Boost::headers)
