@@ -31,12 +31,8 @@ endif()
 
 # Runs a program on some ranks of this machine, over shared memory.
 function(add_mpi_test name ranks program)
-  add_test(NAME ${name} COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} ${ranks}
-           $<TARGET_FILE:${program}> ${ARGN})
-  set(settings OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1
-      OMPI_MCA_btl=self,vader OMPI_MCA_btl_vader_single_copy_mechanism=none
-      OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_plm=isolated OMPI_MCA_rmaps_base_oversubscribe=1
-      OMP_NUM_THREADS=1
-      ASAN_OPTIONS=detect_leaks=0) # Open MPI keeps memory until the process ends.
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${settings}" PROCESSORS ${ranks} TIMEOUT 120)
+  add_test(NAME ${name} COMMAND ${PROJECT_SOURCE_DIR}/test/local_mpirun.sh
+           ${MPIEXEC_NUMPROC_FLAG} ${ranks} $<TARGET_FILE:${program}> ${ARGN})
+  set_tests_properties(${name} PROPERTIES
+    ENVIRONMENT MPIEXEC=${MPIEXEC_EXECUTABLE} PROCESSORS ${ranks} TIMEOUT 120)
 endfunction()

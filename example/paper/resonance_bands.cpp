@@ -1,0 +1,62 @@
+// The largest energy error over 3,000 Kepler orbits of eccentricity 0.05, against steps per orbit,
+// for the four families. Writes resonance_bands.csv to the current directory.
+
+#include "problems/kepler.hpp"
+
+#include <odeint_phaselag/odeint_phaselag.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <fstream>
+#include <ostream>
+
+namespace {
+
+namespace pl = odeint_phaselag;
+using problems::kepler;
+
+/// NaN if the stepper throws.
+template <class Stepper>
+double energy_error(std::size_t steps_per_orbit, bool checked)
+{
+    Stepper stepper(1.0);
+    stepper.set_checks(checked);
+    kepler::state_type x = kepler::solution(0.05, 0);
+    const double dt = boost::math::double_constants::two_pi / static_cast<double>(steps_per_orbit);
+    double worst = 0;
+    try {
+        for (std::size_t i = 0; i < 3000 * steps_per_orbit; ++i) {
+            stepper.do_step(kepler(), x, static_cast<double>(i) * dt, dt);
+            if (i % 37 == 0)
+                worst = std::max(worst, std::abs(kepler::energy_error(x)));
+        }
+    } catch (const boost::numeric::odeint::odeint_error&) {
+        return NAN;
+    }
+    return worst;
+}
+
+template <class Family, std::size_t Fitted>
+void write_family(std::ostream& file)
+{
+    using stepper = pl::symmetric_multistep<Family, Fitted, kepler::state_type>;
+    for (std::size_t steps = 30; steps <= 140; ++steps) {
+        const double checked = energy_error<stepper>(steps, true);
+        const bool refused = std::isnan(checked);
+        file << Family::name << ',' << steps << ','
+             << (refused ? energy_error<stepper>(steps, false) : checked) << ',' << refused << '\n';
+    }
+}
+
+} // namespace
+
+int main()
+{
+    std::ofstream file("resonance_bands.csv");
+    file.exceptions(std::ios::failbit | std::ios::badbit);
+    file << "family,steps_per_orbit,energy_error,refused\n";
+    write_family<pl::family::quinlan_tremaine8, 4>(file);
+    write_family<pl::family::quinlan_tremaine10, 5>(file);
+    write_family<pl::family::quinlan_tremaine12, 6>(file);
+    write_family<pl::family::hairer_lubich8, 4>(file);
+}
