@@ -1,0 +1,21 @@
+# The programs behind run.sh. They are too slow for CTest, and assert no times.
+find_package(benchmark REQUIRED)
+find_package(GSL REQUIRED)
+add_custom_target(benchmarks)
+# odeint copies the scratch arrays of its Runge-Kutta steppers before it fills them.
+add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized> $<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized>)
+
+function(add_benchmark name source options)
+  add_executable(${name} ${source})
+  target_compile_options(${name} PRIVATE ${options})
+  target_link_libraries(${name} PRIVATE program_settings benchmark::benchmark ${ARGN})
+  add_dependencies(benchmarks ${name})
+endfunction()
+
+set(tuned -O3 -march=native)
+add_benchmark(targets targets.cpp "${tuned}")
+add_benchmark(targets_O2 targets.cpp -O2)
+add_benchmark(work_precision work_precision.cpp "${tuned}" GSL::gsl)
+add_benchmark(scaling scaling.cpp "${tuned}" OpenMP::OpenMP_CXX)
+add_benchmark(ranks ranks.cpp "${tuned}" Boost::mpi MPI::MPI_CXX)
+set_target_properties(targets_O2 PROPERTIES EXPORT_COMPILE_COMMANDS OFF)

@@ -1,0 +1,63 @@
+// Steps on a long FPU chain, and the memory that they take.
+
+#ifndef ODEINT_PHASELAG_EXAMPLE_CHAIN_HPP
+#define ODEINT_PHASELAG_EXAMPLE_CHAIN_HPP
+
+#include "benchmark/stopwatch.hpp"
+#include "problems/fpu_chain.hpp"
+
+#include <cstddef>
+#include <vector>
+
+#include <malloc.h>
+
+namespace bench {
+
+inline double heap_bytes()
+{
+    const struct mallinfo2 heap = mallinfo2();
+    return static_cast<double>(heap.uordblks + heap.hblkhd);
+}
+
+/// A stepper that is past its start-up.
+template <class Stepper, class System = problems::fpu_chain>
+class running_chain
+{
+public:
+    /// Every check of a run falls due within this many steps.
+    static constexpr int cycle = 128;
+
+    running_chain(const Stepper& stepper, std::size_t masses)
+        : m_x(problems::fpu_chain::scattered(masses)), m_baseline(heap_bytes()), m_stepper(stepper)
+    {
+        advance(16);
+    }
+
+    void advance(int steps)
+    {
+        constexpr double dt = 0.05;
+        for (int i = 0; i < steps; ++i)
+            m_stepper.do_step(System(), m_x, dt * m_steps++, dt);
+    }
+
+    job one_cycle()
+    {
+        return [this] { advance(cycle); };
+    }
+
+    /// The growth of the heap since construction, in doubles for each coordinate.
+    double values_per_coordinate() const
+    {
+        return 2 * (heap_bytes() - m_baseline) / static_cast<double>(sizeof(double) * m_x.size());
+    }
+
+private:
+    std::vector<double> m_x;
+    double m_baseline;
+    Stepper m_stepper;
+    int m_steps = 0;
+};
+
+} // namespace bench
+
+#endif

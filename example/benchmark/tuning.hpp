@@ -1,0 +1,107 @@
+// Finds the cheapest setting at which a solver reaches an accuracy.
+
+#ifndef ODEINT_PHASELAG_EXAMPLE_TUNING_HPP
+#define ODEINT_PHASELAG_EXAMPLE_TUNING_HPP
+
+#include "benchmark/stopwatch.hpp"
+
+#include <boost/numeric/odeint.hpp>
+
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <stdexcept>
+
+namespace bench {
+
+namespace odeint = boost::numeric::odeint;
+
+inline constexpr double goal = 1e-8;
+
+/// A whole run, from construction on, that returns its error. The effort is the number of steps, or
+/// stands for a tolerance.
+struct solver
+{
+    /// Infinite if the run fails.
+    double error(double effort) const
+    {
+        try {
+            const double found = run(effort);
+            return std::isnan(found) ? HUGE_VAL : found;
+        } catch (const std::runtime_error&) {
+            return HUGE_VAL;
+        }
+    }
+
+    job at(double effort) const
+    {
+        return [run = run, effort] { benchmark::DoNotOptimize(run(effort)); };
+    }
+
+    /// The least effort, to 0.5%, that reaches the goal. An error that only passes through zero
+    /// does not count: every effort up to 1.5 times as much must reach it too.
+    std::optional<double> tune() const
+    {
+        constexpr double coarse = 1.05;
+        constexpr double fine = 1.005;
+        double effort = least;
+        for (int passes = 0; passes < 9;) {
+            if (passes == 0 && effort > most)
+                return std::nullopt;
+            const double found = error(effort);
+            passes = found <= goal ? passes + 1 : 0;
+            effort *= found > 100 * goal ? 1.25 : coarse;
+        }
+        effort /= std::pow(coarse, 9);
+        while (error(effort / fine) <= goal)
+            effort /= fine;
+        return effort;
+    }
+
+    std::function<double(double effort)> run;
+    double least;
+    double most;
+};
+
+/// `method(x, dt, steps)` integrates the problem from t = 0.
+template <class Problem, class Method>
+solver fixed_step(const Problem& problem, double fewest, Method method)
+{
+    const auto run = [problem, method](double effort) -> double {
+        const auto steps = static_cast<std::size_t>(effort);
+        typename Problem::state_type x = problem.start;
+        benchmark::DoNotOptimize(x);
+        method(x, Problem::end_time / static_cast<double>(steps), steps);
+        return problem.error(x);
+    };
+    return {run, fewest, 1000 * fewest};
+}
+
+/// A fixed-step solver from an odeint stepper and its constructor's arguments.
+template <class Stepper, class Problem, class... Arguments>
+solver n_steps(const Problem& problem, double fewest, Arguments... arguments)
+{
+    return fixed_step(
+        problem, fewest, [=](typename Problem::state_type& x, double dt, std::size_t steps) {
+            odeint::integrate_n_steps(Stepper(arguments...), problem, x, 0.0, dt, steps);
+        });
+}
+
+/// `method(x, tolerance)` integrates the problem. With the tolerance as effort^-8, effort grows
+/// about as the steps of an eighth-order method do.
+template <class Problem, class Method>
+solver adaptive(const Problem& problem, Method method)
+{
+    const auto run = [problem, method](double effort) -> double {
+        typename Problem::state_type x = problem.start;
+        benchmark::DoNotOptimize(x);
+        method(x, std::pow(effort, -8));
+        return problem.error(x);
+    };
+    return {run, 3, 100};
+}
+
+} // namespace bench
+
+#endif

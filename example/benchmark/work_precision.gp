@@ -1,0 +1,21 @@
+# Draws the work_precision_*.csv files of the current directory. Load ../style.gp first.
+eval svg(900, 500)
+methods = '"Fehlberg 7(8)" phase_fitted8_d3 "quinlan_tremaine12 fitted" quinlan_tremaine8 dopri5 '.\
+    'Bulirsch-Stoer "Adams-Bashforth 8" "Adams-Bashforth-Moulton 8" sb3a_mclachlan "GSL rk8pd"'
+types = '1 5 4 3 2 6 7 8 9 10'
+ours(i) = i >= 2 && i <= 4
+set logscale x
+set format x '%.0e'
+set yrange [2:12]
+set ylabel 'correct digits'
+do for [name in 'planets woods_saxon duffing chain eccentric_orbit'] {
+    set output 'work_precision_'.name.'.svg'
+    set multiplot layout 1,2 margins 0.07,0.97,0.29,0.9 spacing 0.09 title name
+    do for [column = 2:3] {
+        set xlabel column == 2 ? 'seconds' : 'evaluations'
+        if (column == 2) { set key at screen 0.5,0.02 bottom center vertical maxrows 4 Left reverse } else { unset key }
+        plot for [i = 1:words(methods)] 'work_precision_'.name.'.csv' skip 1 index i - 1 using column:4 \
+            with linespoints lt int(word(types, i)) lw (ours(i) ? 3 : 1.2) title word(methods, i)
+    }
+    unset multiplot
+}
