@@ -17,6 +17,24 @@
 
 namespace odeint_phaselag::detail {
 
+/// Working memory that lasts through a start-up, since fresh pages cost more than the arithmetic on
+/// them. Its values mean nothing between steps, so a copy is empty.
+template <class Real>
+struct scratch
+{
+    scratch() = default;
+    scratch(const scratch& /*other*/) {}
+    scratch(scratch&&) noexcept = default;
+    scratch& operator=(scratch other) noexcept
+    {
+        values.swap(other.values);
+        return *this;
+    }
+    ~scratch() = default;
+
+    std::vector<Real> values;
+};
+
 /// Integrates the force over one step of length h from the position, momentum (difference()) and
 /// force in a history. The results are in units of force, so they lose nothing to the size of q or
 /// p:
@@ -27,12 +45,15 @@ class extrapolation
 {
 public:
     extrapolation(dynamics<Real, Time>& system, const history_rows<Real, Steps>& rows,
-                  const Time& begin, const Time& end, const Real& h, const Real& omega_squared)
+                  scratch<Real>& work, const Time& begin, const Time& end, const Real& h,
+                  const Real& omega_squared)
         : m_system(system), m_rows(rows), m_begin(begin), m_end(end), m_h(h),
-          m_w(omega_squared * h * h)
+          m_w(omega_squared * h * h), m_work(work.values)
     {
         // Room for what a smooth problem needs, so that the tableau rarely moves.
-        m_work.resize((tableau_row + 2 * (size() < 1024 ? 10 : 4)) * size());
+        m_work.reserve((tableau_row + 2 * 10) * size());
+        grow_to(tableau_row + 2 * (size() < 1024 ? 10 : 3));
+        std::fill_n(row(moment_row), 2 * size(), Real(0));
 
         std::copy_n(rows.force(0), rows.size, row(anchor_row));
         system.show_momentum(rows.difference());
@@ -67,6 +88,12 @@ private:
 
     std::size_t size() const { return Extent != 0 ? Extent : m_rows.size; }
     Real* row(std::size_t index) { return m_work.data() + index * size(); }
+
+    void grow_to(std::size_t rows)
+    {
+        if (rows * size() > m_work.size())
+            m_work.resize(rows * size());
+    }
 
     /// The harmonic sequence, stretched later on to bound its amplification of round-off.
     static int substeps(std::size_t column)
@@ -213,9 +240,7 @@ private:
     void extrapolate(std::size_t column)
     {
         const std::size_t n = 2 * size();
-        if (const std::size_t needed = tableau_row * size() + (column + 1) * n;
-            needed > m_work.size())
-            m_work.resize(needed);
+        grow_to(tableau_row + 2 * (column + 1));
         const int fine = substeps(column);
         m_factors.clear();
         for (std::size_t earlier = column; earlier-- > 0;) {
@@ -316,7 +341,7 @@ private:
     Real m_done = 0;
     Real m_piece = 1;
     int m_bits = precision_bits<Real>();
-    std::vector<Real> m_work;
+    std::vector<Real>& m_work;
     boost::container::small_vector<Real, 16> m_factors;
 };
 

@@ -123,12 +123,15 @@ public:
 
         if (!is_running()) {
             // A call that does more than add a grid point may fail half-way.
-            const bool simple = move->offset == 0 && m_points + 1 < Method::steps;
-            std::optional<integrator> copy = simple ? std::nullopt : std::make_optional(*this);
-            (simple ? *this : *copy)
-                .template start_up<unrolled<Extent>>(system, options, state, call, *move);
-            if (copy)
-                *this = std::move(*copy);
+            if (move->offset == 0 && (m_points + 1 < Method::steps ||
+                                      options.frequency.kind != frequency_kind::estimated)) {
+                start_up<unrolled<Extent>>(system, options, state, call, *move);
+            } else {
+                integrator copy = *this;
+                copy.m_scratch = std::move(m_scratch);
+                copy.template start_up<unrolled<Extent>>(system, options, state, call, *move);
+                *this = std::move(copy);
+            }
             return true;
         }
         if (move->advances) {
@@ -319,7 +322,7 @@ private:
                     given = latest;
                 });
             }
-            start_up_step<Extent>(system, m_past, before, after, m_h,
+            start_up_step<Extent>(system, m_past, m_scratch, before, after, m_h,
                                   frequency.square_for_all(given), options.checked);
             m_given = given;
             if (++m_points == Method::steps)
@@ -331,8 +334,8 @@ private:
         if (move.offset != 0 && is_running())
             show_interpolated();
         else if (move.offset != 0)
-            start_up_excursion<Extent>(system, rows, move.advances ? after : before, call.end,
-                                       static_cast<Real>(move.offset),
+            start_up_excursion<Extent>(system, rows, m_scratch, move.advances ? after : before,
+                                       call.end, static_cast<Real>(move.offset),
                                        frequency.square_for_all(m_given));
         else if (!move.advances)
             std::copy_n(rows.difference(), rows.size, rows.shown_momentum());
@@ -352,6 +355,7 @@ private:
         if (frequency.kind != frequency_kind::listed)
             m_fit.assign(stable_fit<Method>(m_given, frequency.squared, m_h, t));
         hand_over<Method>(rows, m_fit, m_h);
+        m_scratch = scratch<Real>();
     }
 
     ODEINT_PHASELAG_ONE_COPY void show_interpolated()
@@ -376,6 +380,7 @@ private:
     monitor<Method, Real, Time> m_monitor;
     fit<Method, Real> m_fit;
     interpolation<Method, Real> m_interpolation;
+    scratch<Real> m_scratch;
 };
 
 } // namespace odeint_phaselag::detail

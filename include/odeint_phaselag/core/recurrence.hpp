@@ -184,11 +184,11 @@ struct kick
         at.store(rows.position_error(), q_error);
         at.store(rows.difference(), d);
         at.store(rows.difference_error(), d_error);
-        at.store(rows.force(oldest), f[0]);
-        at.store(rows.excess(oldest), e);
-        at.store(rows.shown_momentum(), p);
-        at.store(position_out, q);
-        at.store(momentum_out, p);
+        at.overwrite(rows.force(oldest), f[0]);
+        at.overwrite(rows.excess(oldest), e);
+        at.overwrite(rows.shown_momentum(), p);
+        at.overwrite(position_out, q);
+        at.overwrite(momentum_out, p);
     }
 
     history_rows<Real, Method::steps> rows;

@@ -32,11 +32,12 @@ void require_finite(const team<Real>& crew, const history_rows<Real, Steps>& row
 
 /// Adds the grid point at `end`. Changes nothing if it throws.
 template <std::size_t Extent, class Real, class Time, std::size_t Steps>
-void start_up_step(dynamics<Real, Time>& system, history<Real, Steps>& past, const Time& begin,
-                   const Time& end, const Real& h, const Real& omega_squared, bool checked)
+void start_up_step(dynamics<Real, Time>& system, history<Real, Steps>& past, scratch<Real>& work,
+                   const Time& begin, const Time& end, const Real& h, const Real& omega_squared,
+                   bool checked)
 {
     const history_rows<Real, Steps> rows = past.template rows<Extent>();
-    extrapolation<Real, Time, Steps, Extent> step(system, rows, begin, end, h, omega_squared);
+    extrapolation<Real, Time, Steps, Extent> step(system, rows, work, begin, end, h, omega_squared);
 
     // The two compensated sums, which are the first rows, advance on a copy.
     history_rows<Real, Steps> next = rows;
@@ -77,10 +78,10 @@ void start_up_step(dynamics<Real, Time>& system, history<Real, Steps>& past, con
 /// Shows the state at `end`, which is `lapse` after the newest grid point, and keeps the grid.
 template <std::size_t Extent, class Real, class Time, std::size_t Steps>
 void start_up_excursion(dynamics<Real, Time>& system, const history_rows<Real, Steps>& rows,
-                        const Time& begin, const Time& end, const Real& lapse,
+                        scratch<Real>& work, const Time& begin, const Time& end, const Real& lapse,
                         const Real& omega_squared)
 {
-    const extrapolation<Real, Time, Steps, Extent> step(system, rows, begin, end, lapse,
+    const extrapolation<Real, Time, Steps, Extent> step(system, rows, work, begin, end, lapse,
                                                         omega_squared);
     for (std::size_t i = 0; i < rows.size; ++i) {
         const Real& p = rows.difference()[i];

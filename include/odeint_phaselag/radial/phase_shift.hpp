@@ -68,7 +68,7 @@ inline double reduce_shift(double shift, double uncertainty)
 inline void solve_band(const equation& problem, const double* first, const double* last,
                        double tolerance, bool continuous, double* shifts)
 {
-    // The history of this many lanes fits the first-level cache.
+    // A block shares its fit, which suits a wider one less well.
     constexpr std::ptrdiff_t most_lanes = 128;
     propagator ladder(problem, *first, last[-1], (std::max)(tolerance, 1e-13));
     ladder.lowest_rung(energy_block(problem, last - 1, last));

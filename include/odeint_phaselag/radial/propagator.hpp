@@ -1,18 +1,18 @@
 /// \file
-/// Integrates a block of energies at once, as the coordinates of one stepper.
+/// Integrates a block of energies at once, on any rung of a ladder of grids.
 
 #ifndef ODEINT_PHASELAG_RADIAL_PROPAGATOR_HPP
 #define ODEINT_PHASELAG_RADIAL_PROPAGATOR_HPP
 
+#include <odeint_phaselag/radial/launch.hpp>
 #include <odeint_phaselag/radial/matching.hpp>
 #include <odeint_phaselag/radial/survey.hpp>
-#include <odeint_phaselag/stepper/partitioned.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <map>
-#include <utility>
 #include <vector>
 
 namespace odeint_phaselag::detail::radial {
@@ -28,7 +28,7 @@ struct energy_block
             waves.emplace_back(problem, energy);
     }
 
-    buffer<double> energies;
+    std::vector<double> energies;
     std::vector<free_wave> waves;
 };
 
@@ -67,103 +67,66 @@ public:
     std::vector<phasor> run(const energy_block& block, int rung, bool count_nodes)
     {
         const grid& table = grid_at(rung, block.energies.back());
-        const std::size_t lanes = block.energies.size();
-        const std::size_t steps = table.size() - 1;
+        const launch start(m_span, table, block.energies.front(), block.energies.back());
+        const std::vector<fitted_span> plan =
+            plan_fits(table, (block.energies.front() + block.energies.back()) / 2);
+        std::vector<phasor> result;
+        result.reserve(block.energies.size());
+        while (result.size() < block.energies.size())
+            if (count_nodes)
+                extend<true, 1>(result, block, table, start, plan);
+            else if (block.energies.size() - result.size() <= width)
+                extend<false, 1>(result, block, table, start, plan);
+            else
+                extend<false, 4>(result, block, table, start, plan);
+        return result;
+    }
 
-        // Time counts steps. The weights follow the potential, at the block's middle energy.
-        const double middle = (block.energies.front() + block.energies.back()) / 2;
-        partitioned::phase_fitted8_d3<row> stepper(
-            omega_squared([&table, middle](double t) -> double {
-                constexpr std::size_t held = 8;
-                const std::size_t i = static_cast<std::size_t>(t) / held * held + held / 2;
-                return std::clamp(-table[(std::min)(i, table.size() - 1)].at(middle), -1.0, 1.0);
-            }));
-        // Comparing grids is the stronger check.
-        stepper.set_checks(false);
+private:
+    static constexpr std::size_t width = widest_lanes<double>;
 
-        row u(lanes, m_span.starts_at_node() ? 0 : 1);
-        row slope(lanes, 1);
-        for (std::size_t i = 0; i < lanes && !m_span.starts_at_node(); ++i)
-            slope[i] = std::sqrt((std::max)(table[0].at(block.energies[i]), 0.0));
+    /// Appends the results for the block's next `Count` packs of energies.
+    template <bool CountNodes, std::size_t Count>
+    void extend(std::vector<phasor>& result, const energy_block& block, const grid& table,
+                const launch& start, const std::vector<fitted_span>& plan) const
+    {
+        const std::size_t first = result.size();
+        const std::size_t size = (std::min)(Count * width, block.energies.size() - first);
+        using row = std::array<double, Count * width>;
+        row energy{};
+        for (std::size_t i = 0; i < energy.size(); ++i)
+            energy[i] = block.energies[first + (std::min)(i, size - 1)];
 
-        std::vector<phasor> result(lanes);
-        for (std::size_t step = 0; step < steps; ++step) {
-            stepper.do_step(force{m_span, table, block.energies}, u, slope,
-                            static_cast<double>(step), 1.0);
-            for (std::size_t i = 0; i < lanes && count_nodes; ++i)
-                result[i].nodes +=
-                    static_cast<int>(std::signbit(u[i]) != (result[i].nodes % 2 == 1));
-            if (step % 64 == 63)
-                rescale(u, slope, result);
+        std::array<wave_front, Count> fronts;
+        for (std::size_t j = 0; j < Count; ++j) {
+            const pack own = energy_lanes{j * width}.load(energy.data());
+            fronts[j] = wave_front(table, own, start.at(own));
+        }
+        march<CountNodes>(table, plan, fronts);
+        row u{};
+        row slope{};
+        row exponent{};
+        row nodes{};
+        for (std::size_t j = 0; j < Count; ++j) {
+            const energy_lanes at{j * width};
+            at.store(u.data(), fronts[j].value);
+            at.store(slope.data(), fronts[j].slope(table, plan.back()));
+            at.store(exponent.data(), fronts[j].exponent);
+            at.store(nodes.data(), fronts[j].nodes);
         }
 
         const mapping& map = m_span.map();
         const double stretch = map.stretch(m_problem.r_max);
         const double bend = map.a == 0 ? 0 : (1 - stretch) / (2 * map.a);
-        const double h = m_span.length() / static_cast<double>(steps);
+        const double h = m_span.length() / static_cast<double>(table.size() - 1);
         // From a node the slope was 1 in steps; make the size of u the same on every grid.
-        const double size = m_span.starts_at_node() ? h : 1;
-        for (std::size_t i = 0; i < lanes; ++i) {
-            const phasor wave =
-                block.waves[i].match(size * stretch * u[i], size * (slope[i] / h + bend * u[i]));
-            result[i].sine = wave.sine;
-            result[i].cosine = wave.cosine;
+        const double scale = m_span.starts_at_node() ? h : 1;
+        for (std::size_t i = 0; i < size; ++i) {
+            result.push_back(block.waves[first + i].match(scale * stretch * u[i],
+                                                          scale * (slope[i] / h + bend * u[i])));
+            result.back().exponent = static_cast<int>(exponent[i]);
+            result.back().nodes = static_cast<int>(nodes[i]);
         }
-        return result;
-    }
-
-private:
-    using row = buffer<double>;
-    /// The equation at each grid point, times h^2.
-    using grid = std::vector<local_equation>;
-
-    static local_equation scaled(const domain& span, double t, std::size_t steps)
-    {
-        const double h = span.length() / static_cast<double>(steps);
-        const local_equation local = span.at(t / static_cast<double>(steps));
-        return {local.barrier * h * h, local.weight * h * h};
-    }
-
-    struct force
-    {
-        void operator()(const row& u, const row& /*slope*/, row& out, double t) const
-        {
-            // Only the start-up asks between grid points.
-            const auto point = static_cast<std::size_t>(t);
-            const local_equation local =
-                static_cast<double>(point) == t ? table[point] : scaled(span, t, table.size() - 1);
-            sweep<double>(0, u.size(), kernel{local, energies.data(), u.data(), out.data()});
-        }
-
-        struct kernel
-        {
-            template <class Lanes>
-            BOOST_FORCEINLINE void operator()(Lanes at) const
-            {
-                at.store(out, (local.barrier - local.weight * at.load(energy)) * at.load(u));
-            }
-
-            local_equation local;
-            const double* energy;
-            const double* u;
-            double* out;
-        };
-
-        const domain& span;
-        const grid& table;
-        const row& energies;
-    };
-
-    /// The equation is linear. The stepper notices the change, and restarts.
-    static void rescale(row& u, row& slope, std::vector<phasor>& result)
-    {
-        constexpr int bits = 300;
-        for (std::size_t i = 0; i < u.size(); ++i)
-            if (std::abs(u[i]) > 0x1p300) {
-                u[i] = std::ldexp(u[i], -bits);
-                slope[i] = std::ldexp(slope[i], -bits);
-                result[i].exponent += bits;
-            }
     }
 
     const grid& grid_at(int rung, double energy)
@@ -173,8 +136,11 @@ private:
             fail_work(energy);
         m_grids.erase(m_grids.begin(), m_grids.lower_bound(rung - 2));
         grid& table = m_grids[rung];
-        for (std::size_t i = table.size(), count = static_cast<std::size_t>(steps); i <= count; ++i)
-            table.push_back(scaled(m_span, static_cast<double>(i), count));
+        const std::size_t points =
+            (static_cast<std::size_t>(steps) / scheme::steps + 1) * scheme::steps;
+        table.reserve(points);
+        for (std::size_t i = table.size(); i < points; ++i)
+            table.push_back(on_grid(m_span, static_cast<double>(i), points - 1));
         return table;
     }
 

@@ -6,7 +6,7 @@
 
 #include <odeint_phaselag/core/team.hpp>
 #include <odeint_phaselag/error.hpp>
-#include <odeint_phaselag/util/lanes.hpp>
+#include <odeint_phaselag/util/executor.hpp>
 
 #include <boost/range/iterator_range_core.hpp>
 
@@ -57,9 +57,9 @@ struct threaded_executor
         for (std::size_t begin = 0; begin < size; begin += length)
             *last++ = {begin, (std::min)(begin + length, size), false};
         boost::iterator_range<chunk*> used(chunks.data(), last);
-        Algebra::for_each1(used, [&kernel](chunk& part) {
+        Algebra::for_each1(used, [&kernel, size](chunk& part) {
             const Kernel own = kernel;
-            part.flagged = sweep<Real>(part.begin, part.end, own);
+            part.flagged = sweep_part<Real>(part.begin, part.end, size, own);
         });
         return std::any_of(chunks.data(), last, [](const chunk& part) { return part.flagged; });
     }

@@ -61,6 +61,9 @@ struct lanes
         std::memcpy(row + index, &value, sizeof value);
     }
 
+    /// Stores to a row that the pass does not read.
+    BOOST_FORCEINLINE void overwrite(Real* row, const pack& value) const { store(row, value); }
+
     /// Set where the bits of two rows differ.
     BOOST_FORCEINLINE mask differ(const Real* a, const Real* b) const
     {
@@ -104,10 +107,11 @@ struct lanes<Real, 1>
 
     const Real& load(const Real* row) const { return row[index]; }
     void store(Real* row, const Real& value) const { row[index] = value; }
+    void overwrite(Real* row, const Real& value) const { row[index] = value; }
 
     BOOST_FORCEINLINE mask differ(const Real* a, const Real* b) const
     {
-        if constexpr (widest_lanes < Real >> 1) {
+        if constexpr (widest_lanes<Real> != 1) {
             mask first = 0;
             mask second = 0;
             std::memcpy(&first, a + index, sizeof first);
@@ -163,18 +167,6 @@ sweep(std::size_t begin, std::size_t end, const Kernel& kernel,
                 stop, end, kernel, lanes_type::fold(flags, std::make_index_sequence<Width / 2>()));
     }
 }
-
-/// Runs the passes of a step on the calling thread.
-struct serial_executor
-{
-    static constexpr bool distributed = false;
-
-    template <class Real, std::size_t Extent, class Kernel>
-    BOOST_FORCEINLINE static bool run(std::size_t size, const Kernel& kernel)
-    {
-        return sweep<Real, Extent>(0, size, kernel);
-    }
-};
 
 } // namespace odeint_phaselag::detail
 
