@@ -1,3 +1,34 @@
+# Each example checks its own result, and is a test too.
+function(add_example name)
+  add_executable(${name} ${name}.cpp)
+  target_link_libraries(${name} PRIVATE program_settings ${ARGN})
+endfunction()
+
+foreach(name pendulum options migration perihelion cross_section outer_planets fpu_chain)
+  add_example(${name})
+  add_test(NAME example/${name} COMMAND ${name})
+endforeach()
+
+if(TARGET Boost::serialization)
+  add_example(checkpoint Boost::serialization)
+  add_test(NAME example/checkpoint_save COMMAND checkpoint save orbit.txt)
+  add_test(NAME example/checkpoint_resume COMMAND checkpoint resume orbit.txt)
+  set_tests_properties(example/checkpoint_save PROPERTIES FIXTURES_SETUP saved_orbit)
+  set_tests_properties(example/checkpoint_resume PROPERTIES FIXTURES_REQUIRED saved_orbit)
+endif()
+
+if(TARGET OpenMP::OpenMP_CXX)
+  add_example(threads OpenMP::OpenMP_CXX)
+  add_test(NAME example/threads COMMAND threads)
+  set_tests_properties(example/threads PROPERTIES ENVIRONMENT OMP_NUM_THREADS=2 PROCESSORS 2)
+endif()
+
+if(TARGET Boost::mpi AND TARGET MPI::MPI_CXX)
+  add_example(lattice Boost::mpi MPI::MPI_CXX)
+  add_mpi_test(example/lattice_1_rank 1 lattice)
+  add_mpi_test(example/lattice_2_ranks 2 lattice)
+endif()
+
 add_subdirectory(paper)
 if(ODEINT_PHASELAG_BENCHMARK)
   add_subdirectory(benchmark)

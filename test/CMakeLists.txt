@@ -6,7 +6,7 @@ target_compile_definitions(test_settings INTERFACE TEST_DATA_DIR="${CMAKE_CURREN
 # Each file is one Boost.Test suite of its own name, and one CTest test.
 set(suites
   method/analysis method/coefficients method/families radial/radial_equation
-  state/containers state/precision state/user_types
+  state/containers state/long_rows state/precision state/user_types
   stepper/accuracy stepper/bad_input stepper/dense_output stepper/drivers stepper/frequency
   stepper/gauss_legendre stepper/random_sequences system/conventions)
 if(TARGET Eigen3::Eigen)
@@ -16,6 +16,9 @@ endif()
 if(TARGET Boost::serialization)
   list(APPEND suites stepper/checkpoint)
   target_link_libraries(test_settings INTERFACE Boost::serialization)
+endif()
+if(TARGET OpenMP::OpenMP_CXX)
+  target_link_libraries(test_settings INTERFACE OpenMP::OpenMP_CXX)
 endif()
 
 add_library(test_main OBJECT main.cpp)
@@ -28,3 +31,23 @@ foreach(suite IN LISTS suites)
   target_sources(unit_tests PRIVATE ${suite}.cpp)
   add_test(NAME ${suite} COMMAND unit_tests --run_test=${name})
 endforeach()
+set_tests_properties(state/long_rows PROPERTIES ENVIRONMENT OMP_NUM_THREADS=2 PROCESSORS 2)
+
+add_executable(allocation_test stepper/allocation.cpp)
+target_link_libraries(allocation_test PRIVATE test_main test_settings)
+add_test(NAME stepper/allocation COMMAND allocation_test)
+
+add_custom_target(test_programs)
+add_dependencies(test_programs unit_tests allocation_test)
+
+if(TARGET Boost::mpi AND TARGET MPI::MPI_CXX)
+  add_executable(ranks_test parallel/ranks.cpp)
+  target_link_libraries(ranks_test PRIVATE test_main test_settings Boost::mpi MPI::MPI_CXX)
+  add_dependencies(test_programs ranks_test)
+  add_mpi_test(parallel/1_rank 1 ranks_test)
+  add_mpi_test(parallel/2_ranks 2 ranks_test)
+endif()
+
+add_subdirectory(build_rules)
+add_test(NAME doc/quotes COMMAND ${CMAKE_COMMAND} -DSOURCE=${PROJECT_SOURCE_DIR}
+         -P ${CMAKE_CURRENT_SOURCE_DIR}/doc/quotes.cmake)

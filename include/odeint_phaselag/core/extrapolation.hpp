@@ -51,8 +51,9 @@ public:
           m_w(omega_squared * h * h), m_work(work.values)
     {
         // Room for what a smooth problem needs, so that the tableau rarely moves.
-        m_work.reserve((tableau_row + 2 * 10) * size());
-        grow_to(tableau_row + 2 * (size() < 1024 ? 10 : 3));
+        constexpr std::size_t usual_columns = 10;
+        m_work.reserve((tableau_row + 2 * usual_columns) * size());
+        grow_to(tableau_row + (size() < 1024 ? 2 * usual_columns : 0));
         std::fill_n(row(moment_row), 2 * size(), Real(0));
 
         std::copy_n(rows.force(0), rows.size, row(anchor_row));

@@ -73,6 +73,9 @@ public:
     static constexpr bool contiguous =
         !needs_algebra<local_t<State>> && is_contiguous<local_t<State>, Real>();
 
+    template <class... States>
+    static constexpr bool all_contiguous = (contiguous<States> && ...);
+
     /// The number of reals, if the type fixes it; otherwise 0.
     template <class State>
     static constexpr std::size_t extent = contiguous<State> ? packed_size<local_t<State>, Real>()

@@ -71,13 +71,11 @@ template <class Qualified>
 constexpr shape shape_of()
 {
     using T = std::remove_const_t<Qualified>;
-    if constexpr (std::is_array_v<T>)
-        return shape::range;
-    else if constexpr (has<member::eigen_plain, T>)
+    if constexpr (has<member::eigen_plain, T>)
         return std::is_same_v<T, typename T::PlainObject> ? shape::block : shape::grid;
     else if constexpr (has<member::data, T> || has<member::ublas_storage, T>)
         return shape::block;
-    else if constexpr (has<member::begin, T>)
+    else if constexpr (std::is_array_v<T> || has<member::begin, T>)
         return shape::range;
     else if constexpr (has<member::index, T> &&
                        (has<member::size, T> ||

@@ -32,8 +32,8 @@ struct workspace
 
     static constexpr std::size_t momentum_half = Arguments::is_flat ? 1 : 0;
     static constexpr bool contiguous =
-        Access::template contiguous<typename Arguments::position_type> &&
-        Access::template contiguous<typename Arguments::force_type>;
+        Access::template all_contiguous<typename Arguments::position_type,
+                                        typename Arguments::force_type>;
 
     /// The number of coordinates, where the type fixes it; otherwise 0.
     static constexpr std::size_t extent =

@@ -1,0 +1,40 @@
+# Every header compiles alone. Linking them all, with the two umbrella headers that include them
+# again, shows that none defines a symbol twice.
+file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include
+     ${PROJECT_SOURCE_DIR}/include/*.hpp)
+add_executable(headers_alone misuse.cpp)
+target_link_libraries(headers_alone PRIVATE program_settings)
+foreach(header IN LISTS headers)
+  string(MAKE_C_IDENTIFIER ${header} name)
+  file(GENERATE OUTPUT ${name}.cpp CONTENT "#include <${header}>\n")
+  target_sources(headers_alone PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/${name}.cpp)
+endforeach()
+add_test(NAME build_rules/headers_alone COMMAND headers_alone)
+
+if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  return()
+endif()
+get_target_property(boost Boost::headers INTERFACE_INCLUDE_DIRECTORIES)
+set(compile ${CMAKE_CXX_COMPILER} -std=c++17 -fsyntax-only -I${PROJECT_SOURCE_DIR}/include
+    -I${boost} ${CMAKE_CURRENT_SOURCE_DIR}/misuse.cpp)
+
+function(add_refusal name option words)
+  add_test(NAME build_rules/${name} COMMAND ${compile} ${option})
+  set_tests_properties(build_rules/${name} PROPERTIES
+    PASS_REGULAR_EXPRESSION "error:[^\n]*odeint_phaselag: [^\n]*${words}")
+endfunction()
+add_refusal(too_many_fits -DMISUSE_FITTED "half the number of steps")
+add_refusal(bad_frequency -DMISUSE_FREQUENCY "the frequency must be a number")
+add_refusal(integer_state -DMISUSE_STATE "real or complex numbers")
+add_refusal(pair_for_flat -DMISUSE_PAIR "namespace partitioned")
+add_refusal(flat_for_pair -DMISUSE_SYSTEM "outside namespace partitioned")
+add_refusal(integer_time -DMISUSE_TIME "Time must be")
+add_refusal(fast_math -ffast-math "-ffast-math")
+add_test(NAME build_rules/fast_math_remedy
+         COMMAND ${compile} -ffast-math -fno-associative-math -fno-finite-math-only)
+
+foreach(way installed fetched bare)
+  add_test(NAME build_rules/${way} COMMAND ${CMAKE_COMMAND} -DWAY=${way}
+           -DSOURCE=${PROJECT_SOURCE_DIR} -DCOMPILER=${CMAKE_CXX_COMPILER} -DBOOST=${boost}
+           -P ${CMAKE_CURRENT_SOURCE_DIR}/packaging.cmake)
+endforeach()
