@@ -9,6 +9,7 @@
 
 #include <array>
 #include <cstddef>
+#include <type_traits>
 #include <utility>
 
 namespace odeint_phaselag::detail {
@@ -40,7 +41,14 @@ struct history_rows
     /// The last state handed out, to notice a change. On the grid its position is position().
     Real* shown_position() const { return data + 4 * stride; }
     Real* shown_momentum() const { return data + 5 * stride; }
-    Real* force(std::size_t age) const { return data + 6 * stride + slot[age] * slot_stride; }
+    Real* force(std::size_t age) const
+    {
+        // An offset in bytes goes into the address as it is, which saves an instruction for each
+        // age.
+        using byte = std::conditional_t<std::is_const_v<Real>, const char, char>;
+        return reinterpret_cast<Real*>(reinterpret_cast<byte*>(data + 6 * stride) +
+                                       slot[age] * slot_stride);
+    }
     /// The second difference of q over h^2, in units of force, less the force.
     Real* excess(std::size_t age) const { return force(age) + stride; }
 
@@ -107,12 +115,12 @@ private:
     {
         const std::size_t size = Extent != 0 ? Extent : m_size;
         // A known stride is multiplied into the table of slots.
-        constexpr std::size_t known = Extent != 0 ? 2 * row_stride(Extent) : 1;
+        constexpr std::size_t known = Extent != 0 ? 2 * row_stride(Extent) * sizeof(Real) : 1;
         return {data,
                 size,
                 row_stride(size),
                 ring<known>.data() + m_newest,
-                Extent != 0 ? 1 : 2 * row_stride(size),
+                Extent != 0 ? 1 : 2 * row_stride(size) * sizeof(Real),
                 m_mobility.empty() ? nullptr : m_mobility.data()};
     }
 

@@ -8,8 +8,6 @@
 #include <odeint_phaselag/error.hpp>
 #include <odeint_phaselag/util/executor.hpp>
 
-#include <boost/range/iterator_range_core.hpp>
-
 #include <algorithm>
 #include <array>
 #include <cstddef>
@@ -37,8 +35,8 @@ namespace odeint_phaselag::detail {
 
 namespace odeint = boost::numeric::odeint;
 
-/// Runs the passes of a step on the threads of an algebra, by handing it a range of chunks.
-template <class Algebra>
+/// Runs the passes of a step on OpenMP's threads. The schedule is static, so that each part of the
+/// history stays in one core's cache. odeint's run-time schedule is chosen for single elements.
 struct threaded_executor
 {
     static constexpr bool distributed = false;
@@ -46,31 +44,24 @@ struct threaded_executor
     template <class Real, std::size_t Extent, class Kernel>
     static bool run(std::size_t size, const Kernel& kernel)
     {
-        // Whole packs in each chunk give the same bits for any number of threads.
-        constexpr std::size_t grain = 4096;
-        if (size < 2 * grain)
+        // Chunks that depend on the size alone give the same bits for any number of threads.
+        constexpr std::size_t grain = 1024;
+        constexpr std::size_t most_chunks = 256;
+        if (size < 8 * grain)
             return sweep<Real>(0, size, kernel);
 
-        std::array<chunk, 256> chunks;
-        const std::size_t length = (size / chunks.size() / grain + 1) * grain;
-        chunk* last = chunks.data();
-        for (std::size_t begin = 0; begin < size; begin += length)
-            *last++ = {begin, (std::min)(begin + length, size), false};
-        boost::iterator_range<chunk*> used(chunks.data(), last);
-        Algebra::for_each1(used, [&kernel, size](chunk& part) {
+        const std::size_t length = (size / most_chunks / grain + 1) * grain;
+        bool flagged = false;
+#if defined(_OPENMP)
+#pragma omp parallel for schedule(static) reduction(|| : flagged)
+#endif
+        for (std::size_t begin = 0; begin < size; begin += length) {
             const Kernel own = kernel;
-            part.flagged = sweep_part<Real>(part.begin, part.end, size, own);
-        });
-        return std::any_of(chunks.data(), last, [](const chunk& part) { return part.flagged; });
+            flagged =
+                sweep_part<Real>(begin, (std::min)(begin + length, size), size, own) || flagged;
+        }
+        return flagged;
     }
-
-private:
-    struct chunk
-    {
-        std::size_t begin;
-        std::size_t end;
-        bool flagged;
-    };
 };
 
 template <class Algebra>
@@ -79,7 +70,7 @@ struct algebra_traits
     /// The algebra for the part of the state that this process holds.
     using local_type = Algebra;
     using executor = std::conditional_t<std::is_same_v<Algebra, odeint::openmp_range_algebra>,
-                                        threaded_executor<Algebra>, serial_executor>;
+                                        threaded_executor, serial_executor>;
 };
 
 template <class Inner>

@@ -111,16 +111,37 @@ protected:
 
     static constexpr bool can_cruise = workspace_type::contiguous && !executor::distributed;
 
+    /// A shortcut past the port for a direct workspace: no virtual call, and it fits two registers.
+    template <class System>
+    struct direct_port
+    {
+        static team<real_type> crew() { return team<real_type>(); }
+        real_type* position() const { return owner.m_run.space.direct_position(); }
+
+        BOOST_FORCEINLINE const real_type* force(const Time& t) const
+        {
+            evaluate<convention<System>>(system, owner.m_run.space, t);
+            return owner.m_run.space.direct_force();
+        }
+
+        port_type<System> whole() const
+        {
+            return {system, owner.m_run.space, owner.access(), crew()};
+        }
+
+        System& system;
+        step_engine& owner;
+    };
+
     /// The tuned path: the routine step of a plain run, with nothing between it and the functor.
     template <class System>
     ODEINT_PHASELAG_ONE_COPY bool cruise(System& system, const real_type* position_in,
                                          const real_type* momentum_in, real_type* position_out,
                                          real_type* momentum_out, const Time end)
     {
-        direct_port<convention<System>, System, Time, workspace_type> gate{system, m_run.space,
-                                                                           access()};
         return m_run.core.template cruise<extent>(
-            gate, m_options, {position_in, momentum_in, position_out, momentum_out}, end);
+            direct_port<System>{system, *this}, m_options,
+            {position_in, momentum_in, position_out, momentum_out}, end);
     }
 
     template <class System>

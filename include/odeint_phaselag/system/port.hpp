@@ -194,31 +194,6 @@ private:
     access_type m_access;
 };
 
-/// A shortcut past the port for a direct workspace: no virtual call, and nothing to construct.
-template <class Convention, class System, class Time, class Workspace>
-struct direct_port
-{
-    using real = typename Workspace::real_type;
-
-    static team<real> crew() { return team<real>(); }
-    real* position() const { return space.direct_position(); }
-
-    BOOST_FORCEINLINE const real* force(const Time& t) const
-    {
-        evaluate<Convention>(system, space, t);
-        return space.direct_force();
-    }
-
-    port<Convention, System, Time, Workspace> whole() const
-    {
-        return {system, space, access, crew()};
-    }
-
-    System& system;
-    Workspace& space;
-    typename Workspace::access_type access;
-};
-
 } // namespace odeint_phaselag::detail
 
 #endif // ODEINT_PHASELAG_SYSTEM_PORT_HPP
