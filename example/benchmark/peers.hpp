@@ -125,10 +125,18 @@ solver controlled(const Problem& problem, Make make)
     });
 }
 
+/// A type of its own gives a solver code of its own, which the compiler then inlines as it would in
+/// a program with no other solver.
+template <class Problem>
+struct unshared : Problem
+{
+};
+
 template <class Stepper, class Problem>
 std::vector<solver> runge_kutta(const Problem& problem, double fewest)
 {
-    return {n_steps<Stepper>(problem, fewest / 2), controlled(problem, [](double tolerance) {
+    return {n_steps<Stepper>(unshared<Problem>{problem}, fewest / 2),
+            controlled(problem, [](double tolerance) {
                 return odeint::make_controlled<Stepper>(tolerance, tolerance);
             })};
 }

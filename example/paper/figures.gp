@@ -31,18 +31,19 @@ set key bottom left
 set yrange [1e-16:1e-3]
 plot for [m = 2:6] 'phase_lag.csv' using 1:(abs(column(m))) with lines title columnhead(m)
 
-eval svg(820, 620)
+eval svg(900, 680)
 set output 'resonance_bands.svg'
 set multiplot layout 2,2 title 'Kepler orbit, e = 0.05: largest relative energy error in 3,000 orbits'
 set xlabel 'steps per orbit'
 unset ylabel
-set yrange [1e-16:1e2]
-set ytics 1e-16, 1e4
-set key top right
+set yrange [1e-14:1e2]
+set ytics 1e-12, 1e4
+set key bottom left
+capped(error) = error < 30 ? error : 30
 do for [family in 'quinlan_tremaine8 quinlan_tremaine10 quinlan_tremaine12 hairer_lubich8'] {
     set title family
-    plot 'resonance_bands.csv' using 2:(strcol(1) eq family ? $3 : NaN) with lines lt 4 notitle, \
-         '' using 2:(strcol(1) eq family && $4 > 0 ? $3 : NaN) with points lt 5 title 'refused by default'
+    plot 'resonance_bands.csv' using 2:(strcol(1) eq family ? capped($3) : NaN) with lines lt 4 notitle, \
+         '' using 2:(strcol(1) eq family && $4 > 0 ? capped($3) : NaN) with points lt 5 title 'refused by default'
 }
 unset multiplot
 

@@ -17,16 +17,16 @@ using problems::kepler;
 
 /// NaN if the stepper throws.
 template <class Stepper>
-double energy_error(std::size_t steps_per_orbit, bool checked)
+double energy_error(double steps_per_orbit, bool checked)
 {
     Stepper stepper(1.0);
     stepper.set_checks(checked);
     kepler::state_type x = kepler::solution(0.05, 0);
-    const double dt = boost::math::double_constants::two_pi / static_cast<double>(steps_per_orbit);
+    const double dt = boost::math::double_constants::two_pi / steps_per_orbit;
     double worst = 0;
     try {
-        for (std::size_t i = 0; i < 3000 * steps_per_orbit; ++i) {
-            stepper.do_step(kepler(), x, static_cast<double>(i) * dt, dt);
+        for (int i = 0; i < 3000 * steps_per_orbit; ++i) {
+            stepper.do_step(kepler(), x, i * dt, dt);
             if (i % 37 == 0)
                 worst = std::max(worst, std::abs(kepler::energy_error(x)));
         }
@@ -40,7 +40,9 @@ template <class Family, std::size_t Fitted>
 void write_family(std::ostream& file)
 {
     using stepper = pl::symmetric_multistep<Family, Fitted, kepler::state_type>;
-    for (std::size_t steps = 30; steps <= 140; ++steps) {
+    // The narrowest bands are a fraction of a step wide.
+    for (int eighths = 8 * 30; eighths <= 8 * 110; ++eighths) {
+        const double steps = eighths / 8.0;
         const double checked = energy_error<stepper>(steps, true);
         const bool refused = std::isnan(checked);
         file << Family::name << ',' << steps << ','
