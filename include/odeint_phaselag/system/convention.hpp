@@ -8,6 +8,8 @@
 
 #include <boost/numeric/odeint/util/unwrap_reference.hpp>
 
+#include <algorithm>
+#include <cstddef>
 #include <type_traits>
 #include <utility>
 
@@ -101,6 +103,11 @@ struct verlet_convention
     }
 };
 
+/// Values held within an argument start on a cache line, so that no pack of them straddles two.
+template <class T>
+inline constexpr std::size_t
+    argument_alignment = (std::max)(alignof(T), sizeof(T) < cache_line ? 1 : cache_line);
+
 /// The arguments of a functor on a flat state. Positions and momenta share one object.
 template <class State, class Deriv>
 struct flat_arguments
@@ -139,8 +146,8 @@ struct flat_arguments
     Deriv& rate() { return dxdt; }
     Deriv& force() { return dxdt; }
 
-    State x;
-    Deriv dxdt;
+    alignas(argument_alignment<State>) State x;
+    alignas(argument_alignment<Deriv>) Deriv dxdt;
 };
 
 /// The arguments of a functor on a pair state.
@@ -185,10 +192,10 @@ struct pair_arguments
     CoorDeriv& rate() { return dqdt; }
     MomentumDeriv& force() { return dpdt; }
 
-    Coor q;
+    alignas(argument_alignment<Coor>) Coor q;
     Momentum p;
     CoorDeriv dqdt;
-    MomentumDeriv dpdt;
+    alignas(argument_alignment<MomentumDeriv>) MomentumDeriv dpdt;
 };
 
 } // namespace odeint_phaselag::detail
