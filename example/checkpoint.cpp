@@ -25,11 +25,13 @@ struct simulation
             stepper.do_step(kepler(), x, step * dt, dt);
     }
 
+    // clang-format off
     template <class Archive>
     void serialize(Archive& archive, unsigned int /*version*/)
     {
-        archive& stepper& x& step;
+        archive & stepper & x & step;
     }
+    // clang-format on
 
     static constexpr double dt = 0.02;
     odeint_phaselag::phase_fitted8_d3<state> stepper;

@@ -45,8 +45,8 @@ int main()
     odeint_phaselag::phase_fitted8_d3<state> stepper;
     std::printf("     t   share of the energy in modes 1, 3 and 5\n");
     for (double t = 0; t < 6000;) {
-        t = boost::numeric::odeint::integrate_n_steps(std::ref(stepper), fpu_chain(), x, t, 0.125,
-                                                      3200);
+        t = boost::numeric::odeint::integrate_n_steps(std::ref(stepper), fpu_chain(), x, t, 0.0625,
+                                                      6400);
         std::printf("%6.0f   %.3f %.3f %.3f\n", t, mode_energy(x, 1) / energy,
                     mode_energy(x, 3) / energy, mode_energy(x, 5) / energy);
     }

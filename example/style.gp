@@ -1,4 +1,4 @@
-# What all plots share. The colours are those of Okabe and Ito, which the colour-blind can tell apart.
+# What all plots share. The first seven colours are Okabe and Ito's, chosen for colour-blind readers.
 set datafile separator ','
 svg(width, height) = sprintf("set terminal svg size %d,%d font 'sans,13' noenhanced background 'white'", width, height)
 set grid lc rgb '#dddddd' lt 1
