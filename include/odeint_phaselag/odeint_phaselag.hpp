@@ -13,6 +13,7 @@
 #include <odeint_phaselag/method/periodicity.hpp>
 #include <odeint_phaselag/method/phase_lag.hpp>
 #include <odeint_phaselag/method/roots.hpp>
+
 #include <odeint_phaselag/stepper/dense_output.hpp>
 #include <odeint_phaselag/stepper/gauss_legendre.hpp>
 #include <odeint_phaselag/stepper/partitioned.hpp>

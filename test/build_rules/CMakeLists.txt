@@ -28,6 +28,7 @@ add_refusal(bad_frequency -DMISUSE_FREQUENCY "the frequency must be a number")
 add_refusal(integer_state -DMISUSE_STATE "real or complex numbers")
 add_refusal(pair_for_flat -DMISUSE_PAIR "namespace partitioned")
 add_refusal(flat_for_pair -DMISUSE_SYSTEM "outside namespace partitioned")
+add_refusal(mixed_storage -DMISUSE_ORDER "row-major and column-major")
 add_refusal(integer_time -DMISUSE_TIME "Time must be")
 add_refusal(fast_math -ffast-math "-ffast-math")
 add_test(NAME build_rules/fast_math_remedy

@@ -24,6 +24,10 @@ int main()
     pl::phase_fitted8<state>().do_step(flat, pair, 0.0, 0.1);
 #elif defined(MISUSE_SYSTEM)
     pl::partitioned::phase_fitted8<state>().do_step(flat, pair, 0.0, 0.1);
+#elif defined(MISUSE_ORDER)
+    namespace ublas = boost::numeric::ublas;
+    ublas::matrix<double, ublas::column_major> x(2, 2);
+    pl::phase_fitted8<ublas::matrix<double>>().do_step(flat, x, 0.0, 0.1);
 #elif defined(MISUSE_TIME)
     pl::phase_fitted8<state, double, state, int> stepper;
 #endif

@@ -118,4 +118,27 @@ BOOST_AUTO_TEST_CASE(a_part_of_another_container)
     BOOST_TEST(gap(x, vec{7, std::cos(3), -std::sin(3), 7}) < 1e-14);
 }
 
+BOOST_AUTO_TEST_CASE(a_pair_of_iterators_and_a_built_in_array)
+{
+    vec x = {1, 0, 7};
+    double y[2] = {1, 0};
+    odeint::integrate_n_steps(vec_stepper(1.0), oscillator,
+                              std::make_pair(x.begin(), x.begin() + 2), 0.0, 0.1, 30);
+    odeint::integrate_n_steps(stepper2(1.0), oscillator, y, 0.0, 0.1, 30);
+    BOOST_TEST(gap(x, vec{std::cos(3), -std::sin(3), 7}) < 1e-14);
+    BOOST_TEST(gap(state2{y[0], y[1]}, cosine(3)) < 1e-14);
+}
+
+BOOST_AUTO_TEST_CASE(wide_elements_may_alternate)
+{
+    using state = std::vector<std::array<double, 5>>;
+    const auto system = [](const state& x, state& d, double) {
+        for (std::size_t i = 0; i < 20; ++i)
+            d[i / 5][i % 5] = i / 5 % 2 == 0 ? x[i / 5 + 1][i % 5] : -x[i / 5 - 1][i % 5];
+    };
+    state x = {{1, 2, 3, 4, 5}, {}, {6, 7, 8, 9, 10}, {}};
+    odeint::integrate_n_steps(pl::phase_fitted8_d3<state>(1.0), system, x, 0.0, 0.1, 30);
+    BOOST_TEST(std::abs(x[2][4] - 10 * std::cos(3)) < 1e-13);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

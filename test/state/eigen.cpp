@@ -51,4 +51,14 @@ BOOST_AUTO_TEST_CASE(a_matrix_product_on_a_strided_view)
     BOOST_TEST(gap(values(x), vec{std::cos(3), 0, -std::sin(3), 1}) < 1e-14);
 }
 
+BOOST_AUTO_TEST_CASE(an_output_takes_the_shape_of_the_input)
+{
+    using state = Eigen::MatrixXd;
+    const auto system = [](const state& x, state& d, double) { d << x.row(1), -x.row(0); };
+    state out(3, 2);
+    pl::phase_fitted8_d3<state>(1.0).do_step(system, state(state::Ones(2, 3)), 0.0, out, 0.1);
+    BOOST_REQUIRE(out.rows() == 2);
+    BOOST_TEST(std::abs(out(0, 2) - std::cos(0.1) - std::sin(0.1)) < 1e-15);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

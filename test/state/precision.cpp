@@ -76,4 +76,17 @@ BOOST_AUTO_TEST_CASE(fifty_decimal_digits_with_expression_templates)
                    100) < 1e-44);
 }
 
+BOOST_AUTO_TEST_CASE(times_in_double_keep_the_history_of_a_wider_stepper)
+{
+    long evaluations = 0;
+    const auto system = [&](const state<long double>& y, state<long double>& d, long double t) {
+        d = {y[1], -y[0] + 0.75L * std::cos(2 * t)};
+        ++evaluations;
+    };
+    state<long double> x = {0.75, 0};
+    odeint::integrate_n_steps(own_precision<long double>(1), system, x, 0.0, 0.01, 1000);
+    BOOST_TEST(std::abs(x[0] - forced_solution(10)[0]) < 1e-13);
+    BOOST_TEST(evaluations < 1200);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

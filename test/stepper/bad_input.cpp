@@ -7,8 +7,8 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 
 using force = std::function<double(double, double, double)>;
 
-state2 run(const force& f, stepper2 stepper = stepper2(1.0), state2 x = {1, 0}, double dt = 0.1,
-           std::size_t steps = 1000)
+state2 run(const force& f, const stepper2& stepper = stepper2(1.0), state2 x = {1, 0},
+           double dt = 0.1, std::size_t steps = 1000)
 {
     odeint::integrate_n_steps(stepper, uncoupled{f}, x, 0.0, dt, steps);
     return x;
@@ -16,7 +16,7 @@ state2 run(const force& f, stepper2 stepper = stepper2(1.0), state2 x = {1, 0}, 
 
 using vec_system = std::function<void(const vec&, vec&, double)>;
 
-vec run(const vec_system& system, vec x, vec_stepper stepper = vec_stepper(1.0))
+vec run(const vec_system& system, vec x, const vec_stepper& stepper = vec_stepper(1.0))
 {
     odeint::integrate_n_steps(stepper, system, x, 0.0, 0.1, 300);
     return x;
@@ -308,6 +308,43 @@ BOOST_AUTO_TEST_CASE(a_refused_call_leaves_the_stepper_as_it_was)
         stepper.do_step(forced, x, t, 0.1);
         twin.do_step(forced, y, t, 0.1);
         BOOST_REQUIRE(x == y);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(bounded_friction_between_two_probes_is_refused)
+{
+    for (int i = 0; i < 24; ++i) {
+        const uncoupled braked{[i](double q, double v, double t) {
+            const double phase = (t - 5 - 0.25 * i) / 2.5;
+            return phase > 0 && phase < 1
+                       ? -q - 0.3 * std::pow(std::sin(pi * phase), 4) * std::tanh(10 * v)
+                       : -q;
+        }};
+        state2 x = {1, 0};
+        BOOST_CHECK_THROW(odeint::integrate_n_steps(stepper2(1.0), braked, x, 0.0, 0.05, 2000),
+                          odeint::odeint_error);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(round_off_in_a_lattice_at_rest_raises_no_alarm)
+{
+    const auto chain = [](const vec& x, vec& d, double t) {
+        const auto place = [&x](std::size_t i) {
+            return 0.1 * static_cast<double>(i) + (i % 11 == 0 ? 0 : x[i - 1]);
+        };
+        for (std::size_t i = 0; i < 10; ++i) {
+            d[i] = x[10 + i];
+            d[10 + i] = (place(i + 2) - place(i + 1)) - (place(i + 1) - place(i));
+        }
+        d[10] += 0.01 * std::exp(-(t - 20) * (t - 20));
+    };
+    vec exact(20);
+    odeint::integrate_n_steps(odeint::runge_kutta4<vec>(), chain, exact, 0.0, 0.002, 20000);
+    for (const std::size_t steps : {800U, 4000U}) {
+        vec x(20);
+        odeint::integrate_n_steps(vec_stepper(), chain, x, 0.0, 40.0 / static_cast<double>(steps),
+                                  steps);
+        BOOST_TEST(gap(x, exact) < 1e-10);
     }
 }
 

@@ -151,4 +151,19 @@ BOOST_AUTO_TEST_CASE(works_on_pair_states)
         });
 }
 
+BOOST_AUTO_TEST_CASE(a_temporary_pair_of_references)
+{
+    const auto force = [](const double& q, double& a) { a = -q; };
+    for (const double end : {0.125, 2.0}) {
+        double q = 1;
+        double p = 0;
+        auto dense = pl::dense_output(pl::partitioned::phase_fitted8_d3<double>(1.0));
+        odeint::integrate_const(dense, force, std::make_pair(std::ref(q), std::ref(p)), 0.0, end,
+                                0.125);
+        odeint::integrate_const(std::ref(dense), force, std::make_pair(std::ref(q), std::ref(p)),
+                                0.0, end, 0.125);
+        BOOST_TEST(std::abs(q - std::cos(2 * end)) < 1e-14);
+    }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -313,4 +313,33 @@ BOOST_AUTO_TEST_CASE(every_form_of_do_step_continues_one_history)
     BOOST_TEST(gap(x, cosine(0.5)) < 1e-14);
 }
 
+// The driving force vanishes at both ends of each run, so only a look in between shows it.
+BOOST_AUTO_TEST_CASE(time_is_rewound_to_where_the_force_is_the_same)
+{
+    const uncoupled driven{
+        [](double q, double, double t) { return -q + 0.01 * std::sin(pi * t / 2); }};
+    stepper2 stepper(1.0);
+    state2 x = {1, 0};
+    vec exact = {1, 0};
+    for (int run = 0; run < 10; ++run) {
+        odeint::integrate_n_steps(std::ref(stepper), driven, x, 0.0, 0.05, 40);
+        odeint::integrate_n_steps(odeint::runge_kutta4<vec>(), driven, exact, 0.0, 0.0005, 4000);
+    }
+    BOOST_TEST(gap(x, exact) < 1e-12);
+}
+
+BOOST_AUTO_TEST_CASE(a_stepper_that_was_moved_from_starts_afresh)
+{
+    std::vector<vec_stepper> steppers(2, vec_stepper(1.0));
+    vec x = {1, 0};
+    odeint::integrate_n_steps(std::ref(steppers[0]), oscillator, x, 0.0, 0.1, 20);
+    steppers[1] = std::move(steppers[0]);
+    steppers.push_back(std::move(steppers[1]));
+    for (vec_stepper& stepper : steppers) {
+        vec y = x;
+        odeint::integrate_n_steps(std::ref(stepper), oscillator, y, 2.0, 0.1, 20);
+        BOOST_TEST(gap(y, cosine(4)) < 1e-14);
+    }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

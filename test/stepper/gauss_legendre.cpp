@@ -104,4 +104,18 @@ BOOST_AUTO_TEST_CASE(failures_are_clear_and_leave_no_trace)
     BOOST_TEST(x == y);
 }
 
+BOOST_AUTO_TEST_CASE(a_decay_goes_on_through_round_off_and_underflow)
+{
+    const auto relax = [](const vec& x, vec& d, double) { d[0] = 1 - std::exp(x[0]); };
+    for (const double start : {1.0, 1e-6}) {
+        vec x = {start};
+        odeint::integrate_n_steps(pl::gauss_legendre<5, vec>(), relax, x, 0.0, 0.1, 300);
+        BOOST_TEST(std::abs(x[0] + std::log1p(std::expm1(-start) * std::exp(-30))) < 1e-15);
+    }
+    const uncoupled damped{[](double q, double v, double) { return -q - v; }};
+    vec x = {1, 0};
+    odeint::integrate_n_steps(pl::gauss_legendre<5, vec>(), damped, x, 0.0, 0.5, 3200);
+    BOOST_TEST(std::abs(x[0]) < 1e-307);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <optional>
+#include <type_traits>
 
 namespace odeint_phaselag::detail {
 
@@ -40,7 +41,16 @@ struct grid_clock
     Time rounding(const Time& t) const { return epsilon<Time>() * (magnitude<Time>(t) + epoch); }
 
     /// False for an infinite t too.
-    bool expects(const Time& t) const { return magnitude<Time>(t - expected) < 4 * rounding(t); }
+    bool expects(const Time& t) const
+    {
+        const Time miss = magnitude<Time>(t - expected);
+        // A driver that is given doubles computes in double, whatever the stepper's Time is.
+        if constexpr (!std::is_same_v<Time, float> && !std::is_same_v<Time, double>)
+            if (static_cast<Time>(static_cast<double>(t)) == t &&
+                miss < 4 * epsilon<double>() * (magnitude<Time>(t) + epoch))
+                return true;
+        return miss < 4 * rounding(t);
+    }
 
     /// The move for this call, or nothing if the caller has really changed the step. A few short
     /// steps of differing lengths are output times; a repeated one is the new step.

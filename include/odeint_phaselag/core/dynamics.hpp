@@ -6,8 +6,17 @@
 
 #include <odeint_phaselag/core/team.hpp>
 #include <odeint_phaselag/util/config.hpp>
+#include <odeint_phaselag/util/real.hpp>
 
 namespace odeint_phaselag::detail {
+
+/// Whether displacements of this size may be lost in sums within a functor, such as with the sites
+/// of a lattice. The force at rest is then nothing but its round-off.
+template <class Real>
+bool may_be_round_off(const Real& length)
+{
+    return length < 65536 * epsilon<Real>();
+}
 
 /// What a probe needs of a run, and two spare rows that it may overwrite.
 template <class Real>
@@ -47,6 +56,10 @@ public:
 
     /// Hands the functor decoys from now on, scaled to these momenta.
     virtual void show_decoys(const probe_rows<Real>& rows) = 0;
+
+    /// Changes the sign of the decoys. Friction that saturates does not grow on them, but it jumps
+    /// now, and the oscillation check sees that even if the friction is gone before the next probe.
+    virtual void reverse_decoys() = 0;
 
     /// Checks the form of the system at position(), where `force` was just found with decoys.
     /// Throws if it is unsuitable; otherwise leaves the force in `rows.force`.

@@ -33,25 +33,28 @@ Real rayleigh_quotient(const team<Real>& crew, const history_rows<Real, Steps>& 
     return sums[0] > 0 && sums[1] > 0 ? Real(sums[0] / sums[1]) : Real(0);
 }
 
-/// The squared amplitude of (d2 + shift)^3 f: the nearest thing to the error term that eight forces
-/// show. `w` weighs its value against its slope, so that the phase does not matter.
+/// The squared amplitude of (d2 + shift)^3 f, relative to that of f: the nearest thing to the error
+/// term that eight forces show. `w` weighs its value against its slope, so that the phase does not
+/// matter.
 template <class Real, std::size_t Steps>
 Real misfit(const team<Real>& crew, const history_rows<Real, Steps>& rows, const Real& peak,
             const Real& shift, const Real& w)
 {
-    std::array<Real, 1> sum{};
+    std::array<Real, 2> sums{};
     for (std::size_t i = 0; i < rows.size; ++i) {
         std::array<Real, 8> f{};
-        for (std::size_t age = 0; age < f.size(); ++age)
+        for (std::size_t age = 0; age < f.size(); ++age) {
             f[age] = rows.force(age)[i] / peak;
+            sums[1] += magnitude<Real>(rows.per_mass(i, f[age] * f[age])) / 8;
+        }
         for (std::size_t left = f.size() - 2; left > 0; left -= 2)
             for (std::size_t j = 0; j < left; ++j)
                 f[j] = (f[j] - f[j + 1]) + (f[j + 2] - f[j + 1]) + shift * f[j + 1];
-        sum[0] +=
+        sums[0] +=
             magnitude<Real>(rows.per_mass(i, w * f[0] * f[0] + (f[0] - f[1]) * (f[0] - f[1])));
     }
-    crew.reduce(sum, reduction::sum);
-    return sum[0];
+    crew.reduce(sums, reduction::sum);
+    return sums[0] / sums[1];
 }
 
 /// (omega h)^2 for a full history whose largest acceleration is `peak`. The quotient is wild where
@@ -63,7 +66,11 @@ Real estimate_fit(const team<Real>& crew, const history_rows<Real, Steps>& rows,
     for (int round = 0; round < 32 && w > 0; ++round, w /= 2) {
         // 2 - 2 cos(omega h)
         const Real shift = w * (1 - w / 12 * (1 - w / 30));
-        if (misfit(crew, rows, peak, shift, w) <= 2 * misfit(crew, rows, peak, Real(0), w))
+        const Real fitted = misfit(crew, rows, peak, shift, w);
+        // Noise, or a jump, has no frequency.
+        if (!(100 * fitted < 1))
+            return 0;
+        if (fitted <= 2 * misfit(crew, rows, peak, Real(0), w))
             return w;
     }
     return 0;

@@ -85,6 +85,8 @@ private:
         Real worst_coordinate;
         /// What rounding the positions may explain of `overall`.
         Real noise;
+        /// Whether the whole motion may be round-off.
+        bool faint;
     };
 
     std::size_t size() const { return Extent != 0 ? Extent : m_rows.size; }
@@ -117,7 +119,9 @@ private:
         Real tolerance = 1024 * epsilon<Real>();
         int failures = 0;
         while (m_done < 1) {
-            if (converges(tolerance + (std::min)(clock_noise, Real(Real(1) / 1000)))) {
+            // A smooth force, however faint, does not fail ten times.
+            if (converges(tolerance + (std::min)(clock_noise, Real(Real(1) / 1000)),
+                          failures >= 10)) {
                 absorb_piece();
                 continue;
             }
@@ -290,17 +294,18 @@ private:
         if (!is_finite<Real>(change) || !is_finite<Real>(motion))
             fail_non_finite("force or the state", m_end);
         if (!(motion > 0))
-            return {0, ratio, 0};
-        return {change / motion, ratio, m_piece * epsilon<Real>() * position / h / motion};
+            return {0, ratio, 0, false};
+        return {change / motion, ratio, m_piece * epsilon<Real>() * position / h / motion,
+                may_be_round_off<Real>(position + h * motion)};
     }
 
     /// Extrapolates over the piece until round-off, or until progress stops. In the second case
-    /// the best column stands if it is within `tolerance`.
-    bool converges(const Real& tolerance)
+    /// the best column stands if it is within `tolerance`, or if `lenient` and the motion is faint.
+    bool converges(const Real& tolerance, bool lenient)
     {
         const Real huge = (std::numeric_limits<Real>::max)();
         const std::size_t columns = 6 + static_cast<std::size_t>(m_bits) / 7;
-        residual best{huge, huge, 0};
+        residual best{huge, huge, 0, false};
         lay_path();
         for (std::size_t column = 0, stalls = 0; column < columns && stalls < 2; ++column) {
             stoermer(substeps(column));
@@ -329,7 +334,7 @@ private:
             if (settled)
                 return true;
         }
-        return best.overall <= tolerance + best.noise;
+        return best.overall <= tolerance + best.noise || (best.faint && lenient);
     }
 
     dynamics<Real, Time>& m_system;

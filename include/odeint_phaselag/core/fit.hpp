@@ -23,7 +23,7 @@ Real stable_fit(const Real& given, bool squared, const Real& h, const Time& t)
     if (!is_finite<Real>(given))
         fail<argument_error>("the frequency is ", given, " at t = ", t,
                              ". Give a finite frequency, or none to have it estimated.");
-    const Real w = squared ? Real(given * h * h) : Real((given * h) * (given * h));
+    Real w = squared ? Real(given * h * h) : Real((given * h) * (given * h));
     // The margin refuses a dt of s0 / omega whichever way that quotient was rounded.
     const double v_squared = std::abs(static_cast<double>(w)) *
                              (1 + 8 * (std::max)(static_cast<double>(epsilon<Real>()), 1e-15));

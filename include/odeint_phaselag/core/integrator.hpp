@@ -66,6 +66,8 @@ public:
     }
 
     bool is_cold() const { return m_points == 0; }
+    /// For a run whose rows have been moved away.
+    void abandon() { m_points = 0; }
     bool is_running() const { return m_points == Method::steps; }
     const grid_clock<Time>& clock() const { return m_clock; }
     const history_type& past() const { return m_past; }
@@ -118,7 +120,7 @@ public:
         if (!move)
             return false;
         const bool jumped = !m_clock.expects(call.t);
-        if (jumped && !ignores_jump(system, call.t))
+        if (jumped && !ignores_jump(system, call))
             return false;
 
         if (!is_running()) {
@@ -297,11 +299,13 @@ private:
     }
 
     /// Whether the history outlives a jump in t, as it does for an autonomous system.
-    bool ignores_jump(system_type& system, const Time& t)
+    bool ignores_jump(system_type& system, const step_request<Time>& call)
     {
         const rows_type rows = m_past.rows();
         std::copy_n(rows.position(), rows.size, system.position());
-        return system.reproduces(t - m_clock.offset, rows.force(0), rows.for_probe());
+        // At the round times where runs begin and end, a driving force often agrees by accident.
+        const Time odd_time = call.t + call.dt * static_cast<Time>(0.381966);
+        return system.reproduces(odd_time, rows.force(0), rows.for_probe());
     }
 
     template <std::size_t Extent>

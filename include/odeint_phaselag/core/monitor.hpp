@@ -153,6 +153,9 @@ struct monitor
         until_review = interval + 1;
         peak = (std::max)(peak, true_size);
         set_checks(checked);
+        // After a probe too, so that successive probes meet both signs.
+        if (checked)
+            system.reverse_decoys();
         return force;
     }
 
@@ -191,6 +194,25 @@ private:
             defect_guard<Method, Real, weight_rows<Real>>{rows, fitted.rows(), tolerated(peak)});
     }
 
+    /// Whether the new force ignores the last digits of the position.
+    static bool is_numb(dynamics<Real, Time>& system, const rows_type& rows, const Time& t)
+    {
+        const probe_rows<Real> spare = rows.for_probe();
+        Real* position = system.position();
+        std::copy_n(position, rows.size, spare.work);
+        for (std::size_t i = 0; i < rows.size; ++i)
+            position[i] *= 1 + 256 * epsilon<Real>();
+        bool same = false;
+        try {
+            same = std::equal(spare.force, spare.force + rows.size, system.force(t));
+        } catch (...) {
+            std::copy_n(spare.work, rows.size, position);
+            throw;
+        }
+        std::copy_n(spare.work, rows.size, position);
+        return !system.crew().any(!same);
+    }
+
     /// Throws unless a large defect has a harmless cause. The new force is in the spare row.
     BOOST_NOINLINE void judge(dynamics<Real, Time>& system, const rows_type& rows,
                               const fit<Method, Real>& fitted, const Real& size, const Time& t,
@@ -203,6 +225,9 @@ private:
         const motion_scale<Real> motion(system.crew(), rows);
         const Real scale = (std::max)(peak, motion.acceleration);
         if (worst <= tolerated(scale) || motion.dwarfs(worst, h))
+            return;
+        if (may_be_round_off<Real>(motion.position + magnitude<Real>(h) * motion.velocity) &&
+            is_numb(system, rows, t))
             return;
 
         // A force that is only just rising from nothing, such as the tail of a pulse, is rough

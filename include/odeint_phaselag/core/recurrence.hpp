@@ -172,6 +172,7 @@ struct kick
         const pack e = next_excess<Method>(at, weight, f, rows, 0);
         const pack p = at.load(rows.difference()) +
                        h * weighted_sum(at, weight, step_weights<Method>::velocity, f);
+        // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): `next` is overwritten below.
         const pack q = at.load(next);
 
         pack d = at.load(rows.difference());

@@ -97,7 +97,7 @@ private:
             if (spacing * step_limit < 2)
                 fail<unsuitable_system>(
                     "the potential jumps, or is too rough for the tolerance, near r = ",
-                    static_cast<float>(m_span.radius(first + 8 * spacing)),
+                    m_span.radius(first + 8 * spacing),
                     ". Smooth it, loosen the tolerance, or end the interval there.");
             m_spacing = (std::min)(m_spacing, spacing);
             std::array<double, 17> values{};

@@ -38,10 +38,20 @@ inline slots whole(std::size_t count)
     return {count, count, 0};
 }
 
+/// Values pass between states in the order of their storage.
+template <class A, class B>
+constexpr void require_same_order()
+{
+    static_assert(storage_order<A>() * storage_order<B>() >= 0,
+                  "odeint_phaselag: row-major and column-major matrices cannot be mixed in the "
+                  "states of one stepper");
+}
+
 /// A new object of the size of x, and a copy of it if it converts.
 template <class To, class From>
 To shaped_like(const From& x)
 {
+    require_same_order<To, From>();
     if constexpr (std::is_convertible_v<const From&, To>) {
         return x;
     } else {
@@ -125,6 +135,12 @@ public:
         for_each_slot<true>(x, part, [in](std::size_t i, Real& value) { value = in[i]; });
     }
 
+    template <class State>
+    void negate(State& x, const slots& part) const
+    {
+        for_each_slot<true>(x, part, [](std::size_t /*i*/, Real& value) { value = -value; });
+    }
+
     /// Visits every element, so it also confirms that opaque ones are what they seem.
     template <class State>
     void fill_with_zeros(State& x) const
@@ -136,8 +152,10 @@ public:
     template <class Out, class In>
     void match_size(Out& out, const In& in) const
     {
-        if constexpr (std::is_same_v<Out, In> || odeint::is_resizeable<Out>::value)
-            if (count(out) != count(in))
+        require_same_order<Out, In>();
+        if constexpr (!std::is_array_v<Out> &&
+                      (std::is_same_v<Out, In> || odeint::is_resizeable<Out>::value))
+            if (count(out) != count(in) || row_count(out) != row_count(in))
                 out = shaped_like<Out>(in);
         if (count(out) != count(in))
             fail<argument_error>("a state of ", count(in), " values does not fit into one of ",
@@ -228,7 +246,7 @@ private:
                     sizeof(T) == 0,
                     "odeint_phaselag: a state must be made of real or complex numbers, in "
                     "containers that have begin() and end(), or size() and operator[], or "
-                    "in plain structs with arithmetic operators");
+                    "in structs that hold nothing but reals and have arithmetic operators");
             }
         }
 

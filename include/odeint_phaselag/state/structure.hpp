@@ -15,6 +15,10 @@
 #include <type_traits>
 #include <utility>
 
+namespace boost::numeric::ublas {
+struct row_major_tag;
+}
+
 namespace odeint_phaselag::detail {
 
 namespace member {
@@ -47,6 +51,8 @@ template <class T>
 using parts = decltype(T(std::declval<T&>().real(), std::declval<T&>().imag()));
 template <class T>
 using value_type = typename T::value_type;
+template <class T>
+using ublas_orientation = typename T::orientation_category;
 
 } // namespace member
 
@@ -188,6 +194,35 @@ std::size_t element_count(const T& x)
         return static_cast<std::size_t>(x.size());
     else
         return T::dim;
+}
+
+/// 1 for a matrix that is stored row by row, -1 for one stored column by column; otherwise 0.
+template <class T>
+constexpr int storage_order()
+{
+    if constexpr (has<member::eigen_plain, T>)
+        return T::IsVectorAtCompileTime ? 0 : T::IsRowMajor ? 1 : -1;
+    else if constexpr (has<member::ublas_orientation, T>)
+        return std::is_same_v<typename T::orientation_category,
+                              boost::numeric::ublas::row_major_tag>
+                   ? 1
+                   : -1;
+    else if constexpr (shape_of<T>() == shape::block || shape_of<T>() == shape::range)
+        return storage_order<inner_t<T>>();
+    else
+        return 0;
+}
+
+/// The rows of a matrix; otherwise 0.
+template <class T>
+std::size_t row_count([[maybe_unused]] const T& x)
+{
+    if constexpr (has<member::ublas_orientation, T>)
+        return x.size1();
+    else if constexpr (has<member::eigen_plain, T> && storage_order<T>() != 0)
+        return static_cast<std::size_t>(x.rows());
+    else
+        return 0;
 }
 
 /// The first element of a block, which may be empty.

@@ -56,7 +56,8 @@ public:
     template <class System, class StateInOut>
     void do_step(System system, StateInOut&& x, Time t, Time dt)
     {
-        step(detail::unwrap(system), x, x, t, dt);
+        auto&& view = detail::state_view(x);
+        step(detail::unwrap(system), view, view, t, dt);
     }
 
     /// The same, out of place.
@@ -102,13 +103,15 @@ private:
         }
         access().read(in, detail::whole(n), m_start.data());
         // The carried errors belong to the state that was last handed out, and to no other.
-        if (m_start == m_shown)
+        const bool continues = m_start == m_shown;
+        if (continues)
             m_carried = m_error;
         else
             m_carried.assign(n, real(0));
 
         detail::process_link<real, State> link(in);
-        solve_stages(system, link.crew(), t, dt);
+        const real earlier_peak = link.crew().any(!continues) ? real(0) : m_peak;
+        m_peak = (std::max)(earlier_peak, solve_stages(system, link.crew(), t, dt, earlier_peak));
 
         m_shown = m_start;
         m_error = m_carried;
@@ -157,8 +160,9 @@ private:
         }
     }
 
-    /// The last round's change: relative to the whole state, and to each value for itself.
-    std::array<real, 2> change(const detail::team<real>& crew) const
+    /// The last round's change, relative to the whole state and to each value for itself; and the
+    /// size of the state.
+    std::array<real, 3> change(const detail::team<real>& crew) const
     {
         const std::size_t n = m_start.size();
         std::array<real, 3> peak{};
@@ -175,13 +179,14 @@ private:
                 detail::raise_to(peak[2], moved / size);
         }
         crew.reduce(peak, detail::reduction::maximum);
-        return {peak[0] > 0 ? real(peak[1] / peak[0]) : peak[1], peak[2]};
+        return {peak[0] > 0 ? real(peak[1] / peak[0]) : peak[1], peak[2], peak[0]};
     }
 
     /// Iterates until the change is zero, or is at round-off and has stopped falling. Stopping at a
-    /// tolerance would leave a one-sided error, and so a drift.
+    /// tolerance would leave a one-sided error, and so a drift. Returns the size of the state.
     template <class System>
-    void solve_stages(System& system, const detail::team<real>& crew, const Time& t, const Time& dt)
+    real solve_stages(System& system, const detail::team<real>& crew, const Time& t, const Time& dt,
+                      const real& earlier_peak)
     {
         m_increments.assign(Stages * m_start.size(), real(0));
         m_earlier.resize(m_increments.size());
@@ -191,7 +196,7 @@ private:
         int round = 0;
         for (int stalls = 0; round < most_rounds && stalls < 16; ++round) {
             iterate(system, crew, t, dt);
-            const std::array<real, 2> now = change(crew);
+            const std::array<real, 3> now = change(crew);
             if (!detail::is_finite<real>(now[0]) && round == 0)
                 detail::fail_non_finite("state or its derivative", t);
             if (!detail::is_finite<real>(now[0]))
@@ -201,7 +206,14 @@ private:
             // A system that is noisier than the state takes longer to show that it has settled.
             const real noise = detail::epsilon<real>() * (stalls < 8 ? 64 : 16384);
             if (now[0] == 0 || (stalls >= 2 && now[0] <= noise))
-                return;
+                return now[2];
+            // As a state decays, the round-off of the functor need not: think of 1 - exp(x).
+            using std::sqrt;
+            const real scale =
+                (std::max)({now[2], earlier_peak, (std::numeric_limits<real>::min)()});
+            if (stalls >= 8 && now[0] <= 16 * least[0] &&
+                now[0] * now[2] <= sqrt(detail::epsilon<real>()) * scale)
+                return now[2];
         }
         detail::fail<step_size_error>("the Gauss-Legendre iteration did not converge in ", round,
                                       " rounds at t = ", t, " with dt = ", dt,
@@ -212,6 +224,8 @@ private:
     /// The last state handed out, and what its compensated sum carries.
     std::vector<real> m_shown;
     std::vector<real> m_error;
+    /// The largest size of the state in this run.
+    real m_peak = 0;
     // Work space.
     std::vector<real> m_start;
     std::vector<real> m_carried;

@@ -76,7 +76,8 @@ public:
     template <class System, class StateInOut>
     BOOST_FORCEINLINE void do_step(System system, StateInOut&& x, time_type t, time_type dt)
     {
-        step(unwrap(system), x, x, t, dt, t + dt);
+        auto&& view = state_view(x);
+        step(unwrap(system), view, view, t, dt, t + dt);
     }
 
     /// The same, out of place.

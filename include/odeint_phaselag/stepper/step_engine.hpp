@@ -64,6 +64,28 @@ protected:
 
     struct run
     {
+        run() = default;
+        run(const run&) = default;
+        run& operator=(const run&) = default;
+        ~run() = default;
+
+        /// A stepper that has been moved from starts afresh.
+        run(run&& other) noexcept(std::is_nothrow_move_constructible_v<workspace_type>)
+            : space(std::move(other.space)), core(std::move(other.core)),
+              aimed(std::exchange(other.aimed, false))
+        {
+            other.core.abandon();
+        }
+
+        run& operator=(run&& other) noexcept(std::is_nothrow_move_assignable_v<workspace_type>)
+        {
+            space = std::move(other.space);
+            core = std::move(other.core);
+            aimed = std::exchange(other.aimed, false);
+            other.core.abandon();
+            return *this;
+        }
+
         workspace_type space;
         core_type core;
         /// Whether the run is plain, and the arguments hold its next position.

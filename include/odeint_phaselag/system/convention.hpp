@@ -7,9 +7,11 @@
 #include <odeint_phaselag/state/access.hpp>
 
 #include <boost/numeric/odeint/util/unwrap_reference.hpp>
+#include <boost/range/iterator_range_core.hpp>
 
 #include <algorithm>
 #include <cstddef>
+#include <iterator>
 #include <type_traits>
 #include <utility>
 
@@ -33,6 +35,21 @@ using pair_members = decltype(std::declval<T&>().first, std::declval<T&>().secon
 
 template <class T>
 inline constexpr bool is_pair_v = has<pair_members, unwrapped_t<T>>;
+
+template <class T>
+using iterator_pair =
+    std::enable_if_t<std::is_same_v<decltype(T::first), decltype(T::second)>,
+                     typename std::iterator_traits<decltype(T::first)>::iterator_category>;
+
+/// odeint takes a pair of iterators for the range between them.
+template <class T>
+decltype(auto) state_view(T& x)
+{
+    if constexpr (has<iterator_pair, T>)
+        return boost::make_iterator_range(x.first, x.second);
+    else
+        return (x);
+}
 
 /// sys(x, dxdt, t)
 struct first_order_convention
@@ -185,6 +202,7 @@ struct pair_arguments
         : q(shaped_like<Coor>(coor)), p(shaped_like<Momentum>(mom)),
           dqdt(shaped_like<CoorDeriv>(coor)), dpdt(shaped_like<MomentumDeriv>(coor))
     {
+        require_same_order<Coor, Momentum>();
     }
 
     Coor& position() { return q; }

@@ -174,6 +174,13 @@ public:
             m_access.write(m_space.arguments->momentum(), m_space.momenta(), in);
     }
 
+    void reverse_decoys() override
+    {
+        m_space.form.decoys_flipped = !m_space.form.decoys_flipped;
+        if constexpr (Convention::force_sees_momentum)
+            m_access.negate(m_space.arguments->momentum(), m_space.momenta());
+    }
+
 private:
     const real* staged_force(const Time& t) override
     {

@@ -8,6 +8,8 @@
 #include <odeint_phaselag/state/access.hpp>
 #include <odeint_phaselag/system/probe.hpp>
 
+#include <boost/container/static_vector.hpp>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -56,7 +58,7 @@ public:
         if (stated.given)
             adopt(stated, width);
         else if (is_flat)
-            find_layout();
+            find_layout(width);
         else if (m_form.has_rate && !find_masses())
             find_mass_matrix();
     }
@@ -211,12 +213,16 @@ private:
     }
 
     /// A wrong guess moves positions, so the likeliest layouts are tried first.
-    void find_layout()
+    void find_layout(std::size_t width)
     {
         const std::vector<Real> whole(row(position_row), row(trial_row));
         std::vector<std::pair<Real, std::size_t>> candidates;
         // 4 and 6 are bodies with complex coordinates.
-        for (const std::size_t block : {0U, 1U, 2U, 3U, 4U, 6U}) {
+        boost::container::static_vector<std::size_t, 9> blocks = {0, 1, 2, 3, 4, 6};
+        for (std::size_t block = width; block <= 3 * width; block += width)
+            if (std::find(blocks.begin(), blocks.end(), block) == blocks.end())
+                blocks.push_back(block);
+        for (const std::size_t block : blocks) {
             if (block != 0 && (any(m_size % block != 0) || !any(m_size > block)))
                 continue;
             arrange(whole, block);
