@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Runs the whole benchmark and draws its plots. It needs 2 idle cores and 5 GB of memory.
+# Runs the whole benchmark and draws its plots. It needs 2 idle cores and 7 GB of memory.
 # Usage: example/benchmark/run.sh [OUTPUT DIRECTORY]     (default: build/figures)
 
 source "$(dirname "$0")/../../test/setup.sh"

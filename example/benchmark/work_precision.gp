@@ -6,7 +6,7 @@ types = '1 5 4 3 2 6 7 8 9 10'
 ours(i) = i >= 2 && i <= 4
 set logscale x
 set format x '%.0e'
-set yrange [2:12]
+set yrange [2:14]
 set ylabel 'correct digits'
 do for [name in 'planets woods_saxon duffing chain eccentric_orbit'] {
     set output 'work_precision_'.name.'.svg'
