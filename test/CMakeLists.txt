@@ -31,6 +31,7 @@ foreach(suite IN LISTS suites)
   target_sources(unit_tests PRIVATE ${suite}.cpp)
   add_test(NAME ${suite} COMMAND unit_tests --run_test=${name})
 endforeach()
+set_tests_properties(stepper/accuracy PROPERTIES COST 10) # The longest starts first.
 set_tests_properties(state/long_rows PROPERTIES ENVIRONMENT OMP_NUM_THREADS=2 PROCESSORS 2)
 
 add_executable(allocation_test stepper/allocation.cpp)

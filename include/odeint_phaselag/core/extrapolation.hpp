@@ -6,6 +6,7 @@
 
 #include <odeint_phaselag/core/history.hpp>
 #include <odeint_phaselag/error.hpp>
+#include <odeint_phaselag/util/scratch.hpp>
 
 #include <boost/container/small_vector.hpp>
 
@@ -16,24 +17,6 @@
 #include <vector>
 
 namespace odeint_phaselag::detail {
-
-/// Working memory that lasts through a start-up, since fresh pages cost more than the arithmetic on
-/// them. Its values mean nothing between steps, so a copy is empty.
-template <class Real>
-struct scratch
-{
-    scratch() = default;
-    scratch(const scratch& /*other*/) {}
-    scratch(scratch&&) noexcept = default;
-    scratch& operator=(scratch other) noexcept
-    {
-        values.swap(other.values);
-        return *this;
-    }
-    ~scratch() = default;
-
-    std::vector<Real> values;
-};
 
 /// Integrates the force over one step of length h from the position, momentum (difference()) and
 /// force in a history. The results are in units of force, so they lose nothing to the size of q or

@@ -70,6 +70,7 @@ protected:
         ~run() = default;
 
         /// A stepper that has been moved from starts afresh.
+        // NOLINTNEXTLINE(performance-noexcept-move-constructor): moving a user's state may throw.
         run(run&& other) noexcept(std::is_nothrow_move_constructible_v<workspace_type>)
             : space(std::move(other.space)), core(std::move(other.core)),
               aimed(std::exchange(other.aimed, false))
@@ -77,6 +78,7 @@ protected:
             other.core.abandon();
         }
 
+        // NOLINTNEXTLINE(performance-noexcept-move-constructor)
         run& operator=(run&& other) noexcept(std::is_nothrow_move_assignable_v<workspace_type>)
         {
             space = std::move(other.space);
