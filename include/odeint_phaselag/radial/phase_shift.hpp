@@ -10,6 +10,7 @@
 #include <cmath>
 #include <cstddef>
 #include <numeric>
+#include <utility>
 #include <vector>
 
 namespace odeint_phaselag {
@@ -71,6 +72,7 @@ inline void solve_band(const equation& problem, const double* first, const doubl
     // A block shares its fit, which suits a wider one less well.
     constexpr std::ptrdiff_t most_lanes = 128;
     propagator ladder(problem, *first, last[-1], (std::max)(tolerance, 1e-13));
+    // Throws at once if the highest energy would pass the work limit.
     ladder.lowest_rung(energy_block(problem, last - 1, last));
     if (tolerance < ladder.round_off(last[-1]))
         fail_round_off(tolerance, last[-1], ladder.round_off(last[-1]));

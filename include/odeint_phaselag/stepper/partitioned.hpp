@@ -83,7 +83,7 @@ public:
     }
 };
 
-/// The classical method of Quinlan and Tremaine. A frequency serves only to check the step.
+/// The classical method of Quinlan and Tremaine. A frequency does not change its coefficients.
 template <class Coor, class... Options>
 using quinlan_tremaine8 = symmetric_multistep<family::quinlan_tremaine8, 0, Coor, Options...>;
 
