@@ -1,0 +1,81 @@
+<?xml version="1.0" encoding="UTF-8" standalone="yes" ?>
+<!DOCTYPE boost_serialization>
+<boost_serialization signature="serialization::archive" version="18">
+<stepper object_id="_0">
+	<mark>1885891687</mark>
+	<format_version>1</format_version>
+	<steps>8</steps>
+	<family_coefficient>0</family_coefficient>
+	<family_coefficient>-1</family_coefficient>
+	<family_coefficient>2</family_coefficient>
+	<family_coefficient>-2</family_coefficient>
+	<family_coefficient>1</family_coefficient>
+	<fitted>4</fitted>
+	<flat>1</flat>
+	<real_bits>53</real_bits>
+	<time_bits>53</time_bits>
+	<checked>1</checked>
+	<frequency_kind>1</frequency_kind>
+	<frequency_squared>0</frequency_squared>
+	<frequency>1.00000000000000000e+00</frequency>
+	<length>0</length>
+	<layout_stated>0</layout_stated>
+	<stated_block>0</stated_block>
+	<length>0</length>
+	<points>8</points>
+	<coordinates>1</coordinates>
+	<block>1</block>
+	<has_rate>1</has_rate>
+	<coupled>0</coupled>
+	<step>1.25000000000000000e-01</step>
+	<offset>6.25000000000000000e-02</offset>
+	<expected>2.43750000000000000e+00</expected>
+	<anchor>0.00000000000000000e+00</anchor>
+	<count>19</count>
+	<epoch>0.00000000000000000e+00</epoch>
+	<short_steps>0</short_steps>
+	<last_short>1.25000000000000000e-01</last_short>
+	<length>0</length>
+	<length>1</length>
+	<position>-3.39581915601574802e-01</position>
+	<position_error>2.08166817117216851e-17</position_error>
+	<difference>-3.37228099398314884e-01</difference>
+	<difference_error>-2.08166817117216851e-17</difference_error>
+	<shown_position>-3.61334031674119927e-01</shown_position>
+	<shown_momentum>-3.37429351432676772e-01</shown_momentum>
+	<force>3.25890127274665042e-01</force>
+	<force>2.81915193241629281e-01</force>
+	<force>2.33125785667360114e-01</force>
+	<force>1.80209376558262219e-01</force>
+	<force>1.24006535280339544e-01</force>
+	<force>6.54919789438571098e-02</force>
+	<force>5.74128209542950751e-03</force>
+	<force>-5.41138005520572229e-02</force>
+	<excess>-4.46106149328242413e-04</excess>
+	<excess>-4.01955693829680188e-04</excess>
+	<excess>-3.44583666829462176e-04</excess>
+	<excess>-2.74381294916462807e-04</excess>
+	<excess>-1.93048425734286717e-04</excess>
+	<excess>-1.03299828669599358e-04</excess>
+	<peak>4.69425538604202996e-01</peak>
+	<until_review>4</until_review>
+	<until_probe>112</until_probe>
+	<given_frequency>1.00000000000000000e+00</given_frequency>
+	<fit>1.56250000000000000e-02</fit>
+	<length>0</length>
+	<end_mark>1885891687</end_mark>
+</stepper>
+<paused>
+	<count>2</count>
+	<item_version>0</item_version>
+	<item>-3.61334031674119927e-01</item>
+	<item>-3.37429351432676772e-01</item>
+</paused>
+<end>
+	<count>2</count>
+	<item_version>0</item_version>
+	<item>4.12522026987792834e-01</item>
+	<item>2.92534506393347216e-01</item>
+</end>
+</boost_serialization>
+
