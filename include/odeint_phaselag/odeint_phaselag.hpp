@@ -6,6 +6,7 @@
 
 #include <boost/numeric/odeint.hpp>
 
+#include <odeint_phaselag/checkpoint.hpp>
 #include <odeint_phaselag/error.hpp>
 #include <odeint_phaselag/frequency.hpp>
 #include <odeint_phaselag/method/coefficients.hpp>

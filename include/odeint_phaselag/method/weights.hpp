@@ -14,9 +14,11 @@
 
 namespace odeint_phaselag::detail {
 
-/// b_0 ... b_(k-1). The stencil is symmetric, so only the even basis functions constrain them.
+/// The b_0 ... b_(k-1) that go with a left-hand side, by default the method's own. The stencil is
+/// symmetric, so only the even basis functions constrain them.
 template <class Method, class T>
-std::array<T, Method::k> solve_b(const T& w)
+std::array<T, Method::k> solve_b(const T& w,
+                                 const std::array<int, Method::k + 1>& a = Method::family_type::a)
 {
     constexpr std::size_t k = Method::k;
     typename linear_solver<T, k>::matrix_type matrix{};
@@ -25,7 +27,7 @@ std::array<T, Method::k> solve_b(const T& w)
         const basis_values<Method, T> phi = basis<Method, T>(w, T(static_cast<int>(j)));
         const int copies = j == 0 ? 1 : 2;
         for (std::size_t i = 0; i < k; ++i) {
-            left_side[i] = left_side[i] + T(copies * Method::family_type::a[j]) * phi[2 * i + 2];
+            left_side[i] = left_side[i] + T(copies * a[j]) * phi[2 * i + 2];
             if (j < k)
                 matrix[i][j] = T(copies) * phi[2 * i];
         }
@@ -60,36 +62,48 @@ std::array<T, Method::steps> integrals(const basis_values<Method, T>& phi, std::
 template <class Method>
 struct step_weights
 {
-    /// sum (b - c), then b_j - c_j for j = 1 ... k - 1: see core/recurrence.hpp.
+    /// sum (b - c), then b_j - c_j for j = 1 ... k - 1: see symmetric/recurrence.hpp.
     static constexpr std::size_t excess = 0;
     /// h y'_n = (y_n - y_(n-1)) + h^2 sum_j weight_j f_(n-j).
     static constexpr std::size_t velocity = Method::k;
-    /// y_(n+1) - 2 y_n + y_(n-1) = h^2 (f_n + sum_j weight_j f_(n-j)), as the interpolant has it.
-    static constexpr std::size_t forecast = velocity + Method::steps;
-    static constexpr std::size_t size = forecast + Method::steps;
+    /// h y'_(n+1) = (y_(n+1) - y_n) + h^2 sum_j weight_j f_(n-j), before f_(n+1) is known.
+    static constexpr std::size_t next_velocity = velocity + Method::steps;
+    /// Like `excess`, for Cowell's central formula, whose left-hand side is one second difference.
+    static constexpr std::size_t central = next_velocity + Method::steps;
+    static constexpr std::size_t size = central + Method::k;
 
     template <class T>
     static std::array<T, size> solve(const T& w)
     {
         std::array<T, size> result{};
-        const std::array<T, Method::k> b = solve_b<Method, T>(w);
-        for (std::size_t j = 1; j < Method::k; ++j)
-            result[excess + j] = b[j] - T(Method::c[j]);
-        // While a constant force is in the null space the sum is zero, and must be exactly so.
-        if constexpr (Method::fitted == Method::k) {
-            result[excess] = b[0] - T(Method::c[0]);
-            for (std::size_t j = 1; j < Method::k; ++j)
-                result[excess] = result[excess] + T(2) * result[excess + j];
-        }
+        subtract_left_side(solve_b<Method, T>(w), Method::c, result.data() + excess);
+        subtract_left_side(solve_b<Method, T>(w, {-2, 1}), {1}, result.data() + central);
 
         const linear_solver<T, Method::steps> solver = collocation<Method, T>(w);
-        const auto behind = solver.solve(integrals<Method, T>(basis<Method, T>(w, T(-1)), 2));
-        const auto ahead = solver.solve(integrals<Method, T>(basis<Method, T>(w, T(1)), 2));
-        for (std::size_t j = 0; j < Method::steps; ++j) {
-            result[velocity + j] = behind[j];
-            result[forecast + j] = behind[j] + ahead[j] - T(j == 0 ? 1 : 0);
-        }
+        const basis_values<Method, T> ahead = basis<Method, T>(w, T(1));
+        std::array<T, Method::steps> gain = integrals<Method, T>(ahead, 1);
+        for (std::size_t i = 0; i < Method::steps; ++i)
+            gain[i] = gain[i] - ahead[i + 2];
+        const auto now = solver.solve(integrals<Method, T>(basis<Method, T>(w, T(-1)), 2));
+        const auto next = solver.solve(gain);
+        std::copy(now.begin(), now.end(), result.data() + velocity);
+        std::copy(next.begin(), next.end(), result.data() + next_velocity);
         return result;
+    }
+
+private:
+    template <class T>
+    static void subtract_left_side(const std::array<T, Method::k>& b,
+                                   const std::array<int, Method::k>& c, T* result)
+    {
+        for (std::size_t j = 1; j < Method::k; ++j)
+            result[j] = b[j] - T(c[j]);
+        // While a constant force is in the null space the sum is zero, and must be exactly so.
+        if constexpr (Method::fitted == Method::k) {
+            result[0] = b[0] - T(c[0]);
+            for (std::size_t j = 1; j < Method::k; ++j)
+                result[0] = result[0] + T(2) * result[j];
+        }
     }
 };
 

@@ -5,7 +5,7 @@
 #define ODEINT_PHASELAG_STATE_ACCESS_HPP
 
 #include <odeint_phaselag/error.hpp>
-#include <odeint_phaselag/state/back_end.hpp>
+#include <odeint_phaselag/parallel/back_end.hpp>
 #include <odeint_phaselag/state/structure.hpp>
 
 #include <boost/numeric/odeint/algebra/algebra_dispatcher.hpp>
@@ -22,22 +22,6 @@
 
 namespace odeint_phaselag::detail {
 
-/// `count` of the reals of a state. The state alternates `block` reals of half 0 with `block` of
-/// half 1; when block == count, half 0 is simply its first `count` reals.
-struct slots
-{
-    std::size_t index(std::size_t i) const { return (i / block * 2 + half) * block + i % block; }
-
-    std::size_t count;
-    std::size_t block;
-    std::size_t half;
-};
-
-inline slots whole(std::size_t count)
-{
-    return {count, count, 0};
-}
-
 /// Values pass between states in the order of their storage.
 template <class A, class B>
 constexpr void require_same_order()
@@ -47,30 +31,16 @@ constexpr void require_same_order()
                   "states of one stepper");
 }
 
-/// A new object of the size of x, and a copy of it if it converts.
-template <class To, class From>
-To shaped_like(const From& x)
-{
-    require_same_order<To, From>();
-    if constexpr (std::is_convertible_v<const From&, To>) {
-        return x;
-    } else {
-        To result{};
-        if constexpr (odeint::is_resizeable<To>::value)
-            odeint::resize(result, x);
-        return result;
-    }
-}
-
 /// Containers are walked directly. The algebra is asked only about a state that nothing else can
 /// open, and the operations only about elements that nothing else can open.
 template <class Real, class Algebra, class Operations>
 class state_access
 {
 public:
+    using algebra_type = Algebra;
     using local_algebra = typename algebra_traits<Algebra>::local_type;
 
-    explicit state_access(Algebra& algebra) : m_algebra(algebra) {}
+    explicit state_access(const Algebra& algebra) : m_algebra(const_cast<Algebra*>(&algebra)) {}
 
     template <class T>
     static constexpr bool
@@ -124,21 +94,38 @@ public:
     }
 
     template <class State>
-    void read(const State& x, const slots& part, Real* out) const
+    void read(const State& x, Real* out) const
     {
-        for_each_slot<false>(x, part, [out](std::size_t i, const Real& value) { out[i] = value; });
+        for_each_real<false>(x, [&out](const Real& value) { *out++ = value; });
     }
 
     template <class State>
-    void write(State& x, const slots& part, const Real* in) const
+    void write(State& x, const Real* in) const
     {
-        for_each_slot<true>(x, part, [in](std::size_t i, Real& value) { value = in[i]; });
+        for_each_real<true>(x, [&in](Real& value) { value = *in++; });
     }
 
-    template <class State>
-    void negate(State& x, const slots& part) const
+    /// A new object of the size of x, with storage of its own. It is a copy of x if x converts.
+    template <class To, class From>
+    To shaped_like(const From& x) const
     {
-        for_each_slot<true>(x, part, [](std::size_t /*i*/, Real& value) { value = -value; });
+        require_same_order<To, From>();
+        static_assert(shape_of<To>() != shape::grid,
+                      "odeint_phaselag: the stepper's State must own its values. Name the plain "
+                      "matrix type there; the state that is passed may still be a Map or Ref");
+        if constexpr (std::is_convertible_v<const From&, To>) {
+            To result = x;
+            if (!shares_values(result, x))
+                return result;
+        }
+        if constexpr (odeint::is_resizeable<To>::value && std::is_default_constructible_v<To>) {
+            return resized_like<To>(x);
+        } else if constexpr (std::is_convertible_v<const From&, To>) {
+            fail<unsuitable_system>("copies of the state share their values. Make its type "
+                                    "resizeable for odeint, or use one that owns its values.");
+        } else {
+            return To{};
+        }
     }
 
     /// Visits every element, so it also confirms that opaque ones are what they seem.
@@ -153,7 +140,7 @@ public:
     void match_size(Out& out, const In& in) const
     {
         require_same_order<Out, In>();
-        if constexpr (!std::is_array_v<Out> &&
+        if constexpr (!std::is_array_v<Out> && shape_of<Out>() != shape::grid &&
                       (std::is_same_v<Out, In> || odeint::is_resizeable<Out>::value))
             if (count(out) != count(in) || row_count(out) != row_count(in))
                 out = shaped_like<Out>(in);
@@ -171,8 +158,8 @@ public:
                 std::copy_n(data(from), count(from), data(to));
         } else {
             std::vector<Real> values(count(from));
-            read(from, whole(values.size()), values.data());
-            write(to, whole(values.size()), values.data());
+            read(from, values.data());
+            write(to, values.data());
         }
     }
 
@@ -180,12 +167,46 @@ public:
     To copy_of(const From& from) const
     {
         To result = shaped_like<To>(from);
-        if constexpr (!std::is_same_v<From, To>)
-            copy(from, result);
+        copy(from, result);
         return result;
     }
 
 private:
+    template <class To, class From>
+    static To resized_like(const From& x)
+    {
+        To result{};
+        if constexpr (std::is_convertible_v<const From&, To>)
+            odeint::resize(result, static_cast<const To&>(x));
+        else
+            odeint::resize(result, x);
+        return result;
+    }
+
+    /// Whether `copy` is only a handle to the values of `original`.
+    template <class To, class From>
+    bool shares_values(To& copy, const From& original) const
+    {
+        if constexpr (extent<To> != 0 || shape_of<local_t<To>>() == shape::real) {
+            return false;
+        } else if constexpr (contiguous<To> && contiguous<From>) {
+            return count(copy) != 0 && data(copy) == data(original);
+        } else {
+            std::vector<Real> values(count(original));
+            read(original, values.data());
+            if (values.empty() || count(copy) != values.size())
+                return false;
+            // A change to the copy tells, and is undone at once.
+            std::vector<Real> changed = values;
+            const Real mark = values[0] == 0 ? 1 : 0;
+            changed[0] = mark;
+            write(copy, changed.data());
+            read(original, changed.data());
+            write(copy, values.data());
+            return changed[0] == mark;
+        }
+    }
+
     template <class T>
     static std::conditional_t<std::is_const_v<T>, const Real, Real>* as_reals(T* object)
     {
@@ -283,7 +304,7 @@ private:
             std::atomic<bool> strayed(false);
             const walker<decltype(visitor)> walk{&visitor, std::this_thread::get_id(), &strayed};
             if constexpr (std::is_same_v<local_algebra, Algebra>)
-                m_algebra.for_each3(all, all, all, walk);
+                m_algebra->for_each3(all, all, all, walk);
             else
                 local_algebra::for_each3(all, all, all, walk);
             if (strayed)
@@ -294,42 +315,7 @@ private:
         }
     }
 
-    template <std::size_t Block, class T, class Action>
-    static void for_each_block(T* values, const slots& part, const Action& action)
-    {
-        const std::size_t block = Block != 0 ? Block : part.block;
-        for (std::size_t first = 0; first < part.count; first += block)
-            for (std::size_t i = 0; i < block; ++i)
-                action(first + i, values[2 * first + part.half * block + i]);
-    }
-
-    template <bool Writes, class State, class Action>
-    void for_each_slot(State& x, const slots& part, const Action& action) const
-    {
-        if constexpr (contiguous<State>) {
-            switch (part.block) {
-            case 1:
-                return for_each_block<1>(data(x), part, action);
-            case 2:
-                return for_each_block<2>(data(x), part, action);
-            case 3:
-                return for_each_block<3>(data(x), part, action);
-            default:
-                return for_each_block<0>(data(x), part, action);
-            }
-        } else {
-            using reference = std::conditional_t<Writes, Real&, const Real&>;
-            std::size_t i = 0;
-            std::size_t phase = 0;
-            for_each_real<Writes>(x, [&](reference value) {
-                if ((phase >= part.block) == (part.half == 1) && i < part.count)
-                    action(i++, value);
-                phase = phase + 1 == 2 * part.block ? 0 : phase + 1;
-            });
-        }
-    }
-
-    Algebra& m_algebra;
+    Algebra* m_algebra;
 };
 
 } // namespace odeint_phaselag::detail

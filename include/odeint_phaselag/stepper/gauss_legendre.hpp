@@ -6,6 +6,7 @@
 
 #include <odeint_phaselag/method/gauss_tableau.hpp>
 #include <odeint_phaselag/system/convention.hpp>
+#include <odeint_phaselag/util/pointers.hpp>
 
 #include <boost/numeric/odeint/stepper/base/algebra_stepper_base.hpp>
 #include <boost/numeric/odeint/stepper/stepper_categories.hpp>
@@ -15,7 +16,6 @@
 #include <array>
 #include <cstddef>
 #include <limits>
-#include <optional>
 #include <vector>
 
 namespace odeint_phaselag {
@@ -69,7 +69,7 @@ public:
     }
 
     /// Forgets the rounding errors that are carried from step to step.
-    void reset() { m_shown.clear(); }
+    void reset() { m_last_output.clear(); }
 
     /// Sizes are checked at every step, so there is nothing to prepare.
     template <class StateIn>
@@ -80,6 +80,7 @@ public:
 private:
     using real = detail::scalar_t<detail::local_t<State>, Value>;
     using access_type = detail::state_access<real, Algebra, Operations>;
+    using arguments_type = detail::flat_arguments<State, Deriv>;
     using tableau_type = detail::gauss_tableau<Stages, real>;
 
     static const tableau_type& tableau()
@@ -98,27 +99,28 @@ private:
             return access().copy(in, out);
         const std::size_t n = access().count(in);
         if (!m_arguments || n != m_start.size()) {
-            access().fill_with_zeros(m_arguments.emplace(in, in).dxdt);
+            m_arguments.reset(new arguments_type(access(), in, in));
+            access().fill_with_zeros(m_arguments->dxdt);
             m_start.resize(n);
         }
-        access().read(in, detail::whole(n), m_start.data());
+        access().read(in, m_start.data());
         // The carried errors belong to the state that was last handed out, and to no other.
-        const bool continues = m_start == m_shown;
+        const bool continues = m_start == m_last_output;
         if (continues)
             m_carried = m_error;
         else
             m_carried.assign(n, real(0));
 
-        detail::process_link<real, State> link(in);
-        const real earlier_peak = link.crew().any(!continues) ? real(0) : m_peak;
-        m_peak = (std::max)(earlier_peak, solve_stages(system, link.crew(), t, dt, earlier_peak));
+        detail::owners<real, State> owners(in);
+        const real earlier_peak = owners.processes().any(!continues) ? real(0) : m_peak;
+        m_peak = (std::max)(earlier_peak, solve_stages(system, owners.processes(), t, dt, earlier_peak));
 
-        m_shown = m_start;
+        m_last_output = m_start;
         m_error = m_carried;
         for (std::size_t i = 0; i < n; ++i)
             for (std::size_t s = 0; s < Stages; ++s)
-                add_exactly(m_shown[i], m_error[i], m_increments[s * n + i]);
-        access().write(out, detail::whole(n), m_shown.data());
+                add_exactly(m_last_output[i], m_error[i], m_increments[s * n + i]);
+        access().write(out, m_last_output.data());
     }
 
     /// Unlike Kahan's sum, this loses nothing when the term is the larger, as it is in a long step.
@@ -130,9 +132,20 @@ private:
         error = (total - pair(sum)).rounded();
     }
 
+    /// Throws, and keeps the derivative at its size, if the functor has resized it.
+    void require_size(std::size_t n)
+    {
+        if (access().count(m_arguments->dxdt) == n)
+            return;
+        m_arguments->dxdt = access().template shaped_like<Deriv>(m_arguments->x);
+        access().fill_with_zeros(m_arguments->dxdt);
+        detail::fail<unsuitable_system>("the system's derivative is not of the size of its state, ",
+                                        n, ". Check the functor and the Deriv type.");
+    }
+
     /// One round of  L_s = h b_s f(x + sum_j mu_sj L_j).
     template <class System>
-    void iterate(System& system, const detail::team<real>& crew, const Time& t, const Time& dt)
+    void iterate(System& system, const detail::communicator<real>& processes, const Time& t, const Time& dt)
     {
         const std::size_t n = m_start.size();
         const tableau_type& method = tableau();
@@ -144,16 +157,13 @@ private:
                     m_stage[i] += method.mu[s][j] * m_earlier[j * n + i];
             for (std::size_t i = 0; i < n; ++i)
                 m_stage[i] += m_start[i];
-            access().write(m_arguments->x, detail::whole(n), m_stage.data());
+            access().write(m_arguments->x, m_stage.data());
             const Time time = t + static_cast<Time>(method.c[s]) * dt;
-            crew.attempt([&] { system(m_arguments->x, m_arguments->dxdt, time); });
-            if (access().count(m_arguments->dxdt) != n) {
-                m_arguments.reset();
-                detail::fail<unsuitable_system>(
-                    "the system's derivative is not of the size of its state, ", n,
-                    ". Check the functor and the Deriv type.");
-            }
-            access().read(m_arguments->dxdt, detail::whole(n), m_stage.data());
+            processes.attempt([&] {
+                system(m_arguments->x, m_arguments->dxdt, time);
+                require_size(n);
+                access().read(m_arguments->dxdt, m_stage.data());
+            });
             const real weight = static_cast<real>(dt) * method.b[s];
             for (std::size_t i = 0; i < n; ++i)
                 m_increments[s * n + i] = weight * m_stage[i];
@@ -162,7 +172,7 @@ private:
 
     /// The last round's change, relative to the whole state and to each value for itself; and the
     /// size of the state.
-    std::array<real, 3> change(const detail::team<real>& crew) const
+    std::array<real, 3> change(const detail::communicator<real>& processes) const
     {
         const std::size_t n = m_start.size();
         std::array<real, 3> peak{};
@@ -178,14 +188,14 @@ private:
             if (size > 0)
                 detail::raise_to(peak[2], moved / size);
         }
-        crew.reduce(peak, detail::reduction::maximum);
+        peak = processes.maximum(peak);
         return {peak[0] > 0 ? real(peak[1] / peak[0]) : peak[1], peak[2], peak[0]};
     }
 
     /// Iterates until the change is zero, or is at round-off and has stopped falling. Stopping at a
     /// tolerance would leave a one-sided error, and so a drift. Returns the size of the state.
     template <class System>
-    real solve_stages(System& system, const detail::team<real>& crew, const Time& t, const Time& dt,
+    real solve_stages(System& system, const detail::communicator<real>& processes, const Time& t, const Time& dt,
                       const real& earlier_peak)
     {
         m_increments.assign(Stages * m_start.size(), real(0));
@@ -195,8 +205,8 @@ private:
         const int most_rounds = 8 * detail::precision_bits<real>();
         int round = 0;
         for (int stalls = 0; round < most_rounds && stalls < 16; ++round) {
-            iterate(system, crew, t, dt);
-            const std::array<real, 3> now = change(crew);
+            iterate(system, processes, t, dt);
+            const std::array<real, 3> now = change(processes);
             if (!detail::is_finite<real>(now[0]) && round == 0)
                 detail::fail_non_finite("state or its derivative", t);
             if (!detail::is_finite<real>(now[0]))
@@ -220,9 +230,9 @@ private:
                                       ". Reduce dt; for a stiff system, use rosenbrock4.");
     }
 
-    std::optional<detail::flat_arguments<State, Deriv>> m_arguments;
+    detail::cache_ptr<arguments_type> m_arguments;
     /// The last state handed out, and what its compensated sum carries.
-    std::vector<real> m_shown;
+    std::vector<real> m_last_output;
     std::vector<real> m_error;
     /// The largest size of the state in this run.
     real m_peak = 0;

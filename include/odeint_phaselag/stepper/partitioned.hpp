@@ -4,15 +4,12 @@
 #ifndef ODEINT_PHASELAG_STEPPER_PARTITIONED_HPP
 #define ODEINT_PHASELAG_STEPPER_PARTITIONED_HPP
 
-#include <odeint_phaselag/stepper/multistep_base.hpp>
+#include <odeint_phaselag/stepper/pair_stepper.hpp>
+#include <odeint_phaselag/symmetric/run.hpp>
 
-#include <boost/numeric/odeint/util/resizer.hpp>
 #include <boost/serialization/level.hpp>
 
 #include <cstddef>
-#include <functional>
-#include <type_traits>
-#include <utility>
 
 namespace odeint_phaselag::partitioned {
 
@@ -27,60 +24,16 @@ template <class Family, std::size_t Fitted, class Coor, class Momentum = Coor, c
           class Operations =
               typename boost::numeric::odeint::operations_dispatcher<Coor>::operations_type,
           class Resizer = boost::numeric::odeint::initially_resizer>
-class symmetric_multistep : public detail::multistep_base<
-                                detail::method<Family, Fitted>,
-                                detail::pair_arguments<Coor, Momentum, CoorDeriv, MomentumDeriv>,
-                                Value, Time, Algebra, Operations>
+class symmetric_multistep
+    : public detail::pair_stepper<detail::symmetric_run, detail::method<Family, Fitted>, Coor, Momentum,
+                                  Value, CoorDeriv, MomentumDeriv, Time, Algebra, Operations, Resizer>
 {
-    using base_type = typename symmetric_multistep::multistep_base;
+    using base_type = typename symmetric_multistep::pair_stepper;
 
 public:
-    using coor_type = Coor;
-    using momentum_type = Momentum;
-    using velocity_type = Momentum;
-    using coor_deriv_type = CoorDeriv;
-    using momentum_deriv_type = MomentumDeriv;
-    using acceleration_type = MomentumDeriv;
-    using deriv_type = std::pair<CoorDeriv, MomentumDeriv>;
-    using resizer_type = Resizer;
     using stepper_type = symmetric_multistep;
 
     using base_type::base_type;
-    using base_type::do_step;
-    using base_type::initialize;
-
-    /// The symplectic steppers' form, with q and p apart.
-    template <class System, class CoorInOut, class MomentumInOut,
-              class = std::enable_if_t<!detail::is_pair_v<std::remove_reference_t<CoorInOut>>>>
-    void do_step(System system, CoorInOut&& q, MomentumInOut&& p, Time t, Time dt)
-    {
-        base_type::do_step(std::move(system), std::make_pair(std::ref(q), std::ref(p)), t, dt);
-    }
-
-    /// velocity_verlet's form, which also gives the acceleration at t + dt. `ain` is not read.
-    template <class System, class CoorIn, class VelocityIn, class AccelerationIn, class CoorOut,
-              class VelocityOut, class AccelerationOut>
-    void do_step(System system, const CoorIn& qin, const VelocityIn& vin,
-                 const AccelerationIn& /*ain*/, CoorOut& qout, VelocityOut& vout,
-                 AccelerationOut& aout, Time t, Time dt)
-    {
-        this->step_with_force(detail::unwrap(system), std::make_pair(std::ref(qin), std::ref(vin)),
-                              std::make_pair(std::ref(qout), std::ref(vout)), aout, t, dt);
-    }
-
-    /// velocity_verlet's forms. The start-up finds the acceleration itself, so they only reset.
-    template <class AccelerationIn>
-    void initialize(const AccelerationIn& /*ain*/)
-    {
-        this->reset();
-    }
-
-    template <class System, class CoorIn, class VelocityIn,
-              class = std::enable_if_t<!detail::is_pair_v<CoorIn>>>
-    void initialize(System /*system*/, const CoorIn& /*q*/, const VelocityIn& /*v*/, Time /*t*/)
-    {
-        this->reset();
-    }
 };
 
 /// The classical method of Quinlan and Tremaine. A frequency does not change its coefficients.

@@ -4,16 +4,12 @@
 #ifndef ODEINT_PHASELAG_STEPPER_SYMMETRIC_MULTISTEP_HPP
 #define ODEINT_PHASELAG_STEPPER_SYMMETRIC_MULTISTEP_HPP
 
-#include <odeint_phaselag/layout.hpp>
-#include <odeint_phaselag/stepper/multistep_base.hpp>
+#include <odeint_phaselag/stepper/flat_stepper.hpp>
+#include <odeint_phaselag/symmetric/run.hpp>
 
-#include <boost/numeric/odeint/util/resizer.hpp>
-#include <boost/numeric/odeint/util/state_wrapper.hpp>
 #include <boost/serialization/level.hpp>
 
 #include <cstddef>
-#include <type_traits>
-#include <vector>
 
 namespace odeint_phaselag {
 
@@ -30,61 +26,18 @@ template <class Family, std::size_t Fitted, class State, class Value = double, c
           class Operations =
               typename boost::numeric::odeint::operations_dispatcher<State>::operations_type,
           class Resizer = boost::numeric::odeint::initially_resizer>
-class symmetric_multistep : public detail::multistep_base<detail::method<Family, Fitted>,
-                                                          detail::flat_arguments<State, Deriv>,
-                                                          Value, Time, Algebra, Operations>
+class symmetric_multistep
+    : public detail::flat_stepper<detail::symmetric_run, detail::method<Family, Fitted>, State, Value,
+                                  Deriv, Time, Algebra, Operations, Resizer>
 {
-    using base_type = typename symmetric_multistep::multistep_base;
+    using base_type = typename symmetric_multistep::flat_stepper;
 
 public:
-    using deriv_type = Deriv;
-    using resizer_type = Resizer;
     using stepper_type = symmetric_multistep;
-    using wrapped_state_type = boost::numeric::odeint::state_wrapper<State>;
-    using wrapped_deriv_type = boost::numeric::odeint::state_wrapper<Deriv>;
+    /// For code that is written for adams_bashforth. This stepper starts itself.
+    using initializing_stepper_type = symmetric_multistep;
 
     using base_type::base_type;
-    using base_type::do_step;
-    using base_type::initialize;
-
-    /// odeint's form with a known derivative. The history holds it already, so it is not read.
-    template <
-        class System, class StateInOut, class DerivIn,
-        class = std::enable_if_t<!std::is_arithmetic_v<DerivIn> && !std::is_same_v<DerivIn, Time>>>
-    void do_step(System system, StateInOut& x, const DerivIn& /*dxdt*/, Time t, Time dt)
-    {
-        base_type::do_step(std::move(system), x, t, dt);
-    }
-
-    /// The same, out of place.
-    template <class System, class StateIn, class DerivIn, class StateOut>
-    void do_step(System system, const StateIn& in, const DerivIn& /*dxdt*/, Time t, StateOut& out,
-                 Time dt)
-    {
-        base_type::do_step(std::move(system), in, t, out, dt);
-    }
-
-    /// adams_bashforth's form with a starting stepper. The built-in start-up is used instead.
-    template <class Starter, class System, class StateInOut>
-    void initialize(Starter /*starter*/, System system, StateInOut& x, Time& t, Time dt)
-    {
-        base_type::initialize(std::move(system), x, t, dt);
-    }
-
-    /// States the layout instead of having it recognised, and resets the stepper. `masses` has one
-    /// entry for each coordinate, or none if all are 1.
-    template <class Masses = std::vector<double>>
-    void set_layout(layout arrangement, const Masses& masses = Masses())
-    {
-        using real = typename base_type::real_type;
-        std::vector<real> values = detail::to_vector<real>(masses);
-        for (const real& mass : values)
-            if (!detail::is_finite<real>(mass) || !detail::is_finite<real>(1 / mass))
-                detail::fail<argument_error>("a stated mass is ", mass,
-                                             ". Masses must be finite and not zero.");
-        this->state_form(
-            {true, static_cast<std::size_t>(arrangement) * base_type::width, std::move(values)});
-    }
 };
 
 /// The classical method of Quinlan and Tremaine. A frequency does not change its coefficients.

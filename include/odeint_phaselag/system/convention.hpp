@@ -5,6 +5,7 @@
 #define ODEINT_PHASELAG_SYSTEM_CONVENTION_HPP
 
 #include <odeint_phaselag/state/access.hpp>
+#include <odeint_phaselag/system/form.hpp>
 
 #include <boost/numeric/odeint/util/unwrap_reference.hpp>
 #include <boost/range/iterator_range_core.hpp>
@@ -51,81 +52,12 @@ decltype(auto) state_view(T& x)
         return (x);
 }
 
-/// sys(x, dxdt, t)
-struct first_order_convention
-{
-    static constexpr bool force_sees_momentum = true;
-    static constexpr bool has_rate = true;
-
-    template <class System, class Arguments, class Time>
-    static void force(System& system, Arguments& a, const Time& t)
-    {
-        system(a.x, a.dxdt, t);
-    }
-
-    /// The force's call has given q' already.
-    template <class System, class Arguments>
-    static void rate(System& /*system*/, Arguments& /*a*/)
-    {
-    }
-};
-
-/// pair(coor(p, dqdt), mom(q, dpdt))
-struct symplectic_convention
-{
-    static constexpr bool force_sees_momentum = false;
-    static constexpr bool has_rate = true;
-
-    template <class System, class Arguments, class Time>
-    static void force(System& system, Arguments& a, const Time& /*t*/)
-    {
-        unwrap(system.second)(a.q, a.dpdt);
-    }
-
-    template <class System, class Arguments>
-    static void rate(System& system, Arguments& a)
-    {
-        unwrap(system.first)(a.p, a.dqdt);
-    }
-};
-
-/// mom(q, dpdt)
-struct force_only_convention
-{
-    static constexpr bool force_sees_momentum = false;
-    static constexpr bool has_rate = false;
-
-    template <class System, class Arguments, class Time>
-    static void force(System& system, Arguments& a, const Time& /*t*/)
-    {
-        system(a.q, a.dpdt);
-    }
-};
-
-/// sys(q, v, a, t)
-struct verlet_convention
-{
-    static constexpr bool force_sees_momentum = true;
-    static constexpr bool has_rate = false;
-
-    template <class System, class Arguments, class Time>
-    static void force(System& system, Arguments& a, const Time& t)
-    {
-        static_assert(std::is_invocable_v<System&, decltype((a.q)), decltype((a.p)),
-                                          decltype((a.dpdt)), const Time&>,
-                      "odeint_phaselag: a partitioned stepper takes pair(coor(p, dqdt), mom(q, "
-                      "dpdt)), mom(q, dpdt) or sys(q, v, a, t). For sys(x, dxdt, t), use the "
-                      "stepper of the same name outside namespace partitioned");
-        system(a.q, a.p, a.dpdt, t);
-    }
-};
-
 /// Values held within an argument start on a cache line, so that no pack of them straddles two.
 template <class T>
 inline constexpr std::size_t
     argument_alignment = (std::max)(alignof(T), sizeof(T) < cache_line ? 1 : cache_line);
 
-/// The arguments of a functor on a flat state. Positions and momenta share one object.
+/// The objects that a functor on a flat state is called with.
 template <class State, class Deriv>
 struct flat_arguments
 {
@@ -133,10 +65,9 @@ struct flat_arguments
     using state_type = State;
     using position_type = State;
     using momentum_type = State;
-    using force_type = Deriv;
 
     template <class System>
-    using convention = first_order_convention;
+    static constexpr signature kind = signature::flat;
 
     template <class T>
     static T& position_of(T& state)
@@ -152,9 +83,10 @@ struct flat_arguments
         return state;
     }
 
-    template <class In>
-    flat_arguments(const In& state, const In& /*same*/)
-        : x(shaped_like<State>(state)), dxdt(shaped_like<Deriv>(state))
+    template <class Access, class In>
+    flat_arguments(const Access& access, const In& state, const In& /*same*/)
+        : x(access.template shaped_like<State>(state)),
+          dxdt(access.template shaped_like<Deriv>(state))
     {
     }
 
@@ -163,11 +95,17 @@ struct flat_arguments
     Deriv& rate() { return dxdt; }
     Deriv& force() { return dxdt; }
 
+    template <class System, class Time>
+    BOOST_FORCEINLINE void evaluate(System& system, const Time& t, bool /*with_force*/)
+    {
+        system(x, dxdt, t);
+    }
+
     alignas(argument_alignment<State>) State x;
     alignas(argument_alignment<Deriv>) Deriv dxdt;
 };
 
-/// The arguments of a functor on a pair state.
+/// The objects that a functor on a pair state is called with.
 template <class Coor, class Momentum, class CoorDeriv, class MomentumDeriv>
 struct pair_arguments
 {
@@ -175,14 +113,14 @@ struct pair_arguments
     using state_type = std::pair<Coor, Momentum>;
     using position_type = Coor;
     using momentum_type = Momentum;
-    using force_type = MomentumDeriv;
 
     template <class System>
-    using convention = std::conditional_t<
-        is_pair_v<System>, symplectic_convention,
-        std::conditional_t<std::conjunction_v<std::bool_constant<!is_pair_v<System>>,
-                                              std::is_invocable<System&, Coor&, MomentumDeriv&>>,
-                           force_only_convention, verlet_convention>>;
+    static constexpr signature kind =
+        is_pair_v<System> ? signature::symplectic
+        : std::conjunction_v<std::bool_constant<!is_pair_v<System>>,
+                             std::is_invocable<System&, Coor&, MomentumDeriv&>>
+            ? signature::force_only
+            : signature::verlet;
 
     template <class T>
     static auto& position_of(T& state)
@@ -197,10 +135,11 @@ struct pair_arguments
         return unwrap(unwrap(state).second);
     }
 
-    template <class Q, class P>
-    pair_arguments(const Q& coor, const P& mom)
-        : q(shaped_like<Coor>(coor)), p(shaped_like<Momentum>(mom)),
-          dqdt(shaped_like<CoorDeriv>(coor)), dpdt(shaped_like<MomentumDeriv>(coor))
+    template <class Access, class Q, class P>
+    pair_arguments(const Access& access, const Q& coor, const P& mom)
+        : q(access.template shaped_like<Coor>(coor)), p(access.template shaped_like<Momentum>(mom)),
+          dqdt(access.template shaped_like<CoorDeriv>(coor)),
+          dpdt(access.template shaped_like<MomentumDeriv>(coor))
     {
         require_same_order<Coor, Momentum>();
     }
@@ -210,9 +149,29 @@ struct pair_arguments
     CoorDeriv& rate() { return dqdt; }
     MomentumDeriv& force() { return dpdt; }
 
+    template <class System, class Time>
+    BOOST_FORCEINLINE void evaluate(System& system, [[maybe_unused]] const Time& t,
+                                    [[maybe_unused]] bool with_force)
+    {
+        if constexpr (kind<System> == signature::symplectic) {
+            if (with_force)
+                unwrap(system.second)(q, dpdt);
+            unwrap(system.first)(p, dqdt);
+        } else if constexpr (kind<System> == signature::force_only) {
+            system(q, dpdt);
+        } else {
+            static_assert(
+                std::is_invocable_v<System&, Coor&, Momentum&, MomentumDeriv&, const Time&>,
+                "odeint_phaselag: a partitioned stepper takes pair(coor(p, dqdt), mom(q, "
+                "dpdt)), mom(q, dpdt) or sys(q, v, a, t). For sys(x, dxdt, t), use the "
+                "stepper of the same name outside namespace partitioned");
+            system(q, p, dpdt, t);
+        }
+    }
+
     alignas(argument_alignment<Coor>) Coor q;
-    Momentum p;
-    CoorDeriv dqdt;
+    alignas(argument_alignment<Momentum>) Momentum p;
+    alignas(argument_alignment<CoorDeriv>) CoorDeriv dqdt;
     alignas(argument_alignment<MomentumDeriv>) MomentumDeriv dpdt;
 };
 

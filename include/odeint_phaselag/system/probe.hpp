@@ -1,81 +1,35 @@
 /// \file
-/// Tests, during a run, that the system keeps the form  q' = p / m,  p' = f(t, q).
+/// Evaluations that test what a force depends on. All stay close to a state of the run.
 
 #ifndef ODEINT_PHASELAG_SYSTEM_PROBE_HPP
 #define ODEINT_PHASELAG_SYSTEM_PROBE_HPP
 
-#include <odeint_phaselag/core/dynamics.hpp>
-#include <odeint_phaselag/error.hpp>
-#include <odeint_phaselag/util/real.hpp>
+#include <odeint_phaselag/system/adapter.hpp>
+#include <odeint_phaselag/system/refusals.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <limits>
 #include <vector>
 
 namespace odeint_phaselag::detail {
 
-/// What has been learnt about a system.
-struct system_form
-{
-    /// The core's coordinates. With a full mass matrix it carries velocities, and then momenta.
-    std::size_t size() const { return coupled ? 2 * coordinates : coordinates; }
-    std::size_t momentum_offset() const { return size() - coordinates; }
-
-    std::size_t coordinates = 0;
-    /// Positions and momenta of a flat state alternate in blocks of this many reals.
-    std::size_t block = 0;
-    /// Whether the functor gives q', and whether that is not diagonal in p.
-    bool has_rate = false;
-    bool coupled = false;
-
-    // The rest has no effect on results.
-    bool force_sees_momentum = false;
-    bool checked = true;
-    /// False once huge decoys have overflowed in a term that is multiplied by zero.
-    bool huge_decoys = true;
-    bool decoys_flipped = false;
-    bool decoys_shown = false;
-};
-
-enum class argument
-{
-    position,
-    momentum,
-    rate,
-    force
-};
-
-template <class Time>
-[[noreturn]] void fail_velocity(const Time& t)
-{
-    fail<unsuitable_system>(
-        "the force depends on the velocity at t = ", t,
-        " (damping, drag, a magnetic field), but these methods solve "
-        "y'' = f(t, y) alone. Use runge_kutta_fehlberg78 or runge_kutta_dopri5.");
-}
-
-template <class... Cause>
-[[noreturn]] void fail_form(const Cause&... cause)
-{
-    fail<unsuitable_system>(
-        "the system is not of the second-order form q' = p / m, p' = f(t, q) with constant "
-        "masses: ",
-        cause...,
-        ". The flat layouts understood are [q..., p...], [q, p, q, p, ...], and body by body in 2 "
-        "or 3 dimensions; coor(p, dqdt) must be linear. For other systems use "
-        "runge_kutta_fehlberg78.");
-}
-
 /// A value in [1/2, 1) for each i, with no pattern that a difference of neighbours would cancel.
 template <class Real>
-Real scatter(std::size_t i)
+Real irregular_fraction(std::size_t i)
 {
-    const auto bits = static_cast<std::uint32_t>((i + 1) * 0x9E3779B9U);
+    auto bits = static_cast<std::uint32_t>((i + 1) * 0x9E3779B9U);
+    bits = (bits ^ (bits >> 15U)) * 0x2C1B3C6DU;
     return static_cast<Real>(static_cast<int>(bits >> 12U) + 0x100000) / 0x200000;
+}
+
+/// A trial value for a momentum that is zero, in a state whose largest value is `size`.
+template <class Real>
+Real negligible(const Real& size)
+{
+    return epsilon<Real>() * (size > 0 ? size : epsilon<Real>());
 }
 
 /// The largest difference; infinite if either holds a NaN.
@@ -88,159 +42,148 @@ Real distance(const Real* a, const Real* b, std::size_t count)
     return result;
 }
 
-/// Whether rate = mobility * momentum, to rounding.
-template <class Real>
-bool is_proportional(const Real* rate, const Real* mobility, const Real* momentum,
-                     std::size_t count)
+/// Whether coor(p, dqdt) is additive near these momenta.
+template <class Real, class Time>
+bool rate_is_linear(system_adapter<Real, Time>& system, const Real* momentum)
 {
-    const Real floor = 16 * (std::numeric_limits<Real>::min)();
-    for (std::size_t i = 0; i < count; ++i) {
-        const Real expected = mobility ? Real(mobility[i] * momentum[i]) : momentum[i];
-        if (!(magnitude<Real>(rate[i] - expected) <=
-              16 * epsilon<Real>() * magnitude<Real>(expected) + floor))
-            return false;
+    const std::size_t count = system.values() / 2;
+    const Real* whole = system.rate_at(momentum);
+    std::vector<Real> rest(whole, whole + count);
+    const Real size = largest(whole, count);
+    std::vector<Real> part(count);
+    for (const bool first : {true, false}) {
+        for (std::size_t i = 0; i < count; ++i)
+            part[i] = momentum[i] * (first ? irregular_fraction<Real>(i) : Real(1 - irregular_fraction<Real>(i)));
+        const Real* rate = system.rate_at(part.data());
+        for (std::size_t i = 0; i < count; ++i)
+            rest[i] -= rate[i];
     }
-    return true;
+    const std::array<Real, 2> all =
+        system.processes().maximum(std::array<Real, 2>{largest(rest.data(), count), size});
+    return all[0] <= 1024 * epsilon<Real>() * all[1];
 }
 
-/// The probes, on top of plain access to the functor's arguments.
+enum class probe_result
+{
+    passed,
+    depends_on_velocity,
+    /// The caller has changed the force since it was recorded.
+    changed,
+    /// Equal arguments give different forces.
+    random,
+    /// The mass matrix is not constant.
+    nonlinear
+};
+
+/// Tests that the force is a function of t and q alone, by repeating an earlier evaluation with
+/// slightly different momenta. Only if the result differs are more evaluations needed.
 template <class Real, class Time>
-class probed_system : public dynamics<Real, Time>
+class probe
 {
 public:
-    system_form& form() const { return m_form; }
-
-    using dynamics<Real, Time>::call;
-
-    /// Reading the rate of a symplectic system calls its `coor`.
-    virtual void read(argument which, Real* out) = 0;
-    virtual void write(argument which, const Real* in) = 0;
-
-    void show_momentum(const Real* momentum) final
+    /// `force` is what the system gave at (t, state), and `h` is the step.
+    probe(system_adapter<Real, Time>& system, const Real* inverse_mass, const Time& t,
+          const state_rows<const Real>& state, const Real* force, const Real& h)
+        : m_system(system), m_inverse_mass(inverse_mass), m_t(t), m_state(state), m_force(force),
+          m_h(h), m_size(system.layout().size())
     {
-        m_form.decoys_shown = false;
-        if (m_form.force_sees_momentum)
-            write(argument::momentum, momentum);
     }
 
-    void show_decoys(const probe_rows<Real>& rows) final
+    /// `peak` is the largest acceleration of the run, or 0 if that is not known.
+    BOOST_NOINLINE probe_result run(const Real& peak) const
     {
-        if (m_form.force_sees_momentum && m_form.checked) {
-            const Real size = largest(rows.momentum, m_form.coordinates);
-            // A cube of the decoy must stay finite, so that a damping constant of 0 gives 0.
-            using std::ldexp;
-            const int boost = std::numeric_limits<Real>::max_exponent10 < 100 ? 30 : 100;
-            const Real scale = ldexp(size > 0 ? size : Real(1), m_form.huge_decoys ? boost : 0);
-            for (std::size_t i = 0; i < m_form.coordinates; ++i)
-                rows.work[i] = ((i % 3 == 1) == m_form.decoys_flipped ? scale : Real(-scale)) *
-                               scatter<Real>(i);
+        if (m_system.layout().kind == equation_kind::mass_matrix &&
+            !rate_is_linear(m_system, m_state.momentum + m_size / 2))
+            return probe_result::nonlinear;
+        const Real* force = evaluate(true);
+        const auto [difference, size] = compare(force, m_force);
+        const Real scale = (std::max)(size, peak);
+        if (difference <= round_off(scale))
+            return probe_result::passed;
+        return find_cause(std::vector<Real>(force, force + m_size), scale);
+    }
+
+    /// \throws unsuitable_system unless the probe is passed.
+    void require(const Real& peak) const
+    {
+        switch (run(peak)) {
+        case probe_result::passed:
+            return;
+        case probe_result::depends_on_velocity:
+            fail_velocity(m_t);
+        case probe_result::changed:
+            fail_changed_force(m_t);
+        case probe_result::random:
+            fail_form("equal arguments give different forces at t = ", m_t);
+        case probe_result::nonlinear:
+            fail_form("coor(p, dqdt) is not linear in p at t = ", m_t);
         }
-        show_momentum(m_form.checked ? rows.work : rows.momentum);
-        m_form.decoys_shown = true;
     }
-
-    void probe(const Time& t, const Real* force, const probe_rows<Real>& rows) final
-    {
-        const std::size_t n = m_form.size();
-        std::copy_n(force, n, rows.force);
-        const Real* actual = rows.force;
-        if (m_form.force_sees_momentum) {
-            show_momentum(rows.momentum);
-            actual = this->force(t);
-        }
-        std::array<Real, 4> found{largest(actual, n), largest(rows.momentum, n),
-                                  distance(actual, rows.force, n), Real(rate_holds(rows) ? 0 : 1)};
-        this->crew().reduce(found, reduction::maximum);
-        const auto& [size, momentum, difference, bad_rate] = found;
-        if (!is_finite<Real>(size))
-            fail_non_finite("force", t);
-        if (!is_finite<Real>(momentum))
-            fail_non_finite("state", t);
-        if (bad_rate > 0)
-            fail_form("q' is not that at t = ", t);
-        if (difference > 0)
-            explain(t, std::vector<Real>(actual, actual + n), size, rows);
-        // Friction may act in one direction only.
-        m_form.decoys_flipped = !m_form.decoys_flipped;
-        show_decoys(rows);
-    }
-
-    bool reproduces(const Time& t, const Real* force, const probe_rows<Real>& rows) final
-    {
-        show_momentum(rows.momentum);
-        const bool same = std::equal(force, force + m_form.size(), this->force(t));
-        const bool holds = rate_holds(rows);
-        show_decoys(rows);
-        return !this->crew().any(!same || !holds);
-    }
-
-protected:
-    probed_system(team<Real> crew, system_form& form) : dynamics<Real, Time>(crew), m_form(form) {}
-    ~probed_system() = default;
 
 private:
-    /// For a flat system, the last evaluation must have been at the true momenta.
-    bool rate_holds(const probe_rows<Real>& rows)
-    {
-        if (!m_form.has_rate)
-            return true;
-        const std::size_t n = m_form.coordinates;
-        const Real* momentum = rows.momentum + m_form.momentum_offset();
-        if (!m_form.force_sees_momentum)
-            write(argument::momentum, momentum);
-        read(argument::rate, rows.work);
-        if (!m_form.coupled)
-            return is_proportional(rows.work, rows.mobility, momentum, n);
+    static Real round_off(const Real& scale) { return 256 * epsilon<Real>() * scale; }
 
-        Real* doubled = rows.work + n;
-        for (std::size_t i = 0; i < n; ++i) {
-            doubled[i] = -2 * momentum[i];
-            rows.work[i] *= -2;
+    const Real* evaluate(bool perturbed) const
+    {
+        const state_rows<Real> arguments = m_system.arguments();
+        std::copy_n(m_state.position, m_size, arguments.position);
+        if (!perturbed || !force_sees_momentum(m_system.kind())) {
+            std::copy_n(m_state.momentum, m_size, arguments.momentum);
+            return m_system.evaluate(m_t).force;
         }
-        write(argument::momentum, doubled);
-        read(argument::rate, doubled);
-        return distance(doubled, rows.work, n) <= 1024 * epsilon<Real>() * largest(doubled, n);
+        // Each speed falls by up to 0.1%. A coordinate at rest moves the way that it is pushed.
+        const Real at_rest = negligible(Real(0));
+        for (std::size_t i = 0; i < m_size; ++i) {
+            const Real& p = m_state.momentum[i];
+            const Real change = p != 0 ? Real(-p) : Real(m_h * m_force[i] + at_rest);
+            arguments.momentum[i] = p + change * (irregular_fraction<Real>(i) * (Real(1) / 1024));
+        }
+        return m_system.evaluate(m_t).force;
     }
 
-    /// The force differed between decoys and true momenta. Returns only if the cause is harmless:
-    /// an overflow times zero, or a threaded sum whose order varies.
-    BOOST_NOINLINE void explain(const Time& t, const std::vector<Real>& actual, const Real& size,
-                                const probe_rows<Real>& rows)
+    /// As accelerations, the largest difference of two forces, and the largest of the second.
+    std::array<Real, 2> compare(const Real* a, const Real* b) const
     {
-        const std::size_t n = actual.size();
-        const team<Real>& crew = this->crew();
-        // The decoys of the first evaluation were scaled to earlier momenta, and cannot be
-        // repeated.
-        const auto with_new_decoys = [&]() -> Real {
-            show_decoys(rows);
-            std::copy_n(this->force(t), n, rows.force);
-            return crew.maximum(distance(actual.data(), rows.force, n));
-        };
-        Real difference = with_new_decoys();
-        if (!is_finite<Real>(difference) && m_form.huge_decoys) {
-            m_form.huge_decoys = false;
-            difference = with_new_decoys();
+        std::array<Real, 2> found{};
+        for (std::size_t i = 0; i < m_size; ++i) {
+            const lanes<Real, 1> at{i};
+            raise_to(found[0], per_mass(at, m_inverse_mass, a[i] - b[i]));
+            raise_to(found[1], per_mass(at, m_inverse_mass, b[i]));
         }
-        if (!is_finite<Real>(difference))
-            fail_velocity(t);
+        return m_system.processes().maximum(found);
+    }
 
-        Real noise = 0;
-        for (int round = 0; round < 12 && difference > 0 && noise == 0; ++round) {
-            show_decoys(rows);
-            raise_to(noise, distance(this->force(t), rows.force, n));
-            show_momentum(rows.momentum);
-            raise_to(noise, distance(this->force(t), actual.data(), n));
-            noise = crew.maximum(noise);
-        }
-        if (difference > 1024 * noise)
-            fail_velocity(t);
+    probe_result find_cause(const std::vector<Real>& perturbed, const Real& scale) const
+    {
+        const Real* force = evaluate(false);
+        const std::vector<Real> repeated(force, force + m_size);
+        if (m_system.processes().any(!is_finite<Real>(largest(force, m_size))))
+            fail_non_finite("force", m_t);
+        // A threaded sum rounds differently each time.
+        Real noise = compare(evaluate(false), repeated.data())[0];
+        const Real effect = compare(perturbed.data(), repeated.data())[0];
+        const Real change = compare(m_force, repeated.data())[0];
         using std::sqrt;
-        if (noise > size * sqrt(epsilon<Real>()))
-            fail_form("equal arguments give different forces at t = ", t);
-        std::copy(actual.begin(), actual.end(), rows.force);
+        const Real most_noise = scale * sqrt(epsilon<Real>());
+        if ((std::max)(effect, change) <= 1024 * most_noise)
+            for (int round = 0; round < 8 && noise == 0; ++round)
+                noise = compare(evaluate(false), repeated.data())[0];
+
+        if (!(noise <= most_noise))
+            return probe_result::random;
+        const Real harmless = (std::max)(round_off(scale), Real(1024 * noise));
+        return !(effect <= harmless) ? probe_result::depends_on_velocity
+               : change > harmless   ? probe_result::changed
+                                     : probe_result::passed;
     }
 
-    system_form& m_form;
+    system_adapter<Real, Time>& m_system;
+    const Real* m_inverse_mass;
+    Time m_t;
+    state_rows<const Real> m_state;
+    const Real* m_force;
+    Real m_h;
+    std::size_t m_size;
 };
 
 } // namespace odeint_phaselag::detail

@@ -1,12 +1,12 @@
 /// \file
-/// Finds the layout and the masses of a system from a few evaluations.
+/// Finds the layout and the masses of a system from a few evaluations close to its state.
 
 #ifndef ODEINT_PHASELAG_SYSTEM_RECOGNITION_HPP
 #define ODEINT_PHASELAG_SYSTEM_RECOGNITION_HPP
 
-#include <odeint_phaselag/core/history.hpp>
-#include <odeint_phaselag/state/access.hpp>
+#include <odeint_phaselag/system/adapter.hpp>
 #include <odeint_phaselag/system/probe.hpp>
+#include <odeint_phaselag/system/refusals.hpp>
 
 #include <boost/container/static_vector.hpp>
 
@@ -20,245 +20,217 @@
 
 namespace odeint_phaselag::detail {
 
-/// A layout and masses that the user has stated.
-template <class Real>
-struct stated_form
-{
-    bool given = false;
-    /// In reals; 0 for two halves.
-    std::size_t block = 0;
-    std::vector<Real> masses;
-};
-
-/// How many coordinates share each entry of a list that has one for each real or for each element
-/// of `width` reals; 0 if it has neither.
-inline std::size_t list_group(std::size_t entries, std::size_t coordinates, std::size_t width)
-{
-    return entries == coordinates ? 1 : entries * width == coordinates ? width : 0;
-}
-
-/// Completes the form of a system whose arguments hold the initial state.
+/// Evaluates a system at a state, and then tries to put it into second-order form.
 template <class Real, class Time>
 class recognition
 {
 public:
-    recognition(probed_system<Real, Time>& system, bool is_flat, const stated_form<Real>& stated,
-                std::size_t width, const Time& t)
-        : m_system(system), m_form(system.form()), m_t(t), m_size(m_form.coordinates),
-          m_rows(row_count * m_size)
+    /// `width` is the number of reals in an element of the state.
+    recognition(system_adapter<Real, Time>& system, const state_rows<const Real>& x, const Time& t,
+                std::size_t width)
+        : m_system(system), m_t(t), m_width(width), m_values(system.values()),
+          m_state(m_values), m_derivative(m_values)
     {
-        read_state();
-        if (any_non_finite(position_row))
+        system.use_layout({m_values});
+        system.gather(x, {nullptr, m_state.data()});
+        if (any(!is_finite<Real>(largest(m_state.data(), m_values))))
             fail_non_finite("state", t);
-        system.call(t);
-        read_derivatives();
-        if (any_non_finite(rate_row))
+        std::copy_n(evaluate(m_state.data()), m_values, m_derivative.data());
+        if (any(!is_finite<Real>(largest(m_derivative.data(), m_values))))
             fail_non_finite("force", t);
-
-        if (stated.given)
-            adopt(stated, width);
-        else if (is_flat)
-            find_layout(width);
-        else if (m_form.has_rate && !find_masses())
-            find_mass_matrix();
     }
 
-    /// A history that holds the initial point.
-    template <std::size_t Steps>
-    history<Real, Steps> first_point()
+    /// The derivative at the state, in the order of its storage.
+    const Real* derivative() const { return m_derivative.data(); }
+
+    /// The second-order form, if there is one. A layout that has proved wrong can be `excluded`.
+    /// \throws unsuitable_system if a stated form is not the system's.
+    std::optional<system_form<Real>> find(const stated_form<Real>& stated,
+                                          const state_layout& excluded = state_layout())
     {
-        if (std::all_of(m_mobility.begin(), m_mobility.end(), [](const Real& x) { return x == 1; }))
-            m_mobility = buffer<Real>();
-        history<Real, Steps> past(m_form.size(), std::move(m_mobility));
-        const history_rows<Real, Steps> rows = past.rows();
-        std::copy_n(row(position_row), m_size, rows.position());
-        std::copy_n(row(momentum_row), m_size, rows.difference() + m_form.momentum_offset());
-        std::copy_n(row(force_row), m_size, rows.force(0) + m_form.momentum_offset());
-        if (m_form.coupled) {
-            std::copy_n(row(rate_row), m_size, rows.difference());
-            std::copy_n(rate_at(row(force_row)), m_size, rows.force(0));
-        }
-        return past;
+        if (stated.given)
+            return adopt(stated);
+        if (any(m_values % 2 != 0))
+            return std::nullopt;
+        system_form<Real> form{second_order(0, false), {}};
+        if (!gives_rate(m_system.kind()))
+            return form;
+        if (m_system.kind() == signature::flat)
+            return find_layout(excluded);
+        if (find_masses(form))
+            return form;
+        return find_mass_matrix();
     }
 
 private:
-    // The first four are x and dxdt, in pairs.
-    static constexpr std::size_t position_row = 0;
-    static constexpr std::size_t momentum_row = 1;
-    static constexpr std::size_t rate_row = 2;
-    static constexpr std::size_t force_row = 3;
-    static constexpr std::size_t trial_row = 4;
-    static constexpr std::size_t answer_row = 5;
-    static constexpr std::size_t row_count = 6;
+    bool any(bool flag) const { return m_system.processes().any(flag); }
 
-    Real* row(std::size_t index) { return m_rows.data() + index * m_size; }
-    bool any(bool flag) const { return m_system.crew().any(flag); }
-    bool any_non_finite(std::size_t pair)
+    state_layout second_order(std::size_t block, bool momenta_first) const
     {
-        return any(!is_finite<Real>(largest(row(pair), 2 * m_size)));
+        return {m_values, equation_kind::second_order, block, momenta_first};
     }
 
-    void read_state()
+    const Real* evaluate(const Real* state)
     {
-        m_system.read(argument::position, row(position_row));
-        m_system.read(argument::momentum, row(momentum_row));
+        std::copy_n(state, m_values, m_system.arguments().momentum);
+        return m_system.evaluate(m_t).force;
     }
 
-    void read_derivatives()
+    /// Whether q' = p / m holds for a state and its derivative.
+    bool is_proportional(const system_form<Real>& form, const Real* state,
+                         const Real* derivative) const
     {
-        m_system.read(argument::force, row(force_row));
-        if (m_form.has_rate)
-            m_system.read(argument::rate, row(rate_row));
+        bool holds = true;
+        const Real* inverse_mass = form.inverse_mass();
+        for_each_coordinate(form.layout, [&](std::size_t i, std::size_t q, std::size_t p) {
+            holds = holds && !(rate_mismatch(lanes<Real, 1>{0}, derivative + q,
+                                             inverse_mass ? inverse_mass + i : nullptr,
+                                             state[p]) > 0);
+        });
+        return !any(!holds);
     }
 
-    const Real* rate_at(const Real* momentum)
+    /// The state with its momenta changed a little. If the layout is a wrong guess, that moves
+    /// positions instead, so for a flat state the change is barely above round-off.
+    std::vector<Real> trial(const state_layout& layout, std::size_t pattern) const
     {
-        m_system.write(argument::momentum, momentum);
-        if (m_form.force_sees_momentum)
-            m_system.call(m_t);
-        m_system.read(argument::rate, row(answer_row));
-        return row(answer_row);
+        using std::cbrt;
+        const Real share = m_system.kind() == signature::flat
+                               ? Real(std::cbrt(static_cast<double>(epsilon<Real>())) / 8)
+                               : Real(Real(1) / 1024);
+        const Real at_rest = negligible(largest(m_state.data(), m_values));
+        std::vector<Real> state = m_state;
+        for_each_coordinate(layout, [&](std::size_t i, std::size_t /*q*/, std::size_t p) {
+            const Real part = irregular_fraction<Real>(i + pattern * m_values);
+            state[p] = state[p] != 0 ? Real(state[p] * (1 - share * part)) : Real(at_rest * part);
+        });
+        return state;
     }
 
-    /// Trial momenta of the size of the true ones. The first set are powers of two, so dividing by
-    /// them is exact.
-    const Real* trial(bool first)
+    /// Whether q' = p / m, coordinate by coordinate. If so, stores the masses in the form.
+    bool find_masses(system_form<Real>& form)
     {
-        using std::frexp;
-        using std::ldexp;
-        int exponent = 0;
-        static_cast<void>(Real(frexp(largest(row(momentum_row), m_size), &exponent)));
-        const Real scale = ldexp(Real(1), exponent - 1);
-        for (std::size_t i = 0; i < m_size; ++i)
-            row(trial_row)[i] = first ? Real(scale / static_cast<Real>(1 << (i % 3)))
-                                      : Real(-scale * scatter<Real>(i));
-        return row(trial_row);
-    }
+        std::vector<Real> state = trial(form.layout, 0);
+        const Real* derivative = evaluate(state.data());
+        if (is_proportional(form, state.data(), derivative))
+            return is_proportional(form, m_state.data(), m_derivative.data());
 
-    /// Whether q' = mobility p, coordinate by coordinate.
-    bool find_masses()
-    {
-        const Real* momentum = trial(true);
-        const Real* rate = rate_at(momentum);
-        m_mobility.resize(m_size);
-        for (std::size_t i = 0; i < m_size; ++i)
-            m_mobility[i] = rate[i] / momentum[i];
-        if (any(!is_proportional(row(rate_row), m_mobility.data(), row(momentum_row), m_size)))
+        form.inverse_masses.resize(m_values / 2);
+        for_each_coordinate(form.layout, [&](std::size_t i, std::size_t q, std::size_t p) {
+            form.inverse_masses[i] = derivative[q] / state[p];
+        });
+        if (!is_proportional(form, m_state.data(), m_derivative.data()))
             return false;
-        momentum = trial(false);
-        return !any(!is_proportional(rate_at(momentum), m_mobility.data(), momentum, m_size));
+        state = trial(form.layout, 1);
+        return is_proportional(form, state.data(), evaluate(state.data()));
     }
 
-    void find_mass_matrix()
+    std::optional<system_form<Real>> find_mass_matrix()
     {
-        std::vector<Real> momenta(m_size);
-        std::vector<Real> rates(m_size);
-        Real size = 0;
-        for (const bool first : {true, false}) {
-            const Real* momentum = trial(first);
-            const Real* rate = rate_at(momentum);
-            raise_to(size, largest(rate, m_size));
-            for (std::size_t i = 0; i < m_size; ++i) {
-                momenta[i] += momentum[i];
-                rates[i] += rate[i];
-            }
-        }
-        const Real defect = distance(rate_at(momenta.data()), rates.data(), m_size);
-        if (any(!(defect <= 1024 * epsilon<Real>() * m_system.crew().maximum(size))))
-            fail_form("coor(p, dqdt) is not linear in p");
-        // The momenta ride along as coordinates that never move.
-        m_form.coupled = true;
-        m_mobility.assign(2 * m_size, Real(0));
-        std::fill_n(m_mobility.begin(), m_size, Real(1));
+        const std::size_t half = m_values / 2;
+        if (!rate_is_linear(m_system, trial(second_order(0, false), 0).data() + half))
+            return std::nullopt;
+        system_form<Real> form{{m_values, equation_kind::mass_matrix}, buffer<Real>(m_values)};
+        std::fill_n(form.inverse_masses.begin(), half, Real(1));
+        return form;
     }
 
-    /// Arranges x and dxdt, which `whole` holds in the order of the state, for this block length.
-    void arrange(const std::vector<Real>& whole, std::size_t block)
+    system_form<Real> adopt(const stated_form<Real>& stated) const
     {
-        m_form.block = block == 0 ? m_size : block;
-        for (std::size_t r = position_row; r <= force_row; ++r) {
-            const slots part{m_size, m_form.block, r % 2};
-            for (std::size_t i = 0; i < m_size; ++i)
-                row(r)[i] = whole[r / 2 * 2 * m_size + part.index(i)];
-        }
-    }
-
-    void adopt(const stated_form<Real>& stated, std::size_t width)
-    {
-        if (any(stated.block != 0 && m_size % stated.block != 0))
-            fail_form("the stated layout does not fit a state of ", 2 * m_size, " values");
-        arrange(std::vector<Real>(row(position_row), row(trial_row)), stated.block);
-        const std::size_t group = list_group(stated.masses.size(), m_size, width);
+        const std::size_t count = m_values / 2;
+        if (any(m_values % 2 != 0 || (stated.block != 0 && count % stated.block != 0)))
+            fail_form("the stated layout does not fit a state of ", m_values, " values");
+        const std::size_t group = list_group(stated.masses.size(), count, m_width);
         if (any(!stated.masses.empty() && group == 0))
-            fail<argument_error>("there are ", stated.masses.size(), " masses for ", m_size,
+            fail<argument_error>("there are ", stated.masses.size(), " masses for ", count,
                                  " coordinates. State one for each.");
-        for (std::size_t i = 0; i < m_size && !stated.masses.empty(); ++i)
-            m_mobility.push_back(1 / stated.masses[i / group]);
-        const Real* mobility = m_mobility.empty() ? nullptr : m_mobility.data();
-        if (any(!is_proportional(row(rate_row), mobility, row(momentum_row), m_size)))
+        system_form<Real> form{second_order(stated.block == count ? 0 : stated.block, false), {}};
+        for (std::size_t i = 0; i < count && !stated.masses.empty(); ++i)
+            form.inverse_masses.push_back(1 / stated.masses[i / group]);
+        if (!is_proportional(form, m_state.data(), m_derivative.data()))
             fail_form("q' does not agree with the stated layout and masses");
+        return form;
     }
 
-    /// The evidence for the present arrangement in the initial data alone.
-    Real plausibility()
+    /// The evidence for a layout in the first evaluation alone; negative if that rules it out.
+    Real plausibility(const state_layout& layout) const
     {
-        std::array<Real, 1> score{};
-        for (std::size_t i = 0; i < m_size; ++i) {
-            const Real& p = row(momentum_row)[i];
-            const Real& rate = row(rate_row)[i];
-            score[0] += rate == p ? 2 : p != 0 && rate != 0 && (p > 0) == (rate > 0) ? 1 : 0;
-        }
-        m_system.crew().reduce(score, reduction::sum);
-        return score[0];
+        std::size_t score = 0;
+        bool impossible = false;
+        for_each_coordinate(layout, [&](std::size_t /*i*/, std::size_t q, std::size_t p) {
+            const Real& momentum = m_state[p];
+            const Real& rate = m_derivative[q];
+            score += rate == momentum ? 2U : rate != 0 && (momentum > 0) == (rate > 0) ? 1U : 0U;
+            impossible = impossible || (momentum == 0 && rate != 0);
+        });
+        const std::array<Real, 2> all = m_system.processes().sum(
+            std::array<Real, 2>{static_cast<Real>(score), Real(impossible ? 1 : 0)});
+        return all[1] > 0 ? Real(-1) : all[0];
     }
 
-    /// A wrong guess moves positions, so the likeliest layouts are tried first.
-    void find_layout(std::size_t width)
+    using candidate = std::pair<Real, state_layout>;
+
+    /// The layouts that may fit, the most plausible first.
+    boost::container::static_vector<candidate, 18> candidates() const
     {
-        const std::vector<Real> whole(row(position_row), row(trial_row));
-        std::vector<std::pair<Real, std::size_t>> candidates;
         // 4 and 6 are bodies with complex coordinates.
         boost::container::static_vector<std::size_t, 9> blocks = {0, 1, 2, 3, 4, 6};
-        for (std::size_t block = width; block <= 3 * width; block += width)
+        for (std::size_t block = m_width; block <= 3 * m_width; block += m_width)
             if (std::find(blocks.begin(), blocks.end(), block) == blocks.end())
                 blocks.push_back(block);
-        for (const std::size_t block : blocks) {
-            if (block != 0 && (any(m_size % block != 0) || !any(m_size > block)))
-                continue;
-            arrange(whole, block);
-            const Real score = plausibility();
-            candidates.emplace(std::find_if(candidates.begin(), candidates.end(),
-                                            [&score](const std::pair<Real, std::size_t>& other) {
-                                                return other.first < score;
-                                            }),
-                               score, block);
-        }
-
-        std::optional<std::size_t> damped;
-        for (const std::pair<Real, std::size_t>& candidate : candidates) {
-            arrange(whole, candidate.second);
-            if (find_masses()) {
-                m_system.read(argument::force, row(answer_row));
-                if (!any(distance(row(answer_row), row(force_row), m_size) != 0))
-                    return;
-                if (!damped && any(largest(m_mobility.data(), m_size) > 0))
-                    damped = candidate.second;
+        boost::container::static_vector<candidate, 18> found;
+        for (const bool momenta_first : {false, true})
+            for (const std::size_t block : blocks) {
+                if (block != 0 && (any(m_values / 2 % block != 0) || !any(m_values / 2 > block)))
+                    continue;
+                const state_layout layout = second_order(block, momenta_first);
+                const Real score = plausibility(layout);
+                auto place = found.begin();
+                while (place != found.end() && place->first >= score)
+                    ++place;
+                if (score >= 0)
+                    found.emplace(place, score, layout);
             }
-            m_system.write(argument::momentum, row(momentum_row));
-        }
-        if (!damped)
-            fail_form("no layout fits at t = ", m_t);
-        // q' is right but the force changed. The probe that follows tells why.
-        arrange(whole, *damped);
-        find_masses();
+        return found;
     }
 
-    probed_system<Real, Time>& m_system;
-    system_form& m_form;
+    /// An oscillator fits with its position and momentum exchanged too, but with a negative mass.
+    /// So a layout with positive masses is taken at once, and another only if none is better.
+    std::optional<system_form<Real>> find_layout(const state_layout& excluded)
+    {
+        system_form<Real> usual{second_order(0, false), {}};
+        if (any(!(usual.layout == excluded)) &&
+            is_proportional(usual, m_state.data(), m_derivative.data()) && find_masses(usual) &&
+            usual.inverse_masses.empty())
+            return usual;
+
+        std::optional<system_form<Real>> best;
+        Real most_positive = -1;
+        for (const candidate& next : candidates()) {
+            system_form<Real> form{next.second, {}};
+            if (!any(!(form.layout == excluded)) || !find_masses(form))
+                continue;
+            std::array<Real, 3> signs{};
+            for (const Real& inverse_mass : form.inverse_masses)
+                signs[inverse_mass > 0 ? 0 : inverse_mass == 0 ? 1 : 2] += 1;
+            const auto [positive, zero, negative] = m_system.processes().sum(signs);
+            if (zero == 0 && negative == 0)
+                return form;
+            if (positive > most_positive &&
+                !(form.layout.momenta_first && (negative > 0 || positive == 0))) {
+                most_positive = positive;
+                best = std::move(form);
+            }
+        }
+        return best;
+    }
+
+    system_adapter<Real, Time>& m_system;
     Time m_t;
-    std::size_t m_size;
-    std::vector<Real> m_rows;
-    buffer<Real> m_mobility;
+    std::size_t m_width;
+    std::size_t m_values;
+    std::vector<Real> m_state;
+    std::vector<Real> m_derivative;
 };
 
 } // namespace odeint_phaselag::detail

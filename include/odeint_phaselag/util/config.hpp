@@ -21,6 +21,14 @@
 #define ODEINT_PHASELAG_UNROLL
 #endif
 
+// Opens a function whose sums must not be reordered. clang, unlike GCC, has no macro that tells
+// when it has been allowed to do so.
+#if defined(__clang__) && __clang_major__ >= 11
+#define ODEINT_PHASELAG_STRICT_ARITHMETIC _Pragma("clang fp reassociate(off)")
+#else
+#define ODEINT_PHASELAG_STRICT_ARITHMETIC
+#endif
+
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) ||                                     \
     (defined(__FINITE_MATH_ONLY__) && __FINITE_MATH_ONLY__)
 #error "odeint_phaselag: -ffast-math and -Ofast let the compiler delete the compensated sums and \

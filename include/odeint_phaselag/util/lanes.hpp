@@ -4,13 +4,16 @@
 #ifndef ODEINT_PHASELAG_UTIL_LANES_HPP
 #define ODEINT_PHASELAG_UTIL_LANES_HPP
 
+// A kernel is a function object that handles the coordinates of one `lanes`. It returns nothing,
+// or an array of packs of non-negative numbers. The loop then returns the maximum of each.
+
 #include <odeint_phaselag/util/real.hpp>
 
 #include <boost/align/aligned_allocator.hpp>
 
+#include <array>
 #include <cstddef>
-#include <cstdint>
-#include <cstring>
+#include <limits>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -21,6 +24,14 @@ inline constexpr std::size_t cache_line = 64;
 
 template <class Real>
 using buffer = std::vector<Real, boost::alignment::aligned_allocator<Real, cache_line>>;
+
+/// The distance between rows of `size` values. Long rows are an odd number of cache lines apart,
+/// or a size that is a power of two would put all of them in the same cache sets. Rows of one
+/// value are kept apart too, or the compiler packs their stores, and the next step waits for that.
+constexpr std::size_t row_stride(std::size_t size)
+{
+    return size <= 2 ? 2 : size <= 4 ? 4 : ((size + 7) / 8 | 1) * 8;
+}
 
 #if !defined(__GNUC__)
 inline constexpr std::size_t register_bytes = 0;
@@ -45,51 +56,54 @@ struct lanes
 #if defined(__GNUC__)
 {
     // GCC drops a dependent attribute from an alias declaration.
-    // NOLINTNEXTLINE(modernize-use-using)
+    // NOLINTBEGIN(modernize-use-using)
     typedef Real pack __attribute__((vector_size(Width * sizeof(Real))));
-    using mask = decltype(pack{} < pack{});
+    typedef pack unaligned_pack __attribute__((aligned(alignof(Real))));
+    // NOLINTEND(modernize-use-using)
 
     BOOST_FORCEINLINE pack load(const Real* row) const
     {
-        pack value;
-        std::memcpy(&value, row + index, sizeof value);
-        return value;
+        return *reinterpret_cast<const unaligned_pack*>(row + index);
     }
 
     BOOST_FORCEINLINE void store(Real* row, const pack& value) const
     {
-        std::memcpy(row + index, &value, sizeof value);
+        *reinterpret_cast<unaligned_pack*>(row + index) = value;
     }
 
     /// Stores to a row that the pass does not read.
     BOOST_FORCEINLINE void overwrite(Real* row, const pack& value) const { store(row, value); }
 
-    /// Set where the bits of two rows differ.
-    BOOST_FORCEINLINE mask differ(const Real* a, const Real* b) const
+    BOOST_FORCEINLINE static pack abs(const pack& x)
     {
-        return reinterpret_cast<mask>(load(a)) ^ reinterpret_cast<mask>(load(b));
+        using bits = decltype(x < pack{});
+        return reinterpret_cast<pack>(reinterpret_cast<bits>(x) & ~reinterpret_cast<bits>(-pack{}));
     }
 
-    /// Set where |value| > bound or value is NaN.
-    BOOST_FORCEINLINE static mask exceeds(const pack& value, const Real& bound)
+    BOOST_FORCEINLINE static pack larger(const pack& a, const pack& b) { return a > b ? a : b; }
+
+    /// x, or the largest finite number if x is NaN, which a maximum would otherwise drop.
+    BOOST_FORCEINLINE static pack nan_to_max(const pack& x)
     {
-        const auto sign = reinterpret_cast<mask>(-pack{});
-        return ~(reinterpret_cast<pack>(reinterpret_cast<mask>(value) & ~sign) <= bound);
+        const pack most = pack{} + (std::numeric_limits<Real>::max)();
+        return x < most ? x : most;
     }
 
-    /// The two halves of a mask, merged.
+    /// The larger of the two halves of a pack.
     template <std::size_t... I>
-    BOOST_FORCEINLINE static typename lanes<Real, Width / 2>::mask
-    fold(const mask& flags, std::index_sequence<I...> /*half*/)
+    BOOST_FORCEINLINE static typename lanes<Real, Width / 2>::pack
+    fold(const pack& x, std::index_sequence<I...> /*half*/)
     {
+        using half = lanes<Real, Width / 2>;
         if constexpr (Width == 2) {
-            return flags[0] | flags[1];
+            return half::larger(x[0], x[1]);
         } else {
 #if defined(__clang__) || __GNUC__ >= 12
-            return __builtin_shufflevector(flags, flags, I...) |
-                   __builtin_shufflevector(flags, flags, (I + Width / 2)...);
+            return half::larger(__builtin_shufflevector(x, x, I...),
+                                __builtin_shufflevector(x, x, (I + Width / 2)...));
 #else
-            return typename lanes<Real, Width / 2>::mask{(flags[I] | flags[I + Width / 2])...};
+            return half::larger(typename half::pack{x[I]...},
+                                typename half::pack{x[I + Width / 2]...});
 #endif
         }
     }
@@ -103,68 +117,81 @@ template <class Real>
 struct lanes<Real, 1>
 {
     using pack = Real;
-    using mask = std::conditional_t<std::is_same_v<Real, float>, std::int32_t, std::int64_t>;
 
-    const Real& load(const Real* row) const { return row[index]; }
-    void store(Real* row, const Real& value) const { row[index] = value; }
-    void overwrite(Real* row, const Real& value) const { row[index] = value; }
+    BOOST_FORCEINLINE const Real& load(const Real* row) const { return row[index]; }
+    BOOST_FORCEINLINE void store(Real* row, const Real& value) const { row[index] = value; }
+    BOOST_FORCEINLINE void overwrite(Real* row, const Real& value) const { row[index] = value; }
 
-    BOOST_FORCEINLINE mask differ(const Real* a, const Real* b) const
+    BOOST_FORCEINLINE static Real abs(const Real& x) { return magnitude<Real>(x); }
+    BOOST_FORCEINLINE static Real larger(const Real& a, const Real& b) { return a > b ? a : b; }
+
+    BOOST_FORCEINLINE static Real nan_to_max(const Real& x)
     {
-        if constexpr (widest_lanes<Real> != 1) {
-            mask first = 0;
-            mask second = 0;
-            std::memcpy(&first, a + index, sizeof first);
-            std::memcpy(&second, b + index, sizeof second);
-            return first ^ second;
-        } else {
-            return a[index] != b[index];
-        }
-    }
-
-    static mask exceeds(const Real& value, const Real& bound)
-    {
-        return !(magnitude<Real>(value) <= bound);
+        const Real most = (std::numeric_limits<Real>::max)();
+        return x < most ? x : most;
     }
 
     std::size_t index;
 };
 
-template <class Kernel, class Lanes>
-BOOST_FORCEINLINE typename Lanes::mask accumulate_flags(const Kernel& kernel, Lanes at,
-                                                        const typename Lanes::mask& flags)
+template <class Lanes>
+using pack_t = typename Lanes::pack;
+
+template <class Lanes, std::size_t Count>
+using packs = std::array<pack_t<Lanes>, Count>;
+
+template <class Result>
+inline constexpr std::size_t result_count = std::tuple_size_v<Result>;
+
+template <>
+inline constexpr std::size_t result_count<void> = 0;
+
+template <class Real, class Kernel>
+inline constexpr std::size_t kernel_results =
+    result_count<decltype(std::declval<const Kernel&>()(lanes<Real, 1>()))>;
+
+/// What a loop returns: the maximum of each result of its kernel.
+template <class Real, class Kernel>
+using maxima = std::array<Real, kernel_results<Real, Kernel>>;
+
+template <class Kernel, class Lanes, std::size_t Count>
+BOOST_FORCEINLINE void apply_kernel(const Kernel& kernel, Lanes at, packs<Lanes, Count>& largest)
 {
-    if constexpr (std::is_void_v<decltype(kernel(at))>) {
+    if constexpr (Count == 0) {
         kernel(at);
-        return flags;
     } else {
-        return flags | kernel(at);
+        const packs<Lanes, Count> results = kernel(at);
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t j = 0; j < Count; ++j)
+            largest[j] = Lanes::larger(results[j], largest[j]);
     }
 }
 
-/// Applies `kernel` to [begin, end), widest packs first. A kernel returns nothing or a mask; the
-/// result tells whether any mask was set. `Extent` is the length, if it is known at compile time.
+/// Applies `kernel` to [begin, end), widest packs first. `Extent` is the length, if that is known
+/// at compile time, and otherwise 0.
 template <class Real, std::size_t Extent = 0, std::size_t Width = widest_lanes<Real>, class Kernel>
-BOOST_FORCEINLINE bool
+BOOST_FORCEINLINE maxima<Real, Kernel>
 sweep(std::size_t begin, std::size_t end, const Kernel& kernel,
-      typename lanes<Real, Width>::mask flags = typename lanes<Real, Width>::mask())
+      packs<lanes<Real, Width>, kernel_results<Real, Kernel>> largest = {})
 {
     using lanes_type = lanes<Real, Width>;
-    if constexpr (Extent != 0 && Extent < Width) {
-        return sweep<Real, Extent, Width / 2>(
-            begin, end, kernel, lanes_type::fold(flags, std::make_index_sequence<Width / 2>()));
-    } else if constexpr (Extent > Width && Extent <= 4 * Width) {
-        return sweep<Real, Extent - Width, Width>(
-            begin + Width, end, kernel, accumulate_flags(kernel, lanes_type{begin}, flags));
-    } else {
-        const std::size_t stop = begin + (end - begin) / Width * Width;
+    constexpr std::size_t count = kernel_results<Real, Kernel>;
+    std::size_t stop = begin;
+    if constexpr (Extent == 0 || Extent >= Width) {
+        stop += (Extent != 0 ? Extent : end - begin) / Width * Width;
         for (std::size_t i = begin; i < stop; i += Width)
-            flags = accumulate_flags(kernel, lanes_type{i}, flags);
-        if constexpr (Width == 1)
-            return flags != 0;
-        else
-            return sweep<Real, Extent % Width, Width / 2>(
-                stop, end, kernel, lanes_type::fold(flags, std::make_index_sequence<Width / 2>()));
+            apply_kernel<Kernel, lanes_type, count>(kernel, lanes_type{i}, largest);
+    }
+    if constexpr (Width == 1) {
+        return largest;
+    } else {
+        packs<lanes<Real, Width / 2>, count> folded{};
+        if constexpr (count != 0 && (Extent == 0 || Extent >= Width)) {
+            ODEINT_PHASELAG_UNROLL
+            for (std::size_t j = 0; j < count; ++j)
+                folded[j] = lanes_type::fold(largest[j], std::make_index_sequence<Width / 2>());
+        }
+        return sweep<Real, Extent % Width, Width / 2>(stop, end, kernel, folded);
     }
 }
 

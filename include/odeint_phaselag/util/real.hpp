@@ -73,13 +73,30 @@ Real largest(const Real* values, std::size_t count)
     return peak;
 }
 
+/// Whether displacements of this size may be lost in sums within a functor, such as with the sites
+/// of a lattice. The force at rest is then nothing but its round-off.
+template <class Real>
+bool may_be_round_off(const Real& length)
+{
+    return length < 65536 * epsilon<Real>();
+}
+
+/// What rounding lost of `addend` when it was added to `before` and gave `after`.
+template <class T>
+BOOST_FORCEINLINE T lost_part(const T& addend, const T& before, const T& after)
+{
+    ODEINT_PHASELAG_STRICT_ARITHMETIC
+    return addend - (after - before);
+}
+
 /// Kahan's compensated sum: `error` carries what `sum` could not hold.
 template <class T>
 BOOST_FORCEINLINE void add_compensated(T& sum, T& error, const same_t<T>& term)
 {
+    ODEINT_PHASELAG_STRICT_ARITHMETIC
     const T addend = term + error;
     const T next = sum + addend;
-    error = addend - (next - sum);
+    error = lost_part(addend, sum, next);
     sum = next;
 }
 

@@ -1,10 +1,12 @@
 /// \file
 /// The frequency argument of a stepper, with its type erased.
 
-#ifndef ODEINT_PHASELAG_CORE_FREQUENCY_SOURCE_HPP
-#define ODEINT_PHASELAG_CORE_FREQUENCY_SOURCE_HPP
+#ifndef ODEINT_PHASELAG_SYMMETRIC_FREQUENCY_SOURCE_HPP
+#define ODEINT_PHASELAG_SYMMETRIC_FREQUENCY_SOURCE_HPP
 
+#include <odeint_phaselag/error.hpp>
 #include <odeint_phaselag/frequency.hpp>
+#include <odeint_phaselag/system/form.hpp>
 #include <odeint_phaselag/util/real.hpp>
 
 #include <functional>
@@ -70,6 +72,35 @@ struct frequency_source
         return kind == frequency_kind::listed ? Real(0) : squared ? given : Real(given * given);
     }
 
+    /// (omega h)^2, with its sign, from a value as the user gives it at time t.
+    Real w(const Real& given, const Real& h, const Time& t) const
+    {
+        if (!is_finite<Real>(given))
+            fail<argument_error>("the frequency is ", given, " at t = ", t,
+                                 ". Give a finite frequency, or none to have it estimated.");
+        return squared ? Real(given * h * h) : Real((given * h) * (given * h));
+    }
+
+    /// The w of each coordinate, from the list. `width` is the number of reals in an element.
+    std::vector<Real> w_of_each(const state_layout& layout, std::size_t width, const Real& h,
+                                const Time& t) const
+    {
+        const std::size_t group = list_group(list.size(), layout.positions(), width);
+        if (group == 0)
+            fail<argument_error>("the per-component frequency list has ", list.size(),
+                                 " entries for ", layout.positions(),
+                                 " coordinates. Give one for each.");
+        std::vector<Real> each(layout.size());
+        for (std::size_t i = 0; i < each.size(); ++i)
+            each[i] = w(list[i / group % list.size()], h, t);
+        return each;
+    }
+
+    bool refits_often() const
+    {
+        return kind == frequency_kind::varying || kind == frequency_kind::listed;
+    }
+
     /// omega from a value as the user gives it; negative for the exponential fit.
     Real omega(const Real& given) const
     {
@@ -88,4 +119,4 @@ struct frequency_source
 
 } // namespace odeint_phaselag::detail
 
-#endif // ODEINT_PHASELAG_CORE_FREQUENCY_SOURCE_HPP
+#endif // ODEINT_PHASELAG_SYMMETRIC_FREQUENCY_SOURCE_HPP

@@ -1,12 +1,12 @@
 /// \file
 /// odeint's OpenMP and MPI back ends. Neither is needed unless a state or algebra names it.
 
-#ifndef ODEINT_PHASELAG_STATE_BACK_END_HPP
-#define ODEINT_PHASELAG_STATE_BACK_END_HPP
+#ifndef ODEINT_PHASELAG_PARALLEL_BACK_END_HPP
+#define ODEINT_PHASELAG_PARALLEL_BACK_END_HPP
 
-#include <odeint_phaselag/core/team.hpp>
 #include <odeint_phaselag/error.hpp>
-#include <odeint_phaselag/util/executor.hpp>
+#include <odeint_phaselag/parallel/communicator.hpp>
+#include <odeint_phaselag/parallel/executor.hpp>
 
 #include <algorithm>
 #include <array>
@@ -35,35 +35,6 @@ namespace odeint_phaselag::detail {
 
 namespace odeint = boost::numeric::odeint;
 
-/// Runs the passes of a step on OpenMP's threads. The schedule is static, so that each part of the
-/// history stays in one core's cache. odeint's run-time schedule is chosen for single elements.
-struct threaded_executor
-{
-    static constexpr bool distributed = false;
-
-    template <class Real, std::size_t Extent, class Kernel>
-    static bool run(std::size_t size, const Kernel& kernel)
-    {
-        // Chunks that depend on the size alone give the same bits for any number of threads.
-        constexpr std::size_t grain = 1024;
-        constexpr std::size_t most_chunks = 256;
-        if (size < 8 * grain)
-            return sweep<Real>(0, size, kernel);
-
-        const std::size_t length = (size / most_chunks / grain + 1) * grain;
-        bool flagged = false;
-#if defined(_OPENMP)
-#pragma omp parallel for schedule(static) reduction(|| : flagged)
-#endif
-        for (std::size_t begin = 0; begin < size; begin += length) {
-            const Kernel own = kernel;
-            flagged =
-                sweep_part<Real>(begin, (std::min)(begin + length, size), size, own) || flagged;
-        }
-        return flagged;
-    }
-};
-
 template <class Algebra>
 struct algebra_traits
 {
@@ -76,13 +47,6 @@ struct algebra_traits
 template <class Inner>
 struct algebra_traits<odeint::mpi_nested_algebra<Inner>> : algebra_traits<Inner>
 {
-};
-
-/// An executor whose process holds only a part of the state.
-template <class Local>
-struct distributed_executor : Local
-{
-    static constexpr bool distributed = true;
 };
 
 /// The part of a state that this process holds.
@@ -108,24 +72,28 @@ template <class State>
 using local_t =
     std::remove_const_t<std::remove_reference_t<decltype(local_part(std::declval<State&>()))>>;
 
-/// The link to the other processes that hold a part of a state; usually there are none.
+/// The processes that hold the parts of a state, for the length of one call. Usually there is one.
 template <class Real, class State>
-struct process_link
+struct owners
 {
+    static constexpr bool distributed = false;
+
     template <class In>
-    explicit process_link(const In& /*x*/)
+    explicit owners(const In& /*x*/)
     {
     }
 
-    static team<Real> crew() { return team<Real>(); }
+    static communicator<Real> processes() { return communicator<Real>(); }
 };
 
 template <class Real, class Inner>
-class process_link<Real, odeint::mpi_state<Inner>> final : communicator<Real>
+class owners<Real, odeint::mpi_state<Inner>> final : process_group<Real>
 {
 public:
-    explicit process_link(const odeint::mpi_state<Inner>& x) : m_state(x) {}
-    team<Real> crew() { return team<Real>(this); }
+    static constexpr bool distributed = true;
+
+    explicit owners(const odeint::mpi_state<Inner>& x) : m_state(x) {}
+    communicator<Real> processes() { return communicator<Real>(this); }
 
 private:
     void reduce(Real* values, std::size_t count, reduction how) override
@@ -159,4 +127,4 @@ private:
 
 } // namespace odeint_phaselag::detail
 
-#endif // ODEINT_PHASELAG_STATE_BACK_END_HPP
+#endif // ODEINT_PHASELAG_PARALLEL_BACK_END_HPP

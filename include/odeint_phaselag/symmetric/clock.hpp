@@ -1,9 +1,10 @@
 /// \file
 /// Tells the rounding in a driver's t and dt from a real change of time or step.
 
-#ifndef ODEINT_PHASELAG_CORE_CLOCK_HPP
-#define ODEINT_PHASELAG_CORE_CLOCK_HPP
+#ifndef ODEINT_PHASELAG_SYMMETRIC_CLOCK_HPP
+#define ODEINT_PHASELAG_SYMMETRIC_CLOCK_HPP
 
+#include <odeint_phaselag/parallel/communicator.hpp>
 #include <odeint_phaselag/util/real.hpp>
 
 #include <algorithm>
@@ -29,11 +30,14 @@ struct grid_clock
 
     grid_clock() = default;
 
-    /// A grid from t. A restart in mid-run keeps the scale of the driver's rounding errors.
-    grid_clock(const Time& t, const Time& dt, const grid_clock& before)
+    /// A grid from t. A restart in mid-run keeps the scale of the driver's rounding errors. All
+    /// processes must have the same, also if only some had a run before.
+    template <class Real>
+    grid_clock(const Time& t, const Time& dt, const grid_clock& before,
+               const communicator<Real>& processes)
         : step(dt), expected(t), anchor(t),
-          epoch(before.expects(t) ? (std::max)(before.epoch, magnitude<Time>(t))
-                                  : magnitude<Time>(t))
+          epoch(static_cast<Time>(processes.maximum(static_cast<Real>(
+              (std::max)(before.expects(t) ? before.epoch : Time(0), magnitude<Time>(t))))))
     {
     }
 
@@ -50,6 +54,12 @@ struct grid_clock
                 miss < 4 * epsilon<double>() * (magnitude<Time>(t) + epoch))
                 return true;
         return miss < 4 * rounding(t);
+    }
+
+    /// Whether a call asks for the next whole step from a grid point.
+    BOOST_FORCEINLINE bool is_routine(const Time& t, const Time& dt) const
+    {
+        return dt == step && offset == 0 && expects(t);
     }
 
     /// The move for this call, or nothing if the caller has really changed the step. A few short
@@ -70,13 +80,13 @@ struct grid_clock
         Time drift = (t - anchor) - (static_cast<Time>(count) * step + offset);
         if (!expects(t) || magnitude<Time>(drift) > h / 1024)
             drift = 0;
-        const Time near = (std::min)(rounding(t + dt), Time(h / 1024));
+        const Time close = (std::min)(rounding(t + dt), Time(h / 1024));
         Time target = offset + dt;
-        if (magnitude<Time>(target + drift - step) <= near)
+        if (magnitude<Time>(target + drift - step) <= close)
             return move{true, 0, !full};
-        if (magnitude<Time>(target + drift) <= near)
+        if (magnitude<Time>(target + drift) <= close)
             return move{false, 0, !full};
-        if (magnitude<Time>(drift) > near)
+        if (magnitude<Time>(drift) > close)
             target += drift;
         if (target / step > 2 + Time(1) / 8)
             return std::nullopt;
@@ -106,6 +116,12 @@ struct grid_clock
         last_short = dt;
     }
 
+    template <class Stream>
+    void transfer(Stream& stream)
+    {
+        stream(step, offset, expected, anchor, count, epoch, short_steps, last_short);
+    }
+
     Time step = 0;
     Time offset = 0;
     /// The t that the next call should bring.
@@ -120,4 +136,4 @@ struct grid_clock
 
 } // namespace odeint_phaselag::detail
 
-#endif // ODEINT_PHASELAG_CORE_CLOCK_HPP
+#endif // ODEINT_PHASELAG_SYMMETRIC_CLOCK_HPP

@@ -1,0 +1,257 @@
+/// \file
+/// The part of odeint's interface that all fixed-step steppers with a history share.
+
+#ifndef ODEINT_PHASELAG_STEPPER_STEPPER_BASE_HPP
+#define ODEINT_PHASELAG_STEPPER_STEPPER_BASE_HPP
+
+#include <odeint_phaselag/checkpoint/archive.hpp>
+#include <odeint_phaselag/stepper/state_space.hpp>
+#include <odeint_phaselag/symmetric/settings.hpp>
+#include <odeint_phaselag/util/pointers.hpp>
+
+#include <boost/numeric/odeint/stepper/base/algebra_stepper_base.hpp>
+#include <boost/numeric/odeint/stepper/stepper_categories.hpp>
+
+#include <cstddef>
+#include <functional>
+#include <type_traits>
+#include <utility>
+
+namespace odeint_phaselag::detail {
+
+/// Hands each call to a `Run`, and replaces the run when a call does not continue it.
+template <template <class, class> class Run, class Method, class Space>
+class stepper_base
+    : public odeint::algebra_stepper_base<typename Space::algebra_type,
+                                          typename Space::operations_type>
+{
+    using arguments = typename Space::arguments_type;
+    using algebra_base = typename stepper_base::algebra_stepper_base;
+
+protected:
+    using real = typename Space::real;
+    using space_type = Space;
+    using method_type = Method;
+    using run_type = Run<Method, typename Space::traits>;
+
+public:
+    using algebra_type = typename Space::algebra_type;
+    using state_type = typename Space::state_type;
+    using value_type = typename Space::value_type;
+    using time_type = typename Space::time;
+    using order_type = unsigned short;
+    using stepper_category = odeint::stepper_tag;
+
+    static constexpr std::size_t steps = Method::steps;
+    static constexpr order_type order_value = Method::steps;
+
+    /// A stepper that estimates the frequency.
+    stepper_base(const algebra_type& algebra = algebra_type()) : algebra_base(algebra) {}
+
+    /// `frequency` is a number, a callable omega(t), per_component(...) or omega_squared(...).
+    template <class Frequency,
+              class = std::enable_if_t<!std::is_base_of_v<stepper_base, Frequency> &&
+                                       !std::is_base_of_v<algebra_type, Frequency>>>
+    explicit stepper_base(Frequency frequency, const algebra_type& algebra = algebra_type())
+        : algebra_base(algebra), m_settings{frequency_source<real, time_type>(std::move(frequency))}
+    {
+    }
+
+    order_type order() const { return order_value; }
+
+    /// The frequency in use: negative for an exponential fit, the largest of a list, and 0 until an
+    /// estimate or a callable has given one.
+    real frequency() const
+    {
+        return m_settings.frequency.omega(m_run ? m_run->frequency() : m_settings.frequency.known());
+    }
+
+    /// Forgets the history. The next step is that of a new stepper.
+    void reset() { m_run.reset(); }
+
+    /// Whether there is a history.
+    bool is_initialized() const { return m_run != nullptr; }
+
+    /// Turns a named stepper's probes and its test for oscillation on (the default) or off.
+    void set_checks(bool on) { m_settings.checked = on; }
+
+    /// Advances x from t to t + dt. If it throws, x is as it was.
+    template <class System, class StateInOut>
+    BOOST_FORCEINLINE void do_step(System system, StateInOut&& x, time_type t, time_type dt)
+    {
+        auto&& view = state_view(x);
+        step(system, view, view, t, dt, t + dt);
+    }
+
+    /// The same, out of place.
+    template <class System, class StateIn, class StateOut,
+              class = std::enable_if_t<arguments::is_flat || is_pair_v<StateIn>>>
+    void do_step(System system, const StateIn& in, time_type t, StateOut&& out, time_type dt)
+    {
+        space().match_size(out, in);
+        step(system, in, out, t, dt, t + dt);
+    }
+
+    /// Like adams_bashforth's: starts afresh, and advances x and t by steps - 1 steps.
+    template <class System, class StateInOut>
+    void initialize(System system, StateInOut&& x, time_type& t, time_type dt)
+    {
+        stepper_base fresh = *this;
+        fresh.reset();
+        state_type trial = space().copy_of(x);
+        for (std::size_t i = 0; i + 1 < steps; ++i) {
+            const time_type now = t + static_cast<time_type>(i) * dt;
+            fresh.step(system, trial, trial, now, dt, now + dt);
+        }
+        space().assign(x, trial);
+        t += static_cast<time_type>(steps - 1) * dt;
+        take_run(fresh);
+    }
+
+    /// Sizes are checked at every step, so this only drops a history of another size.
+    template <class StateIn>
+    void adjust_size(const StateIn& x)
+    {
+        if constexpr (is_pair_v<StateIn>)
+            adjust_size(arguments::position_of(x));
+        else if (m_run &&
+                 (arguments::is_flat ? 1 : 2) * space().access.count(x) != m_run->layout().values)
+            reset();
+    }
+
+    /// For Boost.Serialization. A load that throws leaves the stepper as it was.
+    template <class Archive>
+    void serialize(Archive& archive, unsigned int /*version*/)
+    {
+        serialize_stepper(archive, *this);
+    }
+
+protected:
+    /// A step that also gives the force at its end.
+    template <class System, class In, class Out, class Force>
+    void step_with_force(System& system, const In& in, const Out& out, Force& force,
+                         const time_type& t, const time_type& dt)
+    {
+        state_type trial = space().copy_of(in);
+        stepper_base next = *this;
+        next.step(system, trial, trial, t, dt, t + dt);
+        typename Space::owners_type owners(trial.first);
+        owners.processes().attempt([&] { unwrap(system)(trial.first, trial.second, force, t + dt); });
+        owners.processes().any(false);
+        space().assign(out, trial);
+        take_run(next);
+    }
+
+    void state_form(stated_form<real> stated)
+    {
+        m_settings.stated = std::move(stated);
+        reset();
+    }
+
+    const run_type* run() const { return m_run.get(); }
+
+private:
+    template <class Stepper>
+    friend class dense_engine;
+    template <class Stepper>
+    friend class controller;
+    friend checkpoint_access;
+    friend checkpoint_version_1;
+
+    using adapter_type = typename Space::adapter_type;
+
+    static constexpr run_kind kind = run_type::kind;
+
+    Space space() const { return Space(this->m_algebra); }
+
+    void take_run(stepper_base& other)
+    {
+        m_run = std::move(other.m_run);
+        m_adapter = std::move(other.m_adapter);
+    }
+
+    template <class System, class In, class Out>
+    BOOST_FORCEINLINE void step(System& system, const In& in, Out& out, const time_type& t,
+                                const time_type& dt, const time_type& end)
+    {
+        if constexpr (!Space::traits::distributed && adapter_type::template contiguous<const In> &&
+                      adapter_type::template contiguous<Out>) {
+            if (BOOST_LIKELY(m_run && m_adapter && m_adapter->fits(space().access, in) &&
+                             m_adapter->template has_signature_of<System>())) {
+                adapter_type& adapter = *m_adapter;
+                adapter.bind(system, space().access, communicator<real>());
+                if (BOOST_LIKELY(m_run->try_routine_step(
+                        adapter, m_settings,
+                        {adapter.read(in), adapter.begin_writing(out), t, dt, end})))
+                    return;
+            }
+        }
+        general_step(system, in, out, t, dt, end);
+    }
+
+    template <class System, class In, class Out>
+    BOOST_NOINLINE void general_step(System& system, const In& in, Out& out, const time_type t,
+                                     const time_type dt, const time_type end)
+    {
+        require_finite_times(t, dt);
+        if (dt == 0)
+            return space().assign(out, in);
+        typename Space::owners_type owners(arguments::position_of(in));
+        const communicator<real> processes = owners.processes();
+        space().require_equal_halves(processes, in);
+        const auto connect = [&]() -> step_call<real, time_type> {
+            adapter_type& adapter = space().connect(m_adapter, system, in, processes);
+            return {adapter.read(in), adapter.begin_writing(out), t, dt, end};
+        };
+
+        resumption outcome = resumption::restart;
+        if (m_run && m_run->layout().values == space().values(in)) {
+            const step_call<real, time_type> call = connect();
+            outcome = m_run->resume(*m_adapter, m_settings, call);
+        } else {
+            run_type::request_restart(processes);
+        }
+        if (outcome != resumption::done) {
+            // The functor's arguments are copied from the state again, whatever else it holds.
+            m_adapter.reset();
+            restart(connect(), outcome == resumption::other_layout);
+        }
+        m_adapter->finish_writing(out);
+    }
+
+    BOOST_NOINLINE void restart(const step_call<real, time_type>& call, bool in_other_layout)
+    {
+        state_layout excluded = in_other_layout ? m_run->layout() : state_layout();
+        for (int attempt = in_other_layout ? 1 : 0; attempt < 2; ++attempt) {
+            copying_ptr<run_type> fresh(new run_type());
+            if (fresh->start(*m_adapter, m_settings, call, m_run.get(), excluded) ==
+                resumption::done) {
+                m_run = std::move(fresh);
+                return;
+            }
+            excluded = fresh->layout();
+        }
+        fail_rate(call.end);
+    }
+
+    template <class Stream>
+    void transfer(Stream& stream)
+    {
+        stream(m_settings, m_run);
+        if (Stream::loading)
+            m_adapter.reset();
+    }
+
+    const stepper_settings<real, time_type>& settings() const { return m_settings; }
+
+    /// The number of reals in the state of the run; 0 if there is none.
+    std::size_t stored_values() const { return m_run ? m_run->layout().values : 0; }
+
+    stepper_settings<real, time_type> m_settings;
+    copying_ptr<run_type> m_run;
+    cache_ptr<adapter_type> m_adapter;
+};
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_STEPPER_STEPPER_BASE_HPP

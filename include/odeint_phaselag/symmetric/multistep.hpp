@@ -1,0 +1,141 @@
+/// \file
+/// A symmetric multistep method on one grid: its history and weights, and the passes over them.
+
+#ifndef ODEINT_PHASELAG_SYMMETRIC_MULTISTEP_HPP
+#define ODEINT_PHASELAG_SYMMETRIC_MULTISTEP_HPP
+
+#include <odeint_phaselag/symmetric/fit.hpp>
+#include <odeint_phaselag/symmetric/interpolation.hpp>
+
+#include <array>
+#include <cstddef>
+#include <utility>
+
+namespace odeint_phaselag::detail {
+
+/// The mathematics alone. What to check between predict() and commit() is up to its user.
+template <class Method, class Traits>
+class multistep
+{
+public:
+    using real = typename Traits::real;
+    using adapter = system_adapter<real, typename Traits::time>;
+    using fit_type = fit<Method, real>;
+    using scalar_recurrence = recurrence<Method, real, typename fit_type::scalar_weights>;
+    static constexpr std::size_t steps = Method::steps;
+
+    multistep() = default;
+
+    /// An empty history for this form and step.
+    multistep(system_form<real> system, const real& step, bool many_refits)
+        : form(std::move(system)), past(form.layout.size()), fitted(many_refits), h(step)
+    {
+    }
+
+    history_rows<real, steps> rows() { return past.rows(form.inverse_mass()); }
+    history_rows<const real, steps> rows() const { return past.rows(form.inverse_mass()); }
+
+    /// The formulas, for one coordinate at a time.
+    scalar_recurrence formulas() { return {rows(), fitted.scalar(), h}; }
+
+    /// Puts the state at the next grid point into the system's arguments, unless it is there.
+    BOOST_FORCEINLINE void predict(adapter& system)
+    {
+        if (BOOST_UNLIKELY(!system.holds_prediction()))
+            predict_afresh(system);
+    }
+
+    /// Moves on to the predicted state, where the system gave `force`, and writes that state to
+    /// `out`. Returns the largest defect, as an acceleration. It cannot fail.
+    BOOST_FORCEINLINE real commit(adapter& system, const real* force, const state_rows<real>& out)
+    {
+        const real defect = run(commit_pass<real>{system.arguments(), force, out})[0];
+        system.mark_prediction();
+        past.rotate();
+        return defect;
+    }
+
+    /// Applies pass(formulas, lanes) to all coordinates.
+    template <class Pass>
+    BOOST_FORCEINLINE auto run(const Pass& pass)
+    {
+        if (BOOST_UNLIKELY(!fitted.is_shared()))
+            return run_any_size(pass, fitted.rows());
+        if constexpr (!Traits::is_flat && Traits::coordinates != 0)
+            if (BOOST_UNLIKELY(past.size() != Traits::coordinates))
+                return run_any_size(pass, fitted.shared());
+        return run_with<Traits::coordinates>(pass, fitted.shared());
+    }
+
+    /// The state at `lapse` after the newest grid point, and the force there if it is asked for.
+    void interpolate(const real& lapse, const state_rows<real>& state, real* force = nullptr)
+    {
+        m_interpolation.prepare(fitted, lapse / h, past.size());
+        m_interpolation.apply(formulas(), state, force);
+    }
+
+    /// The same, without keeping the weights for the next call.
+    void interpolate_once(const real& lapse, const state_rows<real>& state) const
+    {
+        interpolation<Method, real> weights;
+        weights.prepare(fitted, lapse / h, past.size());
+        weights.apply(recurrence<Method, const real, typename fit_type::scalar_weights>{
+                          rows(), fitted.scalar(), h},
+                      state, nullptr);
+    }
+
+    template <class Stream>
+    void transfer(Stream& stream)
+    {
+        stream(form, fitted, h);
+        past.transfer(stream, form.layout.size());
+    }
+
+    system_form<real> form;
+    history<real, steps> past;
+    fit_type fitted;
+    real h = 0;
+
+private:
+    template <class Pass, class Weights>
+    struct kernel
+    {
+        template <class Lanes>
+        BOOST_FORCEINLINE auto operator()(Lanes at) const
+        {
+            return pass(formulas, at);
+        }
+
+        static constexpr bool streams = Pass::streams;
+        Pass pass;
+        recurrence<Method, real, Weights> formulas;
+    };
+
+    template <std::size_t Extent, class Pass, class Weights>
+    BOOST_FORCEINLINE maxima<real, kernel<Pass, Weights>> run_with(const Pass& pass,
+                                                                   const Weights& weights)
+    {
+        return Traits::executor::template run<real, Extent>(
+            past.size(), kernel<Pass, Weights>{
+                             pass, {past.template rows<Extent>(form.inverse_mass()), weights, h}});
+    }
+
+    template <class Pass, class Weights>
+    ODEINT_PHASELAG_ONE_COPY maxima<real, kernel<Pass, Weights>> run_any_size(const Pass pass,
+                                                                              const Weights weights)
+    {
+        return run_with<0>(pass, weights);
+    }
+
+    ODEINT_PHASELAG_ONE_COPY void predict_afresh(adapter& system)
+    {
+        run(predict_pass<real>{system.arguments()});
+        system.mark_prediction();
+    }
+
+    interpolation<Method, real> m_interpolation;
+};
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_SYMMETRIC_MULTISTEP_HPP

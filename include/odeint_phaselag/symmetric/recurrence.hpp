@@ -1,0 +1,267 @@
+/// \file
+/// The formulas of a symmetric multistep method, on one pack of coordinates.
+
+#ifndef ODEINT_PHASELAG_SYMMETRIC_RECURRENCE_HPP
+#define ODEINT_PHASELAG_SYMMETRIC_RECURRENCE_HPP
+
+// With (z - 1)^2 divided out of the a's, and s_n = (y_(n+1) - 2 y_n + y_(n-1)) / h^2, the method is
+//
+//     sum_j c_|j| s_(n+j) = sum_j b_|j| f_(n+j),      j = 1 - k ... k - 1.
+//
+// It is run on the small excess e = s - f,
+//
+//     sum_j c_|j| e_(n+j) = f_n sum_j (b - c) + sum_(j>0) (b_j - c_j) (f_(n+j) - 2 f_n + f_(n-j)),
+//
+// so that rounding the weights cannot rescale the force. Two compensated sums then give y from s.
+
+#include <odeint_phaselag/method/weights.hpp>
+#include <odeint_phaselag/symmetric/history.hpp>
+#include <odeint_phaselag/system/adapter.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+
+namespace odeint_phaselag::detail {
+
+/// One set of weights for all coordinates.
+template <class Real>
+struct shared_weights
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE const Real& operator()(Lanes /*at*/, std::size_t which) const
+    {
+        return values[which];
+    }
+
+    const Real* values;
+};
+
+/// A row for each weight, when each coordinate has its own frequency.
+template <class Real>
+struct weight_rows
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE pack_t<Lanes> operator()(Lanes at, std::size_t which) const
+    {
+        return at.load(values + which * stride);
+    }
+
+    const Real* values;
+    std::size_t stride;
+};
+
+/// The formulas, for a history at grid point n. `Row` is the real type, or that with const.
+template <class Method, class Row, class Weights>
+struct recurrence
+{
+    using real = std::remove_const_t<Row>;
+    using offsets = step_weights<Method>;
+    static constexpr std::size_t steps = Method::steps;
+    /// The age of the middle of the stencil.
+    static constexpr std::size_t centre = Method::k - 1;
+
+    template <class Lanes>
+    using forces = packs<Lanes, steps>;
+
+    /// f_n, f_(n-1), ...
+    template <class Lanes>
+    BOOST_FORCEINLINE forces<Lanes> past_forces(Lanes at) const
+    {
+        forces<Lanes> f;
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t age = 0; age < steps; ++age)
+            f[age] = at.load(rows.force(age));
+        return f;
+    }
+
+    /// f_(n+1), f_n, ...
+    template <class Lanes>
+    BOOST_FORCEINLINE forces<Lanes> forces_with(Lanes at, const real* newest) const
+    {
+        forces<Lanes> f;
+        f[0] = at.load(newest);
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t age = 1; age < steps; ++age)
+            f[age] = at.load(rows.force(age - 1));
+        return f;
+    }
+
+    /// sum_j weight_(first+j) f_j. The newest force comes last, since it is the last to be known.
+    template <class Lanes>
+    BOOST_FORCEINLINE pack_t<Lanes> sum(Lanes at, std::size_t first, const forces<Lanes>& f) const
+    {
+        pack_t<Lanes> total = weight(at, first + steps - 1) * f[steps - 1];
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t j = 2; j <= steps; ++j)
+            total += weight(at, first + steps - j) * f[steps - j];
+        return total;
+    }
+
+    /// Adds the right-hand side of a symmetric formula to `total`.
+    template <class Lanes>
+    BOOST_FORCEINLINE pack_t<Lanes> add_symmetric_sum(Lanes at, std::size_t first,
+                                                      const forces<Lanes>& f,
+                                                      pack_t<Lanes> total) const
+    {
+        const pack_t<Lanes> twice = f[centre] + f[centre];
+        total += weight(at, first) * f[centre];
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t j = 1; j <= centre; ++j)
+            total += weight(at, first + j) * ((f[centre + j] - twice) + f[centre - j]);
+        return total;
+    }
+
+    /// The excess that belongs to f[0]. The one before it has the age `previous`.
+    template <class Lanes>
+    BOOST_FORCEINLINE pack_t<Lanes> next_excess(Lanes at, const forces<Lanes>& f,
+                                                std::size_t previous) const
+    {
+        pack_t<Lanes> total = -at.load(rows.excess(previous + 2 * centre - 1));
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t age = 2 * centre - 1; age > 0; --age) {
+            const int c = Method::c[age > centre ? age - centre : centre - age];
+            if (c != 0)
+                total -= static_cast<real>(c) * at.load(rows.excess(previous + age - 1));
+        }
+        return add_symmetric_sum(at, offsets::excess, f, total);
+    }
+
+    /// The excess that Cowell's formula gives in the middle of the stencil, less the one that the
+    /// method took there, for f from forces_with(). It is of the size of the truncation error,
+    /// unless a parasitic oscillation has grown.
+    template <class Lanes>
+    BOOST_FORCEINLINE pack_t<Lanes> defect(Lanes at, const forces<Lanes>& f) const
+    {
+        return add_symmetric_sum(at, offsets::central, f, -at.load(rows.excess(centre - 1)));
+    }
+
+    /// p_(n+1), for f from forces_with().
+    template <class Lanes>
+    BOOST_FORCEINLINE pack_t<Lanes> momentum(Lanes at, const forces<Lanes>& f) const
+    {
+        return at.load(rows.difference()) + h * sum(at, offsets::velocity, f);
+    }
+
+    /// (p_(n+1) - its prediction) / h, once f_(n+1) is known. It is a multiple of the part of
+    /// f_(n+1) that the earlier forces did not foretell, and of the size of the truncation error.
+    template <class Lanes>
+    BOOST_FORCEINLINE pack_t<Lanes> correction(Lanes at, const real* newest) const
+    {
+        return sum(at, offsets::velocity, forces_with(at, newest)) -
+               sum(at, offsets::next_velocity, past_forces(at));
+    }
+
+    /// The force after f[0] on the interpolant of f: the one that would need no correction.
+    template <class Lanes>
+    pack_t<Lanes> extrapolate(Lanes at, const forces<Lanes>& f) const
+    {
+        return (sum(at, offsets::next_velocity, f) - sum(at, offsets::velocity, shifted(at, {}, f))) /
+               weight(at, offsets::velocity);
+    }
+
+    /// The forces one step later, with `newest` in front.
+    template <class Lanes>
+    static forces<Lanes> shifted(Lanes /*at*/, const pack_t<Lanes>& newest, const forces<Lanes>& f)
+    {
+        forces<Lanes> result;
+        result[0] = newest;
+        std::copy_n(f.begin(), steps - 1, result.begin() + 1);
+        return result;
+    }
+
+    /// The excess at the given age, which is at most `centre`, on the interpolant of f.
+    template <class Lanes>
+    pack_t<Lanes> interpolated_excess(Lanes at, forces<Lanes> f, std::size_t age) const
+    {
+        for (; age < centre; ++age)
+            f = shifted(at, extrapolate(at, f), f);
+        return add_symmetric_sum(at, offsets::central, f, {});
+    }
+
+    /// The change of position over a step, with what earlier sums could not hold.
+    template <class Lanes>
+    BOOST_FORCEINLINE pack_t<Lanes> displacement(Lanes at, const pack_t<Lanes>& difference,
+                                                 const pack_t<Lanes>& position_error) const
+    {
+        return h * per_mass(at, rows.inverse_mass, difference) + position_error;
+    }
+
+    /// Writes the state at the grid point after the one of f[0].
+    template <class Lanes>
+    BOOST_FORCEINLINE void predict(Lanes at, const pack_t<Lanes>& position,
+                                   const pack_t<Lanes>& position_error,
+                                   const pack_t<Lanes>& difference, const forces<Lanes>& f,
+                                   const state_rows<real>& next) const
+    {
+        at.store(next.position, position + displacement(at, difference, position_error));
+        at.overwrite(next.momentum, difference + h * sum(at, offsets::next_velocity, f));
+    }
+
+    history_rows<Row, steps> rows;
+    Weights weight;
+    real h;
+};
+
+/// Writes the state at n + 1. The position is final, and the momentum is right to the same order.
+template <class Real>
+struct predict_pass
+{
+    template <class Recurrence, class Lanes>
+    BOOST_FORCEINLINE void operator()(const Recurrence& method, Lanes at) const
+    {
+        method.predict(at, at.load(method.rows.position()), at.load(method.rows.position_error()),
+                       at.load(method.rows.difference()), method.past_forces(at), next);
+    }
+
+    static constexpr bool streams = false;
+    state_rows<Real> next;
+};
+
+/// Takes the force at the predicted state into the history, and writes the state to `out`. While
+/// the forces are in registers, it also predicts the next step. Returns the size of the defect.
+template <class Real>
+struct commit_pass
+{
+    template <class Recurrence, class Lanes>
+    BOOST_FORCEINLINE packs<Lanes, 1> operator()(const Recurrence& method, Lanes at) const
+    {
+        using pack = pack_t<Lanes>;
+        constexpr std::size_t oldest = Recurrence::steps - 1;
+        const history_rows<Real, Recurrence::steps>& rows = method.rows;
+
+        const packs<Lanes, Recurrence::steps> f = method.forces_with(at, force);
+        const pack e = method.next_excess(at, f, 0);
+        const pack defect = per_mass(at, rows.inverse_mass, method.defect(at, f));
+        const pack p = method.momentum(at, f);
+        // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): it is overwritten below.
+        const pack q = at.load(next.position);
+
+        pack d = at.load(rows.difference());
+        pack d_error = at.load(rows.difference_error());
+        const pack q_error = lost_part<pack>(
+            method.displacement(at, d, at.load(rows.position_error())), at.load(rows.position()), q);
+        add_compensated(d, d_error, method.h * (f[0] + e));
+
+        method.predict(at, q, q_error, d, f, next);
+        at.store(rows.position(), q);
+        at.store(rows.position_error(), q_error);
+        at.store(rows.difference(), d);
+        at.store(rows.difference_error(), d_error);
+        at.overwrite(rows.force(oldest), f[0]);
+        at.overwrite(rows.excess(oldest), e);
+        at.overwrite(rows.output_momentum(), p);
+        at.overwrite(out.position, q);
+        at.overwrite(out.momentum, p);
+        return {Lanes::abs(defect)};
+    }
+
+    static constexpr bool streams = true;
+    state_rows<Real> next;
+    const Real* force;
+    state_rows<Real> out;
+};
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_SYMMETRIC_RECURRENCE_HPP

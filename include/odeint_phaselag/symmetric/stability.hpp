@@ -1,0 +1,244 @@
+/// \file
+/// Decides whether a large defect means that the method has broken down.
+
+#ifndef ODEINT_PHASELAG_SYMMETRIC_STABILITY_HPP
+#define ODEINT_PHASELAG_SYMMETRIC_STABILITY_HPP
+
+// The defect (see recurrence.hpp) measures the parasitic oscillation. In a usable run it stays
+// below a hundredth of the largest acceleration, and in a broken one it reaches that acceleration.
+// Two harmless things also feed it: kinks in a continuous force, and round-off. Each of those earns
+// an allowance of the size that it explains.
+
+#include <odeint_phaselag/symmetric/multistep.hpp>
+#include <odeint_phaselag/system/probe.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <cstdint>
+#include <vector>
+
+namespace odeint_phaselag::detail {
+
+/// The sizes of the motion in a full history, over all processes.
+template <class Real>
+struct motion_scale
+{
+    template <std::size_t Steps>
+    motion_scale(const communicator<Real>& processes, const history_rows<const Real, Steps>& rows,
+                 const Real* momentum)
+    {
+        std::array<Real, 4> peak{};
+        for (std::size_t i = 0; i < rows.size; ++i) {
+            const lanes<Real, 1> at{i};
+            std::array<Real, 2> force{};
+            ODEINT_PHASELAG_UNROLL
+            for (std::size_t age = 0; age < Steps; ++age) {
+                Real& part = force[age < Steps / 2 - 1 ? 0 : 1];
+                part = at.larger(at.abs(rows.force(age)[i]), part);
+            }
+            raise_to(peak[0], per_mass(at, rows.inverse_mass, at.larger(force[0], force[1])));
+            raise_to(peak[1], per_mass(at, rows.inverse_mass, force[1]));
+            raise_to(peak[2], per_mass(at, rows.inverse_mass, momentum[i]));
+            raise_to(peak[3], rows.position()[i]);
+        }
+        peak = processes.maximum(peak);
+        acceleration = peak[0];
+        earlier_acceleration = peak[1];
+        velocity = peak[2];
+        position = peak[3];
+    }
+
+    /// The largest position, with the distance that a step covers.
+    Real length(const Real& h) const { return position + magnitude<Real>(h) * velocity; }
+
+    /// Whether an acceleration is lost in the round-off of the state.
+    bool below_round_off(const Real& a, const Real& h) const
+    {
+        return a * h * h <= 64 * epsilon<Real>() * length(h);
+    }
+
+    Real acceleration;
+    /// Up to the middle of the stencil, where the defect is taken.
+    Real earlier_acceleration;
+    Real velocity;
+    Real position;
+};
+
+template <class Method, class Traits>
+class stability_check
+{
+    using real = typename Traits::real;
+    using time = typename Traits::time;
+    using adapter = system_adapter<real, time>;
+    using rows_type = history_rows<const real, Method::steps>;
+
+public:
+    /// The largest acceleration that has been seen.
+    const real& peak() const { return m_peak; }
+
+    /// Whether a defect is too small to be worth a call of throw_if_unstable.
+    BOOST_FORCEINLINE bool is_small(const real& defect) const { return 4 * defect <= m_limit; }
+
+    void note(const real& acceleration)
+    {
+        raise_to(m_peak, acceleration);
+        update_limit();
+    }
+
+    /// The newest grid point is at time t, and `age` steps after the start-up.
+    BOOST_NOINLINE void throw_if_unstable(adapter& system, const multistep<Method, Traits>& method,
+                                          const real& defect, const time& t, std::int64_t age)
+    {
+        const rows_type rows = method.rows();
+        const real& h = method.h;
+        const motion_scale<real> motion(system.processes(), rows, rows.difference());
+        note(motion.earlier_acceleration);
+        if (is_small(defect))
+            return;
+        allow_for_kink(system.processes(), rows, defect, age);
+        if (defect <= m_limit || is_rising(system.processes(), rows, motion))
+            return;
+        if (motion.below_round_off(defect, h) ||
+            (may_be_round_off<real>(motion.length(h)) && force_ignores_perturbation(system, rows, t)) ||
+            defect <= explained_by_noise(system, method, t, age)) {
+            raise_to(m_noise_allowance, 4 * defect);
+            return update_limit();
+        }
+        fail<step_size_error>(
+            "a parasitic oscillation has taken over by t = ", t, " with dt = ", h, ": it is ",
+            static_cast<double>(real(defect / (std::max)(m_peak, motion.acceleration))),
+            " times the largest force. The likely causes are a step-size resonance (change dt, or "
+            "use the hairer_lubich8 family), a mode too fast for this step (reduce dt), or a jump "
+            "in the force (call reset() there). pl::automatic carries on in all these cases.");
+    }
+
+    template <class Stream>
+    void transfer(Stream& stream)
+    {
+        stream(m_peak, m_kink_allowance, m_noise_allowance);
+ update_limit();
+    }
+
+private:
+    /// The change of slope at a kink inside the stencil, for one coordinate; 0 if there is none. A
+    /// kink shows as one or two second differences of one sign that stand out from the others. A
+    /// jump gives two of opposite signs, and an oscillation gives many.
+    static real kink_size(const rows_type& rows, std::size_t i)
+    {
+        std::array<real, Method::steps - 2> bend;
+        for (std::size_t j = 0; j < bend.size(); ++j)
+            bend[j] = rows.force(j)[i] - 2 * rows.force(j + 1)[i] + rows.force(j + 2)[i];
+        real found = 0;
+        for (std::size_t j = 1; j + 2 < bend.size(); ++j) {
+            const real background = (bend[j - 1] + bend[j + 2]) / 2;
+            real total = 0;
+            for (const real& value : bend)
+                total += magnitude<real>(value - background);
+            const real size = magnitude<real>(bend[j] + bend[j + 1] - 2 * background);
+            if (3 * size > 2 * total)
+                raise_to(found, size);
+        }
+        return per_mass(lanes<real, 1>{i}, rows.inverse_mass, found);
+    }
+
+    void update_limit()
+    {
+        m_limit = m_peak / 40 + (std::min)(m_kink_allowance, m_peak) + m_noise_allowance;
+    }
+
+    void allow_for_kink(const communicator<real>& processes, const rows_type& rows,
+                        const real& defect, std::int64_t age)
+    {
+        real kink = 0;
+        for (std::size_t i = 0; i < rows.size; ++i)
+            raise_to(kink, kink_size(rows, i));
+        kink = processes.maximum(kink);
+        if (age < m_kink_leaves || !(32 * kink > defect))
+            return;
+        m_kink_leaves = age + static_cast<std::int64_t>(Method::steps) / 2;
+        m_kink_allowance += 4 * kink;
+        update_limit();
+    }
+
+    /// A force that is rising from nothing, such as the tail of a pulse, is rough on its own scale.
+    /// The verdict then waits for its peak. Unlike an instability, it never swings back.
+    bool is_rising(const communicator<real>& processes, const rows_type& rows,
+                   const motion_scale<real>& motion) const
+    {
+        real swing = 0;
+        for (std::size_t i = 0; i < rows.size; ++i)
+            for (std::size_t age = 0; age < Method::k; ++age) {
+                const real growth = rows.force(age)[i] - rows.force(age + 1)[i];
+                if ((growth < 0) != (rows.force(0)[i] < 0))
+                    raise_to(swing, per_mass(lanes<real, 1>{i}, rows.inverse_mass, growth));
+            }
+        return processes.maximum(swing) <= m_peak && motion.acceleration > m_peak * 17 / 16;
+    }
+
+    /// A motion that is smaller than the functor's own rounding meets a force in constant pieces.
+    static bool force_ignores_perturbation(adapter& system, const rows_type& rows, const time& t)
+    {
+        const state_rows<real> arguments = system.arguments();
+        for (std::size_t i = 0; i < rows.size; ++i) {
+            arguments.position[i] = rows.position()[i] * (1 + 256 * epsilon<real>());
+            arguments.momentum[i] = rows.difference()[i];
+        }
+        const real* force = system.evaluate(t).force;
+        return !system.processes().any(!std::equal(force, force + rows.size, rows.force(0)));
+    }
+
+    /// Measures the round-off in the force, as its fifth differences along a short stretch of the
+    /// path. Its effect on the defect grows like a random walk. A jump spoils only one of the two
+    /// groups of samples.
+    static real explained_by_noise(adapter& system, const multistep<Method, Traits>& method,
+                                   const time& t, std::int64_t age)
+    {
+        constexpr int group = 12;
+        constexpr std::array<int, 6> binomials = {1, -5, 10, -10, 5, -1};
+        const rows_type rows = method.rows();
+        const real& h = method.h;
+        std::vector<real> samples(binomials.size() * rows.size);
+        std::array<real, 2> noise{};
+        for (int j = 0; j < 2 * group; ++j) {
+            const real back = h * static_cast<real>(j) / 64;
+            const state_rows<real> arguments = system.arguments();
+            for (std::size_t i = 0; i < rows.size; ++i) {
+                // The force's share keeps the samples apart at a turning point.
+                const real& p = rows.difference()[i];
+                const real push = 2 * magnitude<real>(h * rows.force(0)[i]);
+                arguments.momentum[i] = p;
+                arguments.position[i] =
+                    rows.position()[i] - back * per_mass(lanes<real, 1>{i}, rows.inverse_mass,
+                                                         p < 0 ? real(p - push) : real(p + push));
+            }
+            const real* force = system.evaluate(t - static_cast<time>(back)).force;
+            std::copy_backward(samples.data(), samples.data() + 5 * rows.size,
+                               samples.data() + 6 * rows.size);
+            std::copy_n(force, rows.size, samples.begin());
+            for (std::size_t i = 0; i < rows.size && j % group >= 5; ++i) {
+                real difference = 0;
+                for (std::size_t n = 0; n < binomials.size(); ++n)
+                    difference += static_cast<real>(binomials[n]) * samples[n * rows.size + i];
+                raise_to(noise[j < group ? 0 : 1],
+                         per_mass(lanes<real, 1>{i}, rows.inverse_mass, difference));
+            }
+        }
+        noise = system.processes().maximum(noise);
+        using std::sqrt;
+        return (std::min)(noise[0], noise[1]) * sqrt(static_cast<real>(age + 16));
+    }
+
+    real m_peak = 0;
+    real m_kink_allowance = 0;
+    real m_noise_allowance = 0;
+    /// The largest defect that is accepted. It follows from the three above.
+    real m_limit = 0;
+    /// The age until which the last kink that was counted can still be seen.
+    std::int64_t m_kink_leaves = 0;
+};
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_SYMMETRIC_STABILITY_HPP
