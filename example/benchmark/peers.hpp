@@ -115,16 +115,6 @@ private:
     std::unique_ptr<gsl_odeiv2_driver, void (*)(gsl_odeiv2_driver*)> m_driver;
 };
 
-/// `make(tolerance)` gives a controlled stepper.
-template <class Problem, class Make>
-solver controlled(const Problem& problem, Make make)
-{
-    return adaptive(problem, [problem, make](typename Problem::state_type& x, double tolerance) {
-        odeint::integrate_adaptive(make(tolerance), problem, x, 0.0, Problem::end_time,
-                                   Problem::end_time / 1e4);
-    });
-}
-
 /// A type of its own gives a solver code of its own, which the compiler then inlines as it would in
 /// a program with no other solver.
 template <class Problem>

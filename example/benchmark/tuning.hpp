@@ -3,6 +3,7 @@
 #ifndef ODEINT_PHASELAG_EXAMPLE_TUNING_HPP
 #define ODEINT_PHASELAG_EXAMPLE_TUNING_HPP
 
+#include "benchmark/rkn12.hpp"
 #include "benchmark/stopwatch.hpp"
 
 #include <boost/numeric/odeint.hpp>
@@ -19,6 +20,22 @@ namespace odeint = boost::numeric::odeint;
 
 inline constexpr double goal = 1e-8;
 
+inline long evaluation_count = 0;
+
+/// A problem that counts its evaluations. A `Tag` of its own gives a solver code of its own, which
+/// the compiler then inlines as it would in a program with no other solver.
+template <class Problem, int Tag = 0>
+struct counted : Problem
+{
+    using state_type = typename Problem::state_type;
+
+    void operator()(const state_type& x, state_type& dxdt, double t) const
+    {
+        ++evaluation_count;
+        Problem::operator()(x, dxdt, t);
+    }
+};
+
 /// A whole run, from construction on, that returns its error. The effort is the number of steps, or
 /// stands for a tolerance.
 struct solver
@@ -32,6 +49,14 @@ struct solver
         } catch (const std::runtime_error&) {
             return HUGE_VAL;
         }
+    }
+
+    /// For a problem that is `counted`.
+    long evaluations(double effort) const
+    {
+        evaluation_count = 0;
+        error(effort);
+        return evaluation_count;
     }
 
     job at(double effort) const
@@ -100,6 +125,34 @@ solver adaptive(const Problem& problem, Method method)
         return problem.error(x);
     };
     return {run, 3, 100};
+}
+
+/// `make(tolerance)` gives a controlled stepper.
+template <class Problem, class Make>
+solver controlled(const Problem& problem, Make make)
+{
+    return adaptive(problem, [problem, make](typename Problem::state_type& x, double tolerance) {
+        odeint::integrate_adaptive(make(tolerance), problem, x, 0.0, Problem::end_time,
+                                   Problem::end_time / 1e4);
+    });
+}
+
+template <class Problem>
+solver fixed_rkn12(const Problem& problem, double fewest)
+{
+    return fixed_step(problem, fewest, [problem](typename Problem::state_type& x, double dt, std::size_t steps) {
+        rkn12(problem).march(x, dt, steps);
+    });
+}
+
+template <class Problem>
+solver adaptive_rkn12(const Problem& problem)
+{
+    solver method = adaptive(problem, [problem](typename Problem::state_type& x, double tolerance) {
+        rkn12(problem).adapt(x, Problem::end_time, Problem::end_time / 1e4, tolerance);
+    });
+    method.least = 1.5;
+    return method;
 }
 
 } // namespace bench

@@ -5,6 +5,7 @@
 
 #include <array>
 #include <cmath>
+#include <cstddef>
 
 namespace problems {
 
@@ -12,11 +13,13 @@ struct duffing
 {
     using state_type = std::array<double, 2>;
 
+    static constexpr std::size_t positions = 1;
     static constexpr double omega = 1.01;
     static constexpr state_type start = {0.200426728067, 0};
     static constexpr double end_time = 300;
 
-    void operator()(const state_type& y, state_type& dydt, double t) const
+    template <class Real>
+    void operator()(const std::array<Real, 2>& y, std::array<Real, 2>& dydt, Real t) const
     {
         dydt[0] = y[1];
         dydt[1] = -y[0] - y[0] * y[0] * y[0] + 0.002 * std::cos(omega * t);

@@ -15,8 +15,10 @@
 #include <odeint_phaselag/method/phase_lag.hpp>
 #include <odeint_phaselag/method/roots.hpp>
 
+#include <odeint_phaselag/stepper/automatic.hpp>
 #include <odeint_phaselag/stepper/dense_output.hpp>
 #include <odeint_phaselag/stepper/gauss_legendre.hpp>
+#include <odeint_phaselag/stepper/generation.hpp>
 #include <odeint_phaselag/stepper/partitioned.hpp>
 #include <odeint_phaselag/stepper/symmetric_multistep.hpp>
 

@@ -40,7 +40,7 @@ std::array<std::complex<Real>, N - 1> polynomial_roots(const std::array<Real, N>
             }
             const complex correction = value / spread;
             roots[i] -= correction;
-            raise_to(change, std::abs(correction) / (4 + std::abs(roots[i])));
+            update_max_abs(change, std::abs(correction) / (4 + std::abs(roots[i])));
         }
     }
     return roots;

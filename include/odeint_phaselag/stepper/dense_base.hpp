@@ -20,6 +20,11 @@ struct dense_output_mark
 {
 };
 
+/// Marks those of them that choose their own steps.
+struct varying_step_mark
+{
+};
+
 template <class Stepper, class Space>
 class dense_base : public dense_output_mark
 {

@@ -1,5 +1,5 @@
 /// \file
-/// Overloads of odeint's integrate_const for the dense-output steppers of this library.
+/// Overloads of odeint's integrate_const and integrate_n_steps for the dense-output steppers of this library.
 
 #ifndef ODEINT_PHASELAG_STEPPER_DENSE_DRIVERS_HPP
 #define ODEINT_PHASELAG_STEPPER_DENSE_DRIVERS_HPP
@@ -12,6 +12,7 @@
 #include <odeint_phaselag/system/convention.hpp>
 
 #include <boost/numeric/odeint/integrate/integrate_const.hpp>
+#include <boost/numeric/odeint/integrate/integrate_n_steps.hpp>
 
 #include <cstddef>
 #include <functional>
@@ -21,8 +22,9 @@
 namespace odeint_phaselag::detail {
 
 /// Takes steps until the stepper has reached t, but none beyond `end`. Returns their number.
-template <class Stepper, class System, class Time>
-std::size_t step_to(Stepper& stepper, System& system, const Time& t, const Time& end)
+/// check() is called after each.
+template <class Stepper, class System, class Time, class... Checker>
+std::size_t step_to(Stepper& stepper, System& system, const Time& t, const Time& end, Checker&... check)
 {
     using time = typename Stepper::time_type;
     const time sign = stepper.current_time_step() < 0 ? -1 : 1;
@@ -34,6 +36,7 @@ std::size_t step_to(Stepper& stepper, System& system, const Time& t, const Time&
         if (sign * stepper.current_time_step() > sign * left)
             stepper.initialize(stepper.current_state(), stepper.current_time(), left);
         stepper.do_step(std::ref(unwrap(system)));
+        (check(), ...);
     }
     return count;
 }
@@ -89,6 +92,24 @@ std::size_t integrate_const_dense(Stepper& stepper, System& system, State& x, co
     return steps + added_steps;
 }
 
+/// When it runs backward, odeint's integrate_n_steps can stop short of its last output, and it never
+/// puts that output into x.
+template <class Stepper, class System, class State, class Time, class Observer, class... Checker>
+Time integrate_n_steps_dense(Stepper& stepper, System& system, State& x, const Time& t0,
+                             const Time& dt, std::size_t count, Observer& observer, Checker&... checker)
+{
+    const Time end = t0 + static_cast<Time>(count) * dt;
+    stepper.initialize(x, t0, dt);
+    for (std::size_t n = 0; n <= count; ++n) {
+        const Time t = t0 + static_cast<Time>(n) * dt;
+        step_to(stepper, system, t, end, checker...);
+        stepper.calc_state(t, x);
+        observer(x, t);
+        (checker.reset(), ...);
+    }
+    return end;
+}
+
 /// `Result`, if the stepper or what it refers to derives from `Mark`.
 template <class Mark, class Stepper, class Result>
 using if_marked = std::enable_if_t<std::is_base_of_v<Mark, unwrapped_t<Stepper>>, Result>;
@@ -130,13 +151,36 @@ using if_marked = std::enable_if_t<std::is_base_of_v<Mark, unwrapped_t<Stepper>>
                                                               observer, checker);                  \
     }
 
+#define ODEINT_PHASELAG_INTEGRATE_N_STEPS(TIME, STATE, ...)                                        \
+    template <class Stepper, class System, class Observer, __VA_ARGS__>                            \
+    odeint_phaselag::detail::if_marked<odeint_phaselag::detail::varying_step_mark, Stepper, TIME>  \
+    integrate_n_steps(Stepper stepper, System system, STATE& x, TIME t0, TIME dt,                  \
+                      std::size_t count, Observer observer)                                        \
+    {                                                                                              \
+        using namespace odeint_phaselag::detail;                                                   \
+        return integrate_n_steps_dense(unwrap(stepper), system, x, t0, dt, count,                  \
+                                       unwrap(observer));                                          \
+    }                                                                                              \
+    template <class Stepper, class System, class Observer, class Checker, __VA_ARGS__>             \
+    odeint_phaselag::detail::if_marked<odeint_phaselag::detail::varying_step_mark, Stepper, TIME>  \
+    integrate_n_steps(Stepper stepper, System system, STATE& x, TIME t0, TIME dt,                  \
+                      std::size_t count, Observer observer, Checker checker)                       \
+    {                                                                                              \
+        using namespace odeint_phaselag::detail;                                                   \
+        return integrate_n_steps_dense(unwrap(stepper), system, x, t0, dt, count,                  \
+                                       unwrap(observer), unwrap(checker));                         \
+    }
+
 namespace boost::numeric::odeint {
 ODEINT_PHASELAG_FOR_EACH_TIME(ODEINT_PHASELAG_INTEGRATE_CONST, State)
 ODEINT_PHASELAG_FOR_EACH_TIME(ODEINT_PHASELAG_INTEGRATE_CONST, const State)
+ODEINT_PHASELAG_FOR_EACH_TIME(ODEINT_PHASELAG_INTEGRATE_N_STEPS, State)
+ODEINT_PHASELAG_FOR_EACH_TIME(ODEINT_PHASELAG_INTEGRATE_N_STEPS, const State)
 } // namespace boost::numeric::odeint
 // NOLINTEND(bugprone-macro-parentheses)
 // clang-format on
 
+#undef ODEINT_PHASELAG_INTEGRATE_N_STEPS
 #undef ODEINT_PHASELAG_INTEGRATE_CONST
 #undef ODEINT_PHASELAG_FOR_EACH_TIME
 #undef ODEINT_PHASELAG_MULTIPRECISION

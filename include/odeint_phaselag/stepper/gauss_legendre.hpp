@@ -183,10 +183,10 @@ private:
                 size += detail::magnitude<real>(m_increments[s * n + i]);
                 moved += detail::magnitude<real>(m_increments[s * n + i] - m_earlier[s * n + i]);
             }
-            detail::raise_to(peak[0], size);
-            detail::raise_to(peak[1], moved);
+            detail::update_max_abs(peak[0], size);
+            detail::update_max_abs(peak[1], moved);
             if (size > 0)
-                detail::raise_to(peak[2], moved / size);
+                detail::update_max_abs(peak[2], moved / size);
         }
         peak = processes.maximum(peak);
         return {peak[0] > 0 ? real(peak[1] / peak[0]) : peak[1], peak[2], peak[0]};

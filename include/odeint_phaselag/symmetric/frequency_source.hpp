@@ -72,6 +72,9 @@ struct frequency_source
         return kind == frequency_kind::listed ? Real(0) : squared ? given : Real(given * given);
     }
 
+    /// Throws unless the values that are known before a run are finite.
+    void require_finite(const Time& t) const { w(known(), 0, t); }
+
     /// (omega h)^2, with its sign, from a value as the user gives it at time t.
     Real w(const Real& given, const Real& h, const Time& t) const
     {

@@ -32,7 +32,7 @@ public:
         m_w = fitted.w();
     }
 
-    /// Writes the state, and the force unless that is null.
+    /// Writes the state and the force, each unless it is null.
     template <class Recurrence>
     void apply(const Recurrence& method, const state_rows<Real>& state, Real* force) const
     {
@@ -46,6 +46,10 @@ public:
                 for (std::size_t times = 0; times < 3; ++times)
                     integral[times] += weights[times][age] * f[age];
 
+            if (force)
+                force[i] = integral[0];
+            if (!state.position)
+                continue;
             // p_n = difference + h lag
             const Real& difference = method.rows.difference()[i];
             const Real lag = method.sum(at, step_weights<Method>::velocity, f) -
@@ -54,8 +58,7 @@ public:
             state.position[i] = method.rows.position()[i] +
                                 method.displacement(at, mean, method.rows.position_error()[i]);
             state.momentum[i] = difference + h * (lag + integral[1]);
-            if (force)
-                force[i] = integral[0];
+            
         }
     }
 

@@ -76,7 +76,7 @@ public:
         real newest = 0;
         for (std::size_t i = 0; i < formulas.rows.size; ++i) {
             const lanes<real, 1> at{i};
-            raise_to(newest, per_mass(at, formulas.rows.inverse_mass,
+            update_max_abs(newest, per_mass(at, formulas.rows.inverse_mass,
                                       formulas.interpolated_excess(at, formulas.forces_with(at, force), 1) -
                                           formulas.rows.excess(0)[i]));
         }

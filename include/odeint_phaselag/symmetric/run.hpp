@@ -279,10 +279,7 @@ private:
         system.use_layout(form->layout);
         m_method = {std::move(*form), static_cast<real>(call.dt), settings.frequency.refits_often()};
         m_starter.emplace(layout().size());
-        const state_rows<real> first{m_method.rows().position(), m_starter->momentum()};
-        system.gather(call.in, first);
-        if (layout().kind == equation_kind::mass_matrix)
-            std::copy_n(found.derivative(), layout().positions(), first.momentum);
+        system.state_from(call.in, found.derivative(), {m_method.rows().position(), m_starter->momentum()});
         system.force_from(found.derivative(), m_method.rows().force(0));
     }
 

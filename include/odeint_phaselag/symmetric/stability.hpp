@@ -38,10 +38,10 @@ struct motion_scale
                 Real& part = force[age < Steps / 2 - 1 ? 0 : 1];
                 part = at.larger(at.abs(rows.force(age)[i]), part);
             }
-            raise_to(peak[0], per_mass(at, rows.inverse_mass, at.larger(force[0], force[1])));
-            raise_to(peak[1], per_mass(at, rows.inverse_mass, force[1]));
-            raise_to(peak[2], per_mass(at, rows.inverse_mass, momentum[i]));
-            raise_to(peak[3], rows.position()[i]);
+            update_max_abs(peak[0], per_mass(at, rows.inverse_mass, at.larger(force[0], force[1])));
+            update_max_abs(peak[1], per_mass(at, rows.inverse_mass, force[1]));
+            update_max_abs(peak[2], per_mass(at, rows.inverse_mass, momentum[i]));
+            update_max_abs(peak[3], rows.position()[i]);
         }
         peak = processes.maximum(peak);
         acceleration = peak[0];
@@ -83,7 +83,7 @@ public:
 
     void note(const real& acceleration)
     {
-        raise_to(m_peak, acceleration);
+        update_max_abs(m_peak, acceleration);
         update_limit();
     }
 
@@ -103,7 +103,7 @@ public:
         if (motion.below_round_off(defect, h) ||
             (may_be_round_off<real>(motion.length(h)) && force_ignores_perturbation(system, rows, t)) ||
             defect <= explained_by_noise(system, method, t, age)) {
-            raise_to(m_noise_allowance, 4 * defect);
+            update_max_abs(m_noise_allowance, 4 * defect);
             return update_limit();
         }
         fail<step_size_error>(
@@ -138,7 +138,7 @@ private:
                 total += magnitude<real>(value - background);
             const real size = magnitude<real>(bend[j] + bend[j + 1] - 2 * background);
             if (3 * size > 2 * total)
-                raise_to(found, size);
+                update_max_abs(found, size);
         }
         return per_mass(lanes<real, 1>{i}, rows.inverse_mass, found);
     }
@@ -153,7 +153,7 @@ private:
     {
         real kink = 0;
         for (std::size_t i = 0; i < rows.size; ++i)
-            raise_to(kink, kink_size(rows, i));
+            update_max_abs(kink, kink_size(rows, i));
         kink = processes.maximum(kink);
         if (age < m_kink_leaves || !(32 * kink > defect))
             return;
@@ -172,7 +172,7 @@ private:
             for (std::size_t age = 0; age < Method::k; ++age) {
                 const real growth = rows.force(age)[i] - rows.force(age + 1)[i];
                 if ((growth < 0) != (rows.force(0)[i] < 0))
-                    raise_to(swing, per_mass(lanes<real, 1>{i}, rows.inverse_mass, growth));
+                    update_max_abs(swing, per_mass(lanes<real, 1>{i}, rows.inverse_mass, growth));
             }
         return processes.maximum(swing) <= m_peak && motion.acceleration > m_peak * 17 / 16;
     }
@@ -221,7 +221,7 @@ private:
                 real difference = 0;
                 for (std::size_t n = 0; n < binomials.size(); ++n)
                     difference += static_cast<real>(binomials[n]) * samples[n * rows.size + i];
-                raise_to(noise[j < group ? 0 : 1],
+                update_max_abs(noise[j < group ? 0 : 1],
                          per_mass(lanes<real, 1>{i}, rows.inverse_mass, difference));
             }
         }

@@ -88,6 +88,7 @@ public:
     /// tells whether it is still there.
     bool holds_prediction() const { return m_holds_prediction; }
     void mark_prediction() { m_holds_prediction = true; }
+    void discard_prediction() { m_holds_prediction = false; }
 
     /// The derivative at (t, arguments()). It is valid until the next evaluation.
     BOOST_FORCEINLINE derivative_rows<Real> evaluate(const Time& t)
@@ -114,6 +115,15 @@ public:
     {
         gather({derivative, derivative + values() / 2}, {staged(rate_row), force});
         complete_force(force);
+    }
+
+    /// The state in the layout, from the state and its derivative in the order of their storage.
+    void state_from(const state_rows<const Real>& stored, const Real* derivative,
+                    const state_rows<Real>& state) const
+    {
+        gather(stored, state);
+        if (m_layout.kind == equation_kind::mass_matrix)
+            std::copy_n(derivative, m_layout.positions(), state.momentum);
     }
 
     /// Copies a state from the order of its storage to the layout.

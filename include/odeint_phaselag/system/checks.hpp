@@ -27,6 +27,17 @@ struct comparison_kernel
     state_rows<const Real> b;
 };
 
+/// What is known of a step once the system has been evaluated at its end.
+template <class Error>
+struct step_trial
+{
+    /// 1 is what the criterion allows.
+    Error error;
+    /// Whether q' was p / m.
+    bool rate_holds;
+    bool is_finite;
+};
+
 /// Returns the size of the force and the momentum together, and the rate_mismatch.
 template <class Real>
 struct evaluation_kernel
@@ -46,7 +57,7 @@ struct evaluation_kernel
 };
 
 template <class Traits, class Kernel>
-BOOST_NOINLINE maxima<typename Traits::real, Kernel> run_unusual_size(std::size_t size,
+BOOST_NOINLINE maxima<typename Traits::real, Kernel> run_out_of_line(std::size_t size,
                                                                       const Kernel kernel)
 {
     return Traits::executor::template run<typename Traits::real>(size, kernel);
@@ -59,7 +70,7 @@ BOOST_FORCEINLINE maxima<typename Traits::real, Kernel> run_over(std::size_t siz
 {
     if constexpr (!Traits::is_flat && Traits::coordinates != 0)
         if (BOOST_UNLIKELY(size != Traits::coordinates))
-            return run_unusual_size<Traits>(size, kernel);
+            return run_out_of_line<Traits>(size, kernel);
     return Traits::executor::template run<typename Traits::real, Traits::coordinates>(size, kernel);
 }
 

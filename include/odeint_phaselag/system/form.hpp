@@ -70,6 +70,12 @@ struct state_layout
                a.momenta_first == b.momenta_first;
     }
 
+    template <class Stream>
+    void transfer(Stream& stream)
+    {
+        stream(values, kind, block, momenta_first);
+    }
+
     /// The number of reals in the state, both members of a pair together.
     std::size_t values = 0;
     equation_kind kind = equation_kind::first_order;
@@ -146,7 +152,7 @@ struct system_form
     template <class Stream>
     void transfer(Stream& stream)
     {
-        stream(layout.values, layout.kind, layout.block, layout.momenta_first, inverse_masses);
+        stream(layout, inverse_masses);
     }
 
     state_layout layout;

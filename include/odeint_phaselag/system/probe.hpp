@@ -38,7 +38,7 @@ Real distance(const Real* a, const Real* b, std::size_t count)
 {
     Real result = 0;
     for (std::size_t i = 0; i < count; ++i)
-        raise_to(result, a[i] - b[i]);
+        update_max_abs(result, a[i] - b[i]);
     return result;
 }
 
@@ -92,8 +92,7 @@ public:
     /// `peak` is the largest acceleration of the run, or 0 if that is not known.
     BOOST_NOINLINE probe_result run(const Real& peak) const
     {
-        if (m_system.layout().kind == equation_kind::mass_matrix &&
-            !rate_is_linear(m_system, m_state.momentum + m_size / 2))
+        if (!has_constant_masses())
             return probe_result::nonlinear;
         const Real* force = evaluate(true);
         const auto [difference, size] = compare(force, m_force);
@@ -102,6 +101,12 @@ public:
             return probe_result::passed;
         return find_cause(std::vector<Real>(force, force + m_size), scale);
     }
+
+    /// The same test in one evaluation, which does not look for the cause of a failure.
+    bool passes() const { return has_constant_masses() && agrees(evaluate(true)); }
+
+    /// Whether the same arguments still give the same force.
+    bool is_unchanged() const { return agrees(evaluate(false)); }
 
     /// \throws unsuitable_system unless the probe is passed.
     void require(const Real& peak) const
@@ -123,10 +128,23 @@ public:
 private:
     static Real round_off(const Real& scale) { return 256 * epsilon<Real>() * scale; }
 
+    bool has_constant_masses() const
+    {
+        return m_system.layout().kind != equation_kind::mass_matrix ||
+               rate_is_linear(m_system, m_state.momentum + m_size / 2);
+    }
+
+    bool agrees(const Real* force) const
+    {
+        const auto [difference, size] = compare(force, m_force);
+        return difference <= round_off(size);
+    }
+
     const Real* evaluate(bool perturbed) const
     {
         const state_rows<Real> arguments = m_system.arguments();
-        std::copy_n(m_state.position, m_size, arguments.position);
+        if (m_system.layout().kind != equation_kind::first_order)
+            std::copy_n(m_state.position, m_size, arguments.position);
         if (!perturbed || !force_sees_momentum(m_system.kind())) {
             std::copy_n(m_state.momentum, m_size, arguments.momentum);
             return m_system.evaluate(m_t).force;
@@ -147,8 +165,8 @@ private:
         std::array<Real, 2> found{};
         for (std::size_t i = 0; i < m_size; ++i) {
             const lanes<Real, 1> at{i};
-            raise_to(found[0], per_mass(at, m_inverse_mass, a[i] - b[i]));
-            raise_to(found[1], per_mass(at, m_inverse_mass, b[i]));
+            update_max_abs(found[0], per_mass(at, m_inverse_mass, a[i] - b[i]));
+            update_max_abs(found[1], per_mass(at, m_inverse_mass, b[i]));
         }
         return m_system.processes().maximum(found);
     }

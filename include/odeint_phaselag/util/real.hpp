@@ -57,7 +57,7 @@ Real safe_limit()
 
 /// peak = max(peak, |x|). A NaN counts as infinite, so that it cannot get lost.
 template <class Real>
-void raise_to(Real& peak, const same_t<Real>& x)
+void update_max_abs(Real& peak, const same_t<Real>& x)
 {
     const Real size = magnitude<Real>(x);
     if (!(size <= peak))
@@ -65,11 +65,17 @@ void raise_to(Real& peak, const same_t<Real>& x)
 }
 
 template <class Real>
+void raise_to(Real& peak, const same_t<Real>& x)
+{
+    update_max_abs(peak, x);
+}
+
+template <class Real>
 Real largest(const Real* values, std::size_t count)
 {
     Real peak = 0;
     for (std::size_t i = 0; i < count; ++i)
-        raise_to(peak, values[i]);
+        update_max_abs(peak, values[i]);
     return peak;
 }
 

@@ -1,0 +1,161 @@
+/// \file
+/// Makes odeint's make_controlled, make_dense_output, controlled_runge_kutta and
+/// dense_output_runge_kutta accept the steppers of this library.
+
+#ifndef ODEINT_PHASELAG_STEPPER_GENERATION_HPP
+#define ODEINT_PHASELAG_STEPPER_GENERATION_HPP
+
+#include <odeint_phaselag/stepper/automatic.hpp>
+#include <odeint_phaselag/stepper/controlled_dense_output.hpp>
+#include <odeint_phaselag/stepper/partitioned.hpp>
+#include <odeint_phaselag/stepper/symmetric_multistep.hpp>
+
+#include <boost/numeric/odeint/algebra/vector_space_algebra.hpp>
+#include <boost/numeric/odeint/stepper/controlled_runge_kutta.hpp>
+#include <boost/numeric/odeint/stepper/dense_output_runge_kutta.hpp>
+#include <boost/numeric/odeint/stepper/generation/make_controlled.hpp>
+#include <boost/numeric/odeint/stepper/generation/make_dense_output.hpp>
+
+#include <array>
+#include <type_traits>
+
+namespace odeint_phaselag::detail {
+
+/// The checker keeps its tolerances private, so they are found from its verdicts on single values.
+template <class Value, class Algebra, class Operations>
+tolerance<Value> tolerance_of(const odeint::default_error_checker<Value, Algebra, Operations>& checker)
+{
+    using sample = std::conditional_t<std::is_same_v<Algebra, odeint::vector_space_algebra>, Value,
+                                      std::array<Value, 1>>;
+    const auto allowed = [&checker](const Value& x, const Value& dxdt) -> Value {
+        Algebra algebra;
+        sample error{Value(1)};
+        checker.error(algebra, sample{x}, sample{dxdt}, error, Value(1));
+        if constexpr (std::is_same_v<sample, Value>)
+            return 1 / error;
+        else
+            return 1 / error[0];
+    };
+    const Value large = 1 / (epsilon<Value>() * epsilon<Value>());
+    const Value absolute = allowed(0, 0);
+    return {absolute, (allowed(large, 0) - absolute) / large, (allowed(0, large) - absolute) / large};
+}
+
+template <class Stepper>
+struct controller_for
+{
+    using type = controller<Stepper>;
+};
+
+template <class Stepper>
+struct dense_output_for
+{
+    using type = controlled_dense_output<Stepper>;
+};
+
+} // namespace odeint_phaselag::detail
+
+namespace boost::numeric::odeint {
+
+template <class... Options>
+struct get_controller<odeint_phaselag::automatic<Options...>>
+    : odeint_phaselag::detail::controller_for<odeint_phaselag::automatic<Options...>>
+{
+};
+
+template <class Family, std::size_t Fitted, class... Options>
+struct get_controller<odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
+    : odeint_phaselag::detail::controller_for<odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
+{
+};
+
+template <class... Options>
+struct get_controller<odeint_phaselag::partitioned::automatic<Options...>>
+    : odeint_phaselag::detail::controller_for<odeint_phaselag::partitioned::automatic<Options...>>
+{
+};
+
+template <class Family, std::size_t Fitted, class... Options>
+struct get_controller<odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
+    : odeint_phaselag::detail::controller_for<odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
+{
+};
+
+template <class... Options>
+struct get_dense_output<odeint_phaselag::automatic<Options...>>
+    : odeint_phaselag::detail::dense_output_for<odeint_phaselag::automatic<Options...>>
+{
+};
+
+template <class Family, std::size_t Fitted, class... Options>
+struct get_dense_output<odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
+    : odeint_phaselag::detail::dense_output_for<odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
+{
+};
+
+template <class... Options>
+struct get_dense_output<odeint_phaselag::partitioned::automatic<Options...>>
+    : odeint_phaselag::detail::dense_output_for<odeint_phaselag::partitioned::automatic<Options...>>
+{
+};
+
+template <class Family, std::size_t Fitted, class... Options>
+struct get_dense_output<odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
+    : odeint_phaselag::detail::dense_output_for<odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
+{
+};
+
+/// For programs that spell out the type of their controlled stepper.
+template <class... Options, class ErrorChecker, class StepAdjuster, class Resizer>
+class controlled_runge_kutta<odeint_phaselag::automatic<Options...>, ErrorChecker, StepAdjuster,
+                             Resizer, stepper_tag>
+    : public odeint_phaselag::detail::controller<odeint_phaselag::automatic<Options...>>
+{
+    using base_type = typename controlled_runge_kutta::controller;
+
+public:
+    using error_checker_type = ErrorChecker;
+    using step_adjuster_type = StepAdjuster;
+
+    controlled_runge_kutta() = default;
+
+    /// From the result of make_controlled.
+    controlled_runge_kutta(const base_type& made) : base_type(made) {}
+
+    /// Takes the tolerances from a default_error_checker, and max_dt from the adjuster.
+    controlled_runge_kutta(const ErrorChecker& checker, StepAdjuster adjuster = StepAdjuster(),
+                           const typename base_type::stepper_type& stepper = {})
+        : base_type(odeint_phaselag::detail::tolerance_of(checker), adjuster.get_max_dt(), stepper)
+    {
+    }
+};
+
+/// For programs that spell out the type of their dense-output stepper.
+template <class... Options, class... Control>
+class dense_output_runge_kutta<controlled_runge_kutta<odeint_phaselag::automatic<Options...>, Control...>,
+                               controlled_stepper_tag>
+    : public odeint_phaselag::detail::controlled_dense_output<odeint_phaselag::automatic<Options...>>
+{
+    using base_type = typename dense_output_runge_kutta::controlled_dense_output;
+
+public:
+    using controlled_stepper_type =
+        controlled_runge_kutta<odeint_phaselag::automatic<Options...>, Control...>;
+
+    dense_output_runge_kutta(const controlled_stepper_type& stepper = {}) : base_type(stepper) {}
+
+    /// From the result of make_dense_output.
+    dense_output_runge_kutta(const base_type& made) : base_type(made) {}
+};
+
+} // namespace boost::numeric::odeint
+
+/// The checkpoint carries its own version, so the archive adds no class information.
+template <class... Options, class... Control>
+struct boost::serialization::implementation_level<
+    boost::numeric::odeint::controlled_runge_kutta<odeint_phaselag::automatic<Options...>, Control...>>
+    : boost::mpl::int_<boost::serialization::object_serializable>
+{
+};
+
+#endif // ODEINT_PHASELAG_STEPPER_GENERATION_HPP
