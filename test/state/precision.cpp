@@ -24,7 +24,7 @@ double oscillator_error(Stepper stepper, double dt, int steps)
         const double length = i == 2 || i == 20 ? dt / 2 : dt;
         stepper.do_step(system, x, time(t), time(length));
         t += length;
-        pl::detail::raise_to(worst, abs(x[0] - cos(Real(t))) + abs(x[1] + sin(Real(t))));
+        pl::detail::update_max_abs(worst, abs(x[0] - cos(Real(t))) + abs(x[1] + sin(Real(t))));
     }
     return static_cast<double>(worst);
 }

@@ -57,12 +57,16 @@ BOOST_AUTO_TEST_CASE(the_estimate_is_as_good_as_the_true_one)
 BOOST_AUTO_TEST_CASE(the_estimate_survives_a_start_where_the_force_is_zero)
 {
     const uncoupled lopsided{[](double q, double, double) { return q * q - q; }};
+    int useful = 0;
     for (const double v : {0.3, -0.3})
         for (const double q : {0.0, -0.03 * v, -0.04 * v}) {
             stepper2 stepper;
             run(std::ref(stepper), lopsided, state2{q, v}, 0.01, 10);
+            useful += stepper.frequency() > 0.4 ? 1 : 0;
             BOOST_TEST(stepper.frequency() < 2.5);
         }
+    // The raw quotient is wild here, with either sign. A negative one gives no frequency.
+    BOOST_TEST(useful >= 3);
 }
 
 BOOST_AUTO_TEST_CASE(the_one_in_use_is_reported)
@@ -146,12 +150,33 @@ BOOST_AUTO_TEST_CASE(the_classical_stepper_uses_it_only_to_check_the_step)
 // The force has frequencies 1 and 2. At some starts they cancel, and the raw quotient is wild.
 BOOST_AUTO_TEST_CASE(an_estimate_stays_near_the_frequencies_present)
 {
+    int useful = 0;
     for (int i = 0; i < 630; ++i) {
         stepper2 stepper;
         state2 x = forced_solution(0.01 * i);
         odeint::integrate_n_steps(std::ref(stepper), forced, x, 0.01 * i, 0.03, 8);
         BOOST_TEST(stepper.frequency() < 3);
+        useful += stepper.frequency() > 0.9 ? 1 : 0;
     }
+    BOOST_TEST(useful > 400);
+}
+
+BOOST_AUTO_TEST_CASE(an_estimate_does_not_detune_a_slow_mode)
+{
+    const auto two_modes = [](const state4& x, state4& d, double) { d = {x[2], x[3], -x[0], -400 * x[1]}; };
+    const state4 x = run(pl::phase_fitted8_d3<state4>(), two_modes, state4{1, 0.01, 0, 0}, 0.03, 70000);
+    BOOST_TEST(std::abs(x[0] - std::cos(2100)) < 1e-10);
+}
+
+BOOST_AUTO_TEST_CASE(an_estimate_is_lowered_when_the_frequency_falls)
+{
+    const uncoupled relaxing{[](double q, double, double t) { return -(1 + 400 * std::exp(-t)) * q; }};
+    const state2 later = run(odeint::runge_kutta_fehlberg78<state2>(), relaxing, cosine(0), 0.005, 10000);
+    const double exact = later[0] * std::cos(2950) + later[1] * std::sin(2950);
+    const auto error = [&](const stepper2& stepper) {
+        return std::abs(run(stepper, relaxing, cosine(0), 0.03, 100000)[0] - exact);
+    };
+    BOOST_TEST(error(stepper2()) < 2 * error(stepper2(0.0)));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,5 +1,4 @@
-// The runs whose checkpoints are kept in test/data. Only the public interface is used, so that this
-// file also compiles against the release that wrote them.
+// The runs whose checkpoints are kept in test/data. A run must not change once it is stored.
 
 #ifndef ODEINT_PHASELAG_TEST_STORED_RUNS_HPP
 #define ODEINT_PHASELAG_TEST_STORED_RUNS_HPP
@@ -15,11 +14,16 @@
 namespace stored {
 
 namespace pl = odeint_phaselag;
+namespace odeint = boost::numeric::odeint;
 using vec = std::vector<double>;
 using flat = pl::phase_fitted8_d3<vec>;
 using paired = pl::partitioned::phase_fitted8_d3<vec>;
 using flat_system = std::function<void(const vec&, vec&, double)>;
 using half_system = std::function<void(const vec&, vec&)>;
+
+inline const flat_system pendulum = [](const vec& x, vec& d, double t) {
+    d = {x[1], 0.01 * std::cos(t) - std::sin(x[0])};
+};
 
 /// Steps `first` up to `last` of a run in which every 25th step is short.
 template <class Stepper, class System, class State>
@@ -27,7 +31,12 @@ void run(Stepper& stepper, const System& system, State& x, int first, int last)
 {
     for (int i = first; i < last; ++i) {
         const int short_steps = (i + 20) / 25;
-        stepper.do_step(system, x, 0.125 * i - 0.0625 * short_steps, i % 25 == 4 ? 0.0625 : 0.125);
+        double t = 0.125 * i - 0.0625 * short_steps;
+        double dt = i % 25 == 4 ? 0.0625 : 0.125;
+        if constexpr (std::is_same_v<typename Stepper::stepper_category, odeint::stepper_tag>)
+            stepper.do_step(system, x, t, dt);
+        else
+            odeint::integrate_adaptive(std::ref(stepper), system, x, t, t + dt, dt);
     }
 }
 
@@ -39,9 +48,6 @@ inline constexpr int last_step = 100;
 template <class Visitor>
 void for_each_run(const Visitor& visit)
 {
-    const flat_system pendulum = [](const vec& x, vec& d, double t) {
-        d = {x[1], 0.01 * std::cos(t) - std::sin(x[0])};
-    };
     const flat_system heavy = [](const vec& x, vec& d, double) {
         d = {x[1] / 3, -3 * std::sin(x[0]), x[3], -2 * x[2]};
     };
@@ -63,6 +69,24 @@ void for_each_run(const Visitor& visit)
     visit("pair", paired(1.0), paired(), force, start);
     visit("pair_masses", paired(0.6), paired(), std::make_pair(diagonal, force), start);
     visit("mass_matrix", paired(1.0), paired(), std::make_pair(full, force), start);
+}
+
+/// The same for each method of pl::automatic, with and without a tolerance.
+template <class Visitor>
+void for_each_automatic_run(const Visitor& visit)
+{
+    using automatic = pl::automatic<vec>;
+    const flat_system harmonic = [](const vec& x, vec& d, double) { d = {x[1], -x[0]}; };
+    const flat_system damped = [](const vec& x, vec& d, double) { d = {x[1], -x[0] - 0.15 * x[1]}; };
+    const flat_system stiff = [](const vec& x, vec& d, double) { d = {x[1], -100 * x[0]}; };
+    visit("automatic_symmetric", automatic(), automatic(2.0), harmonic, vec{0.5, 0});
+    visit("automatic_adams", automatic(), automatic(), damped, vec{0.5, 0});
+    visit("automatic_fallback", automatic(), automatic(), stiff, vec{0.5, 0});
+
+    const auto controlled = odeint::make_controlled(1e-14, 1e-14, automatic());
+    const auto blank = odeint::make_controlled(1e-3, 1e-3, automatic());
+    visit("controlled_symmetric", controlled, blank, harmonic, vec{0.5, 0});
+    visit("controlled_adams", controlled, blank, damped, vec{0.5, 0});
 }
 
 } // namespace stored

@@ -195,7 +195,7 @@ BOOST_AUTO_TEST_CASE(unsuitable_pair_systems_are_refused)
         odeint::integrate_n_steps(paired(1.0), system, x, 0.0, 0.1, 100);
     };
     const auto damped = [](const vec& q, const vec& v, vec& a, double t) {
-        a[0] = -q[0] - (t > 9.85 ? 1e-9 * v[0] : 0);
+        a[0] = -q[0] - (t > 3 ? 1e-9 * v[0] : 0);
     };
     const auto relativistic = [](const vec& p, vec& dqdt) { dqdt[0] = p[0] / std::hypot(1, p[0]); };
     check_refusal<pl::unsuitable_system>([&] { run(damped, {{1.0}, {0.0}}); }, {"velocity"});

@@ -44,11 +44,9 @@ public:
         if (rows().has_positions)
             std::copy_n(state.position, size(), rows().position());
         std::copy_n(state.momentum, size(), rows().momentum());
-        for (std::size_t j = 0; j < m_distances.size(); ++j)
-            m_distances[j] = static_cast<word>(static_cast<int>(j + 1)) * static_cast<word>(spacing);
+        m_times = sample_times<real>(static_cast<word>(spacing));
         m_lead = 0;
         m_samples = m_even = 0;
-        m_weights_hold = false;
     }
 
     /// Adds a sample after start(), the oldest first. The last one belongs to the state.
@@ -68,7 +66,7 @@ public:
     const real* newest_force() const { return rows().difference(0); }
 
     /// How far back the interpolant of the force reaches.
-    real span() const { return static_cast<real>(m_distances[terms() - 2]); }
+    real span() const { return static_cast<real>(m_times.distance[terms() - 2]); }
 
     state_rows<const real> state() const { return {rows().position(), rows().momentum()}; }
 
@@ -77,11 +75,11 @@ public:
     BOOST_FORCEINLINE step_trial<order_errors> try_step(adapter& system, const time& t, const real& length,
                                      std::size_t order, const Criterion& criterion)
     {
-        if (!m_weights_hold || length != m_length || order != m_order)
+        if (m_even <= highest_adams_order || length != m_length || order != m_order)
             prepare(length, order);
         const state_rows<real> arguments = system.arguments();
         run([&](const adams_step<real>& step) {
-            return adams_predict_kernel<real>{step, length, arguments};
+            return adams_predict_kernel<real>{step, arguments};
         });
         const derivative_rows<real> result = system.evaluate(t);
         m_force = result.force;
@@ -92,12 +90,12 @@ public:
                     {step.rows.has_positions ? arguments.position : nullptr, arguments.momentum},
                     result};
             }));
-        const auto error = [&](const real& size, std::size_t of_order) -> double {
-            return criterion.adams_share(m_weights.error * static_cast<double>(real(m_weights.unit / length)) *
-                                             adams_error_constants[of_order] / adams_error_constants[order]) *
-                   static_cast<double>(real(size * magnitude<real>(length)));
+        // The errors of the orders beside this one are in the ratio of their constants.
+        const double error = m_weights.error(order);
+        const auto weighted = [&](const real& size, double ratio) -> double {
+            return criterion.adams_share(error * ratio) * static_cast<double>(real(size * magnitude<real>(length)));
         };
-        return {{error(lower, order - 1), error(same, order), error(higher, order + 1)},
+        return {{weighted(lower, adams_error_ratios[order][0]), weighted(same, 1), weighted(higher, adams_error_ratios[order][1])},
                 !(mismatch > 0), same < (std::numeric_limits<real>::max)()};
     }
 
@@ -128,57 +126,37 @@ public:
         const word spacing = m_lead + static_cast<word>(m_length);
         if (!sampled) {
             m_lead = spacing;
-            m_weights_hold = false;
+            m_even = 0;
             return;
         }
         m_samples = (std::min)(m_samples + 1, m_order + 2);
-        // Once the samples in use are evenly spaced, the weights no longer change.
-        m_even = m_lead == 0 && spacing == m_distances[0] ? m_even + 1 : 0;
-        m_weights_hold = m_even > m_order;
+        // Once the samples are evenly spaced, the weights no longer change.
+        m_even = m_lead == 0 && spacing == m_times.distance[0] ? m_even + 1 : 0;
         m_lead = 0;
-        if (m_even <= highest_adams_order) {
-            ODEINT_PHASELAG_UNROLL
-            for (std::size_t j = highest_adams_order - 1; j > 0; --j)
-                m_distances[j] = m_distances[j - 1] + spacing;
-            m_distances[0] = spacing;
-        }
+        if (m_even <= highest_adams_order)
+            m_times = m_weights.next;
     }
 
     /// The state at `lapse` after the present one, from the interpolant of the force.
     void interpolate(const real& lapse, const state_rows<real>& state) const
     {
-        adams_weights<real> weights;
-        weights.compute(m_distances, m_lead, static_cast<word>(lapse), terms());
-        const adams_rows<real> all = rows();
+        const adams_weights<real> weights = interpolation_weights(m_lead + static_cast<word>(lapse), lapse);
+        const adams_step<real> step{rows(), &weights, 0, lapse};
         for (std::size_t i = 0; i < size(); ++i) {
-            real once = 0;
-            real twice = 0;
-            for (std::size_t j = terms(); j-- > 0;) {
-                once += weights.first[j] * all.difference(j)[i];
-                twice += weights.second[j] * all.difference(j)[i];
-            }
-            const real& p = all.momentum()[i];
-            state.momentum[i] = p + (weights.unit * once + all.momentum_error()[i]);
-            if (all.has_positions)
-                state.position[i] =
-                    all.position()[i] +
-                    (per_mass(lanes<real, 1>{i}, all.inverse_mass,
-                              lapse * p + weights.unit * (weights.unit * twice)) +
-                     all.position_error()[i]);
+            const std::array<real, 3> found = step.template extrapolate<highest_adams_order + 1>(lanes<real, 1>{i});
+            state.momentum[i] = step.rows.momentum()[i] + found[1];
+            if (step.rows.has_positions)
+                state.position[i] = step.rows.position()[i] + found[2];
         }
     }
 
     /// The force at `lapse` after the newest sample.
     void interpolate_force(const real& lapse, real* force) const
     {
-        std::array<real, highest_adams_order + 1> share{1};
-        for (std::size_t j = 1; j < terms(); ++j)
-            share[j] = share[j - 1] * static_cast<real>(word((lapse + (j > 1 ? m_distances[j - 2] : word(0))) / m_distances[j - 1]));
-        for (std::size_t i = 0; i < size(); ++i) {
-            force[i] = 0;
-            for (std::size_t j = terms(); j-- > 0;)
-                force[i] += share[j] * rows().difference(j)[i];
-        }
+        const adams_weights<real> weights = interpolation_weights(static_cast<word>(lapse), 0);
+        const adams_step<real> step{rows(), &weights, 0, 0};
+        for (std::size_t i = 0; i < size(); ++i)
+            force[i] = step.template extrapolate<highest_adams_order + 1>(lanes<real, 1>{i})[0];
     }
 
     /// The weighted size of the force's difference of this order, or of the highest that is known.
@@ -207,7 +185,7 @@ public:
     template <class Stream>
     void transfer(Stream& stream)
     {
-        stream(m_form, m_distances, m_lead, m_samples, m_order, m_even);
+        stream(m_form, m_times, m_lead, m_samples, m_order, m_even);
         if (Stream::loading)
             m_data.assign(adams_rows<real>::count * row_stride(size()), real(0));
         for (std::size_t row = 0; row < adams_rows<real>::lasting && !m_data.empty(); ++row)
@@ -228,9 +206,24 @@ private:
                 Extent != 0 || m_form.layout.kind != equation_kind::first_order};
     }
 
+    BOOST_NOINLINE adams_weights<real> interpolation_weights(word reach, const real length) const
+    {
+        // The weights are scaled by their values at the end, which vanish at a sample.
+        const std::array<word, highest_adams_order>& x = m_times.distance;
+        if (reach == 0)
+            reach = epsilon<word>() * epsilon<word>() * x[0];
+        else if (std::find(x.begin(), x.end(), -reach) != x.end())
+            reach *= 1 - epsilon<word>();
+        adams_weights<real> weights;
+        weights.compute(m_times, reach, static_cast<word>(length), terms());
+        if (terms() <= highest_adams_order)
+            weights.value.back() = 0;
+        return weights;
+    }
+
     ODEINT_PHASELAG_ONE_COPY void prepare(const real length, std::size_t order)
     {
-        m_weights.compute(m_distances, m_lead, static_cast<word>(length), order);
+        m_weights.compute(m_times, m_lead + static_cast<word>(length), static_cast<word>(length), order);
         m_length = length;
         m_order = order;
     }
@@ -242,14 +235,14 @@ private:
         if constexpr (Traits::coordinates != 0) {
             if (BOOST_LIKELY(m_form.layout.kind == equation_kind::second_order))
                 return Traits::executor::template run<real, Traits::coordinates>(
-                    size(), make(adams_step<real>{rows<Traits::coordinates>(), &m_weights, m_order}));
+                    size(), make(adams_step<real>{rows<Traits::coordinates>(), &m_weights, m_order, m_length}));
         }
-        return run_out_of_line<Traits>(size(), make(adams_step<real>{rows(), &m_weights, m_order}));
+        return run_out_of_line<Traits>(size(), make(adams_step<real>{rows(), &m_weights, m_order, m_length}));
     }
 
     system_form<real> m_form;
     buffer<real> m_data;
-    sample_distances<real> m_distances{};
+    sample_times<real> m_times;
     /// How far the state is ahead of the newest sample.
     word m_lead = 0;
     std::size_t m_samples = 0;
@@ -260,7 +253,6 @@ private:
     std::size_t m_order = highest_adams_order;
     real m_length = 0;
     adams_weights<real> m_weights;
-    bool m_weights_hold = false;
     const real* m_force = nullptr;
 };
 

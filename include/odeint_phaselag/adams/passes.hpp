@@ -50,64 +50,73 @@ struct adams_step
     BOOST_FORCEINLINE pack_t<Lanes> displacement(Lanes at) const
     {
         return at.load(rows.displacement()) +
-               weights->unit * per_mass(at, rows.inverse_mass,
-                                        Real(weights->unit * weights->corrector_second) *
-                                            at.load(rows.residual()));
+               length * per_mass(at, rows.inverse_mass,
+                                 Real(length * weights->integrals[order][1]) * at.load(rows.residual()));
     }
 
     template <class Lanes>
     BOOST_FORCEINLINE pack_t<Lanes> impulse(Lanes at) const
     {
         return at.load(rows.impulse()) +
-               Real(weights->unit * weights->corrector_first) * at.load(rows.residual());
+               Real(length * weights->integrals[order][0]) * at.load(rows.residual());
     }
 
-    /// sum_i shares_i phi_i, in two chains that the processor runs side by side.
+    /// The share of phi_i in the force at the end of the step.
     template <class Lanes>
-    BOOST_FORCEINLINE pack_t<Lanes>
-    sum(Lanes at, const std::array<Real, highest_adams_order + 1>& shares) const
+    BOOST_FORCEINLINE pack_t<Lanes> term(Lanes at, std::size_t i) const
     {
-        constexpr std::size_t last = highest_adams_order - 1;
-        packs<Lanes, 2> total{shares[last] * at.load(rows.difference(last)),
-                              shares[last - 1] * at.load(rows.difference(last - 1))};
+        return weights->value[i] * at.load(rows.difference(i));
+    }
+
+    /// From the first `Terms` differences: the force at the end, and what the step adds to the
+    /// momentum and to the position.
+    template <std::size_t Terms, class Lanes>
+    BOOST_FORCEINLINE packs<Lanes, 3> extrapolate(Lanes at) const
+    {
+        using pack = pack_t<Lanes>;
+        // Odd and even terms are summed apart, so that the processor runs them side by side.
+        std::array<packs<Lanes, 3>, 2> sums;
         ODEINT_PHASELAG_UNROLL
-        for (std::size_t j = 2; j <= last; ++j)
-            total[j % 2] += shares[last - j] * at.load(rows.difference(last - j));
-        return total[0] + total[1];
+        for (std::size_t n = 1; n <= Terms; ++n) {
+            const pack share = term(at, Terms - n);
+            const auto& [once, twice] = weights->integrals[Terms - n];
+            packs<Lanes, 3>& sum = sums[n % 2];
+            if (n <= 2)
+                sum = {share, pack(once * share), pack(twice * share)};
+            else
+                sum = {pack(sum[0] + share), pack(sum[1] + once * share), pack(sum[2] + twice * share)};
+        }
+        const pack mean = at.load(rows.momentum()) + length * (sums[0][2] + sums[1][2]);
+        return {pack(sums[0][0] + sums[1][0]),
+                pack(length * (sums[0][1] + sums[1][1]) + at.load(rows.momentum_error())),
+                pack(length * per_mass(at, rows.inverse_mass, mean) + at.load(rows.position_error()))};
     }
 
     adams_rows<Real> rows;
     const adams_weights<Real>* weights;
     std::size_t order;
+    Real length;
 };
 
-/// Writes the state after a step of this `length` to `next`.
+/// Writes the predicted state to `next`.
 template <class Real>
 struct adams_predict_kernel
 {
     template <class Lanes>
     BOOST_FORCEINLINE void operator()(Lanes at) const
     {
-        using pack = pack_t<Lanes>;
         const adams_rows<Real>& rows = step.rows;
-        const Real& unit = step.weights->unit;
-        const pack force = step.sum(at, step.weights->value);
-        const pack impulse = unit * step.sum(at, step.weights->first) + at.load(rows.momentum_error());
+        const packs<Lanes, 3> found = step.template extrapolate<highest_adams_order>(at);
         if (rows.has_positions) {
-            const pack moved = length * at.load(rows.momentum()) +
-                               unit * (unit * step.sum(at, step.weights->second));
-            const pack displacement =
-                per_mass(at, rows.inverse_mass, moved) + at.load(rows.position_error());
-            at.store(next.position, at.load(rows.position()) + displacement);
-            at.store(rows.displacement(), displacement);
+            at.store(next.position, at.load(rows.position()) + found[2]);
+            at.store(rows.displacement(), found[2]);
         }
-        at.store(next.momentum, at.load(rows.momentum()) + impulse);
-        at.store(rows.impulse(), impulse);
-        at.store(rows.predicted_force(), force);
+        at.store(next.momentum, at.load(rows.momentum()) + found[1]);
+        at.store(rows.impulse(), found[1]);
+        at.store(rows.predicted_force(), found[0]);
     }
 
     adams_step<Real> step;
-    Real length;
     state_rows<Real> next;
 };
 
@@ -121,17 +130,16 @@ struct adams_check_kernel
     {
         using pack = pack_t<Lanes>;
         const adams_rows<Real>& rows = step.rows;
-        const std::array<Real, highest_adams_order + 1>& value = step.weights->value;
+        
         const pack force = at.load(result.force);
         const pack p = at.load(state.momentum);
         const pack residual = force - at.load(rows.predicted_force());
-        const pack lower = residual + value[step.order - 1] * at.load(rows.difference(step.order - 1));
+        const pack lower = residual + step.term(at, step.order - 1);
         const pack higher = residual - step.weights->next_value * at.load(rows.difference(step.order));
         pack fourth = force;
         ODEINT_PHASELAG_UNROLL
         for (std::size_t i = 0; i < 4; ++i)
-            fourth -= value[i] * at.load(rows.difference(i));
-
+            fourth -= step.term(at, i);
         const pack weight = criterion.weight(at, state, rows.inverse_mass, force, fourth);
         at.store(rows.residual(), residual);
         return {Lanes::nan_to_max(weight * Lanes::abs(residual)), pack(weight * Lanes::abs(lower)),
@@ -197,18 +205,19 @@ struct adams_commit_kernel
         if (!force)
             return;
 
-        // The partial sums of the prediction do not have to wait for the force.
-        const pack f = at.load(force);
+        // Each new difference is the residual and the terms from its own on, which do not have to
+        // wait for the force.
+        const pack residual = at.load(force) - at.load(rows.predicted_force());
         const pack beyond = step.weights->next_value * at.load(rows.difference(step.order));
-        pack predicted{};
+        pack terms = step.term(at, highest_adams_order - 1);
+        at.store(rows.difference(highest_adams_order), residual);
         ODEINT_PHASELAG_UNROLL
-        for (std::size_t i = 0; i < highest_adams_order; ++i) {
-            const pack term = step.weights->value[i] * at.load(rows.difference(i));
-            at.store(rows.difference(i), f - predicted);
-            predicted += term;
+        for (std::size_t i = highest_adams_order - 1; i > 0; --i) {
+            at.store(rows.difference(i), residual + terms);
+            terms += step.term(at, i - 1);
         }
-        at.store(rows.difference(highest_adams_order), f - predicted);
-        at.store(rows.difference(step.order + 1), (f - predicted) - beyond);
+        at.store(rows.difference(0), at.load(force));
+        at.store(rows.difference(step.order + 1), residual - beyond);
     }
 
     template <class Lanes>

@@ -140,7 +140,7 @@ private:
         }
         const double factor = (std::min)(step_factor(error, target, m_order), most);
         if (factor >= 2) {
-            m_held = m_jump_ahead ? 0 : holding_steps - 2;
+            m_held = m_jump_ahead ? 0 : holding_steps - 3;
             m_jump_ahead = false;
             return 2;
         }
@@ -157,7 +157,7 @@ private:
         const double room = step_factor(errors.same, target, m_order);
         // While nothing happens, slow growth keeps the step from leaping over a pulse.
         if (m_order >= 2 && room > 4 && most > 1.5)
-            return errors.same > 1e-12 ? (std::min)(room, 8.0) : 2;
+            return errors.same > 1e-12 ? (std::min)(room, 8.0) : 1.25;
         if (!falling || m_order == highest_adams_order || samples <= m_order) {
             m_rising = false;
             return std::clamp(room, 0.5, 2.0);

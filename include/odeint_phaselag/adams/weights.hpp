@@ -37,100 +37,100 @@ inline constexpr std::array<double, highest_adams_order + 2> adams_error_constan
     return constants;
 }();
 
-/// x_1, x_2, ...: how far each earlier sample lies behind the newest.
-template <class Real>
-using sample_distances = std::array<word_t<Real>, highest_adams_order>;
+/// For each order, the constants of the one below and of the one above, over its own.
+inline constexpr std::array<std::array<double, 2>, highest_adams_order + 1> adams_error_ratios = [] {
+    std::array<std::array<double, 2>, highest_adams_order + 1> ratios{};
+    for (std::size_t k = 1; k < ratios.size(); ++k)
+        ratios[k] = {adams_error_constants[k - 1] / adams_error_constants[k],
+                     adams_error_constants[k + 1] / adams_error_constants[k]};
+    return ratios;
+}();
 
-/// The weights for the interval from t_n + lead to t_n + lead + length. The unit of time is x_1.
+/// How far each earlier sample lies behind the newest.
+template <class Real>
+struct sample_times
+{
+    using word = word_t<Real>;
+
+    sample_times() = default;
+
+    explicit sample_times(const word& spacing)
+    {
+        for (std::size_t j = 0; j < highest_adams_order; ++j) {
+            distance[j] = static_cast<word>(static_cast<int>(j + 1)) * spacing;
+            reciprocal[j] = 1 / distance[j];
+        }
+    }
+
+    template <class Stream>
+    void transfer(Stream& stream)
+    {
+        stream(distance, reciprocal);
+    }
+
+    /// x_1, x_2, ..., and 1 over each.
+    std::array<word, highest_adams_order> distance{};
+    std::array<word, highest_adams_order> reciprocal{};
+};
+
+/// The weights for an interval of some `length` that ends at `reach` after the newest sample.
 template <class Real>
 struct adams_weights
 {
     using word = word_t<Real>;
     static constexpr std::size_t count = highest_adams_order + 1;
 
-    adams_weights() = default;
-
-    /// Uses the first `terms` differences. The corrector adds the next.
-    BOOST_FORCEINLINE void compute(const sample_distances<Real>& x, const word& lead,
+    /// For the first `terms` differences. The end must not be the time of a sample.
+    BOOST_FORCEINLINE void compute(const sample_times<Real>& now, const word& reach,
                                    const word& length, std::size_t terms)
     {
-        const word per_unit = 1 / x[0];
-        const word span = length * per_unit;
-        const word end = (lead + length) * per_unit;
-
-        // integral[q] is that of (end - s)^q times the product of the factors (s + x_j) so far.
-        std::array<word, count + 1> integral;
-        word power = span;
+        
+        // With u running from 1 at the start of the interval to 0 at its end, moment[q] is the
+        // integral of u^q times the first i factors, each scaled to be 1 at the end.
+        std::array<word, count + 1> moment;
         ODEINT_PHASELAG_UNROLL
-        for (std::size_t q = 0; q <= count; ++q) {
-            integral[q] = power * (word(1) / static_cast<word>(static_cast<int>(q + 1)));
-            power *= span;
-        }
-
-        std::array<word, count> at_end;
-        std::array<word, count> once;
-        std::array<word, count> twice;
-        std::array<word, count> scale;
-        word numerator = 1;
-        word denominator = 1;
-        word factor = end;
+        for (std::size_t q = 0; q <= count; ++q)
+            moment[q] = word(1) / static_cast<word>(static_cast<int>(q + 1));
+        word product = 1;
         ODEINT_PHASELAG_UNROLL
         for (std::size_t i = 0; i < count; ++i) {
-            at_end[i] = numerator;
-            once[i] = integral[0];
-            twice[i] = integral[1];
-            scale[i] = denominator;
+            value[i] = static_cast<Real>(product);
+            integrals[i] = {static_cast<Real>(moment[0]), static_cast<Real>(moment[1])};
             if (i + 1 == count)
                 break;
+            const word distance = i == 0 ? reach : word(reach + now.distance[i - 1]);
+            const word reciprocal = 1 / distance;
+            next.distance[i] = distance;
+            next.reciprocal[i] = reciprocal;
+            const word slope = length * reciprocal;
             ODEINT_PHASELAG_UNROLL
             for (std::size_t q = 0; q < count - i; ++q)
-                integral[q] = factor * integral[q] - integral[q + 1];
-            numerator *= factor;
-            denominator *= x[i] * per_unit;
-            factor = end + x[i] * per_unit;
+                moment[q] -= slope * moment[q + 1];
+            product *= distance * now.reciprocal[i];
         }
-
-        for (std::size_t i = 0; i < count; ++i) {
-            const word share = 1 / scale[i];
-            value[i] = static_cast<Real>(at_end[i] * share);
-            first[i] = static_cast<Real>(once[i] * share);
-            second[i] = static_cast<Real>(twice[i] * share);
-        }
-        unit = static_cast<Real>(x[0]);
-        if (terms == count || at_end[terms] == 0)
-            return clear_from(terms);
-
+        if (terms == count)
+            return;
         next_value = value[terms];
-        const word per_residual = 1 / at_end[terms];
-        corrector_first = static_cast<Real>(once[terms] * per_residual);
-        corrector_second = static_cast<Real>(twice[terms] * per_residual);
-        // After a cut in the step the two correctors agree closely, even across a jump in the force.
-        error = (std::max)(
-            std::abs(static_cast<double>(
-                word(once[terms] * per_residual - once[terms - 1] / at_end[terms - 1]))),
-            adams_error_constants[terms] * std::abs(static_cast<double>(span)));
-        clear_from(terms);
+        if (terms < highest_adams_order)
+            std::fill(value.begin() + static_cast<std::ptrdiff_t>(terms), value.end(), Real(0));
     }
 
-    Real unit = 0;
-    /// For each difference, its share in the force at the end, and in its two integrals.
-    std::array<Real, count> value{};
-    std::array<Real, count> first{};
-    std::array<Real, count> second{};
-    /// The share in the force of the first difference that is not used.
-    Real next_value = 0;
-    /// The shares of the residual, the force at the end less its prediction, in the two integrals.
-    Real corrector_first = 0;
-    Real corrector_second = 0;
-    /// The estimated error of the first integral, for a residual of 1.
-    double error = 0;
-
-private:
-    void clear_from(std::size_t terms)
+    /// The error of a step of this order, for a length and a residual of 1.
+    double error(std::size_t order) const
     {
-        for (std::size_t i = terms; i < count; ++i)
-            value[i] = first[i] = second[i] = 0;
+        // After a cut in the step the two correctors agree closely, even across a jump in the force.
+        return (std::max)(static_cast<double>(Real(integrals[order - 1][0] - integrals[order][0])),
+                          adams_error_constants[order]);
     }
+
+    /// The times of the samples, if the end becomes one.
+    sample_times<Real> next;
+    /// The share of each difference in the force at the end; 0 for those that are not used.
+    std::array<Real, count> value{};
+    /// The share that the first unused difference would have.
+    Real next_value = 0;
+    /// For a term that is 1 at the end, its first and second integrals over a length of 1.
+    std::array<std::array<Real, 2>, count> integrals{};
 };
 
 } // namespace odeint_phaselag::detail

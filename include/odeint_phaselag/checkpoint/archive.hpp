@@ -22,7 +22,13 @@ namespace odeint_phaselag::detail {
 struct checkpoint_access
 {
     template <class Stepper>
-    using space_of = typename Stepper::space_type;
+    struct types_of
+    {
+        using space = typename Stepper::space_type;
+    };
+
+    template <class Stepper>
+    using space_of = typename types_of<Stepper>::space;
 
     template <class Stepper>
     static space_of<Stepper> space(const Stepper& stepper)

@@ -30,6 +30,12 @@ public:
         return (t == now() || m_caller.expects(t)) && (dt > 0) == (m_caller.step > 0);
     }
 
+    /// Whether a call brings the suggested dt, and that is one whole step.
+    BOOST_FORCEINLINE bool is_routine(const Time& t, const Time& dt) const
+    {
+        return t == now() && dt == m_routine_dt;
+    }
+
     /// Where the last call ended.
     const Time& now() const { return m_caller.expected; }
     void set_now(const Time& t) { m_caller.expected = t; }
@@ -42,11 +48,39 @@ public:
     Time after_grid(const Time& lapse) const { return m_grid + (m_grid_error + lapse); }
     void move_grid(const Time& lapse) { add_compensated(m_grid, m_grid_error, lapse); }
 
+    /// The next step on the way to some time.
+    struct target
+    {
+        Time t;
+        /// From the newest grid point.
+        Time reach;
+        bool is_on_grid;
+        bool is_last;
+    };
+
+    /// A grid point within rounding of `end` counts as that.
+    target next_target(const Time& end, const Time& h) const
+    {
+        const Time wanted = since_grid(end);
+        const Time beyond = h > 0 ? Time(wanted - h) : Time(h - wanted);
+        const Time step = magnitude<Time>(h);
+        const Time slack = (std::min)(Time(epsilon<Time>() * (magnitude<Time>(end) + step)), Time(step / 16));
+        if (beyond < -slack)
+            return {end, wanted, false, true};
+        return {beyond <= slack ? end : after_grid(h), h, true, beyond <= slack};
+    }
+
     /// The dt that ends on the next grid point, or on the one after it if that is very close.
-    BOOST_FORCEINLINE Time suggest(const Time& h, const Time& max_dt)
+    BOOST_FORCEINLINE Time suggest(const Time& h, bool on_grid, const Time& max_dt)
     {
         const Time step = magnitude<Time>(h);
         const Time lead = since_grid(now());
+        if (BOOST_LIKELY(on_grid && 1024 * magnitude<Time>(lead) < step && step < max_dt && step > resolution())) {
+            m_routine_dt = h - lead;
+            m_longest = (std::max)(m_longest, magnitude<Time>(m_routine_dt));
+            return m_routine_dt;
+        }
+        m_routine_dt = 0;
         Time length = step - (h > 0 ? lead : Time(-lead));
         if (BOOST_UNLIKELY(16 * length < step))
             length += step;
@@ -73,7 +107,7 @@ public:
     template <class Stream>
     void transfer(Stream& stream)
     {
-        stream(m_caller, m_grid, m_grid_error, m_longest);
+        stream(m_caller, m_grid, m_grid_error, m_longest, m_routine_dt);
     }
 
 private:
@@ -83,6 +117,8 @@ private:
     Time m_grid_error = 0;
     /// The longest suggestion since the last refusal.
     Time m_longest = 0;
+    /// The last suggestion, if it was one whole step; otherwise 0.
+    Time m_routine_dt = 0;
 };
 
 } // namespace odeint_phaselag::detail

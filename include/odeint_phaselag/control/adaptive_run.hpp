@@ -46,11 +46,12 @@ public:
     /// returns false. In either case it sets `next_dt`.
     BOOST_NOINLINE bool advance(const context& c, const call_type& call, bool one_step, time& next_dt)
     {
+        const bool is_routine = m_clock.is_routine(call.t, call.dt);
         const bool is_new = processes_of<Traits>(c.system).any(
-            !m_is_sound || !m_clock.continues(call.t, call.dt) || m_signature != c.system.kind() ||
-            !m_state.equals(call.in, c.system.values()));
-        if (BOOST_UNLIKELY(!is_new && !one_step && m_clock.refuses(call.dt, static_cast<time>(m_h)))) {
-            next_dt = m_clock.suggest(static_cast<time>(m_h), c.limits.max_dt);
+            !m_is_sound || !(is_routine || m_clock.continues(call.t, call.dt)) ||
+            (!Traits::is_flat && m_signature != c.system.kind()) || !m_state.equals(call.in, c.system.values()));
+        if (BOOST_UNLIKELY(!is_routine) && !is_new && !one_step && m_clock.refuses(call.dt, static_cast<time>(m_h))) {
+            next_dt = suggestion(c);
             return false;
         }
         m_is_sound = false;
@@ -60,9 +61,9 @@ public:
             c.limits.require_attainable(c.system.processes(), m_state.data(), m_state.size(), call.t);
 
         time reached = call.end;
-        while (BOOST_UNLIKELY(!step_towards(c, call.end))) {
+        for (bool whole = is_routine && !is_new; BOOST_UNLIKELY(!step_towards(c, call.end, whole)); whole = false) {
             const time t = m_clock.after_grid(static_cast<time>(m_lead));
-            if (!((t - call.t) / call.dt * magnitude<time>(call.dt) > m_clock.resolution()) || m_retrying)
+            if (m_retrying || !((call.dt > 0 ? t - call.t : call.t - t) > m_clock.resolution()))
                 continue;
             if (one_step) {
                 reached = t;
@@ -75,7 +76,7 @@ public:
             }
         }
         m_clock.set_now(reached);
-        next_dt = m_clock.suggest(static_cast<time>(m_h), c.limits.max_dt);
+        next_dt = suggestion(c);
         m_state.write(call.out);
         m_is_sound = true;
         return true;
@@ -94,7 +95,7 @@ public:
     void transfer(Stream& stream)
     {
         stream(m_form, m_search, m_signature, m_allowed, m_method, m_change, m_policy, m_clock, m_h,
-               m_lead, m_age, m_short_steps, m_state, m_is_sound, m_adams, m_control, m_symmetric,
+               m_lead, m_age, m_short_steps, m_met_non_finite, m_state, m_is_sound, m_adams, m_control, m_symmetric,
                m_resampling);
     }
 
@@ -112,26 +113,28 @@ private:
         to_symmetric = 3
     };
 
-    /// Tries one step. True if the run has reached `end`.
-    BOOST_FORCEINLINE bool step_towards(const context& c, const time& end)
+    BOOST_FORCEINLINE time suggestion(const context& c)
     {
-        if (BOOST_UNLIKELY(m_change != change::none))
-            change_method(c);
+        return m_clock.suggest(static_cast<time>(m_h), m_lead == 0 && m_change == change::none, c.limits.max_dt);
+    }
+
+    /// Tries one step. True if the run has reached `end`, which may be known to be one `whole` step
+    /// ahead.
+    BOOST_FORCEINLINE bool step_towards(const context& c, const time& end, bool whole)
+    {
+        typename adaptive_clock<time>::target next{end, static_cast<time>(m_h), true, true};
+        if (BOOST_UNLIKELY(!whole)) {
+            if (m_change != change::none)
+                change_method(c);
+            next = m_clock.next_target(end, static_cast<time>(m_h));
+            if (!((static_cast<real>(next.reach) - m_lead) / m_h > 0))
+                return next.is_last;
+        }
         c.system.use_layout(layout());
-        const auto h = static_cast<time>(m_h);
-        const time wanted = m_clock.since_grid(end);
-        const time beyond = h > 0 ? time(wanted - h) : time(h - wanted);
-        const time slack = (std::min)(time(epsilon<time>() * (magnitude<time>(end) + magnitude<time>(h))),
-                                      time(magnitude<time>(h) / 16));
-        const bool to_grid = beyond >= -slack;
-        const bool is_last = beyond <= slack;
-        const real reach = to_grid ? m_h : static_cast<real>(wanted);
-        if (BOOST_UNLIKELY(!to_grid && !((reach - m_lead) / m_h > 0)))
-            return true;
-        const time t = is_last ? end : m_clock.after_grid(h);
-        m_retrying = m_method == method_choice::symmetric ? !symmetric_step(c, t, reach, to_grid)
-                                                          : !adams_step(c, t, reach, to_grid);
-        return is_last && !m_retrying;
+        const auto reach = static_cast<real>(next.reach);
+        m_retrying = m_method == method_choice::symmetric ? !symmetric_step(c, next.t, reach, next.is_on_grid)
+                                                          : !adams_step(c, next.t, reach, next.is_on_grid);
+        return next.is_last && !m_retrying;
     }
 
     /// The step to t, which is `reach` after the newest grid point. False if it is rejected.
@@ -202,20 +205,22 @@ private:
 
     /// Sets the distance between the newest grid point and the next. A jump in the force takes a
     /// limited number of very short steps to pass, and a singularity takes them without end.
-    BOOST_NOINLINE void set_step(const context& c, const real h, bool is_finite = true)
+    BOOST_NOINLINE void set_step(const context& c, const real h)
     {
         m_h = usable_step(c, h);
         const bool is_short = static_cast<time>(magnitude<real>(h - m_lead)) < m_clock.resolution();
         m_short_steps = is_short || m_retrying ? m_short_steps + 1 : 0;
+        m_met_non_finite = m_met_non_finite && m_short_steps > 0;
         if (m_short_steps > 2 * precision_bits<real>() ||
             !(magnitude<real>(m_h) > (std::numeric_limits<real>::min)() * 1048576))
-            fail_vanishing_step(m_clock.after_grid(static_cast<time>(m_lead)), is_finite);
+            fail_vanishing_step(m_clock.after_grid(static_cast<time>(m_lead)), m_met_non_finite);
     }
 
     BOOST_NOINLINE void reject_adams_step(const context& c, const step_trial<order_errors> trial, const real length)
     {
         ++c.counts.rejected_steps;
         m_retrying = true;
+        m_met_non_finite = m_met_non_finite || !trial.is_finite;
         if (trial.is_finite && !trial.rate_holds) {
             m_search.exclude(layout());
             return restart(c, length, true);
@@ -224,7 +229,7 @@ private:
         // With a lead, the step cannot shrink much below the rounding of that.
         if (m_lead != 0 && factor * static_cast<double>(real(length / m_lead)) < 1.0 / 1024)
             return restart(c, length, false);
-        set_step(c, m_lead + static_cast<real>(factor) * length, trial.is_finite);
+        set_step(c, m_lead + static_cast<real>(factor) * length);
     }
 
     BOOST_FORCEINLINE void plan_after_adams(const context& c, const order_errors& errors)
@@ -342,7 +347,7 @@ private:
         m_lead = 0;
         m_short_steps = 0;
         m_retrying = false;
-        restart(c, static_cast<real>(call.dt) / 8, true);
+        restart(c, static_cast<real>(call.dt) / 32, true);
     }
 
     /// Starts the Adams method from the present state, with a step of at most `longest`.
@@ -388,6 +393,8 @@ private:
     std::int64_t m_age = 0;
     /// How many changes of step in a row were rejections, or to a step that the time cannot resolve.
     int m_short_steps = 0;
+    /// Whether the force was not finite in one of them.
+    bool m_met_non_finite = false;
     /// Whether the last try was rejected.
     bool m_retrying = false;
     stored_state<Traits> m_state;

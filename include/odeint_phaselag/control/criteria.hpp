@@ -71,18 +71,18 @@ struct tolerance_criterion
     {
         using pack = pack_t<Lanes>;
         const pack p = Lanes::abs(at.load(state.momentum));
-        const pack for_momentum = 1 / (absolute + relative * p + per_rate * Lanes::abs(force));
+        const pack for_momentum = absolute + relative * p + per_rate * Lanes::abs(force);
         if (!state.position)
-            return for_momentum;
-        const pack one = pack{} + 1;
-        const pack mobility = inverse_mass ? Lanes::abs(at.load(inverse_mass)) : one;
-        const pack allowed =
-            absolute + relative * Lanes::abs(at.load(state.position)) + per_rate * mobility * p;
-        return Lanes::larger(h * mobility / allowed, for_momentum);
+            return 1 / for_momentum;
+        const pack at_rest = absolute + relative * Lanes::abs(at.load(state.position));
+        if (!inverse_mass)
+            return h / Lanes::smaller(at_rest + per_rate * p, h * for_momentum);
+        const pack per_momentum = Lanes::abs(at.load(inverse_mass));
+        return Lanes::larger(h * per_momentum / (at_rest + per_rate * per_momentum * p), 1 / for_momentum);
     }
 
     /// From the error of a step of length 1 with a residual of 1. A jump can do no more than that.
-    static double adams_share(double error) { return (std::min)(TUNE(7, 25) * std::abs(error), TUNE(8, 2.0)); }
+    static double adams_share(double error) { return (std::min)(TUNE(7, 25) * error, TUNE(8, 2.0)); }
     static inline const double symmetric_share = TUNE(9, 2);
 
     Real absolute;

@@ -135,7 +135,7 @@ private:
             ++m_counts.rejected_steps;
             m_one_step.forget_acceleration();
             begin_grid(system, call,
-                       error ? 1 + m_policy.give_up(m_signature, m_method, m_age, *error)
+                       error ? m_policy.give_up(m_signature, m_method, m_age, *error)
                              : m_policy.interrupt(m_age));
             move = whole_step();
         }

@@ -64,13 +64,16 @@ Real first_step(const communicator<Real>& processes, const tolerance<Real>& allo
     const auto [size, rate] = processes.maximum(peak);
     using std::sqrt;
     const Real scale = sqrt(size) / 16;
-    return scale < rate * longest ? Real(scale / rate) : longest;
+    if (scale < rate * longest)
+        return scale / rate;
+    // A system at rest has no time scale yet, and the caller's guess may be far too long.
+    return size > 1 && rate > 0 ? longest : Real(longest / 32768);
 }
 
 template <class Time>
-[[noreturn]] void fail_vanishing_step(const Time& t, bool is_finite)
+[[noreturn]] void fail_vanishing_step(const Time& t, bool met_non_finite)
 {
-    if (!is_finite)
+    if (met_non_finite)
         fail_non_finite("force", t);
     fail<step_size_error>("the step that meets the tolerance has fallen below the rounding of the "
                           "time at t = ", t,

@@ -40,7 +40,7 @@ public:
     /// symplectic fallback is more accurate than runge_kutta4, and so is harder to beat.
     static double allowed_fraction(signature kind)
     {
-        return force_sees_momentum(kind) ? 1.0 / 256 : 1.0 / 2048;
+        return force_sees_momentum(kind) ? 1.0 / 64 : 1.0 / 1024;
     }
 
     /// The method for a smooth stretch. A separable Hamiltonian gets none that lets energy drift.
@@ -64,16 +64,19 @@ public:
     /// The same, after a step that `method` could not take, since it had this `error`.
     std::int64_t give_up(signature kind, method_choice method, std::int64_t age, double error)
     {
-        // An error that has crept over its limit, as at a resonance, would do so again.
+        const bool flat = kind == signature::flat;
+        // An error that has crept over its limit, as at a resonance, would do so again. The force is
+        // still smooth, so the Adams method is tried at once.
         if (method == method_choice::symmetric || method == method_choice::adams)
             m_avoids_symmetric = method == method_choice::symmetric && error < 4;
+        if (flat && method == method_choice::symmetric && m_avoids_symmetric)
+            return interrupt(age);
         // Each change of method shifts the energy that a symplectic method keeps, so a pair state
         // is allowed few of them.
-        const bool flat = kind == signature::flat;
         m_failures = flat && age >= worthwhile_steps
                          ? 0
                          : (std::max)(m_failures + (flat ? 1 : 2), free_starts + 1);
-        return wait();
+        return 1 + wait();
     }
 
     template <class Stream>

@@ -49,6 +49,16 @@ inline constexpr std::size_t widest_lanes = register_bytes != 0 && (std::is_same
                                                 ? register_bytes / sizeof(Real)
                                                 : 1;
 
+/// The widest pack that a row of `extent` values fills; 0 stands for any length.
+template <class Real>
+constexpr std::size_t widest_lanes_for(std::size_t extent)
+{
+    std::size_t width = widest_lanes<Real>;
+    while (extent != 0 && width > extent)
+        width /= 2;
+    return width;
+}
+
 /// `Width` neighbouring coordinates, from `index` on. Explicit packs, unlike a plain loop, are
 /// vectorised at -O2 too, and need no run-time tests that twenty rows do not overlap.
 template <class Real, std::size_t Width>
@@ -81,6 +91,7 @@ struct lanes
     }
 
     BOOST_FORCEINLINE static pack larger(const pack& a, const pack& b) { return a > b ? a : b; }
+    BOOST_FORCEINLINE static pack smaller(const pack& a, const pack& b) { return a < b ? a : b; }
 
     /// x, or the largest finite number if x is NaN, which a maximum would otherwise drop.
     BOOST_FORCEINLINE static pack nan_to_max(const pack& x)
@@ -124,6 +135,7 @@ struct lanes<Real, 1>
 
     BOOST_FORCEINLINE static Real abs(const Real& x) { return magnitude<Real>(x); }
     BOOST_FORCEINLINE static Real larger(const Real& a, const Real& b) { return a > b ? a : b; }
+    BOOST_FORCEINLINE static Real smaller(const Real& a, const Real& b) { return a < b ? a : b; }
 
     BOOST_FORCEINLINE static Real nan_to_max(const Real& x)
     {
@@ -169,7 +181,7 @@ BOOST_FORCEINLINE void apply_kernel(const Kernel& kernel, Lanes at, packs<Lanes,
 
 /// Applies `kernel` to [begin, end), widest packs first. `Extent` is the length, if that is known
 /// at compile time, and otherwise 0.
-template <class Real, std::size_t Extent = 0, std::size_t Width = widest_lanes<Real>, class Kernel>
+template <class Real, std::size_t Extent = 0, std::size_t Width = widest_lanes_for<Real>(Extent), class Kernel>
 BOOST_FORCEINLINE maxima<Real, Kernel>
 sweep(std::size_t begin, std::size_t end, const Kernel& kernel,
       packs<lanes<Real, Width>, kernel_results<Real, Kernel>> largest = {})
@@ -186,7 +198,7 @@ sweep(std::size_t begin, std::size_t end, const Kernel& kernel,
         return largest;
     } else {
         packs<lanes<Real, Width / 2>, count> folded{};
-        if constexpr (count != 0 && (Extent == 0 || Extent >= Width)) {
+        if constexpr (count != 0) {
             ODEINT_PHASELAG_UNROLL
             for (std::size_t j = 0; j < count; ++j)
                 folded[j] = lanes_type::fold(largest[j], std::make_index_sequence<Width / 2>());
