@@ -6,15 +6,17 @@ target_compile_definitions(test_settings INTERFACE TEST_DATA_DIR="${CMAKE_CURREN
 # Each file is one Boost.Test suite of its own name, and one CTest test.
 set(suites
   method/analysis method/coefficients method/families radial/radial_equation
-  state/containers state/long_rows state/precision state/user_types
+  control/controlled_drivers control/fixed_step control/tolerance
+  state/automatic_states state/containers state/long_rows state/precision state/user_types
   stepper/accuracy stepper/bad_input stepper/dense_output stepper/drivers stepper/frequency
-  stepper/gauss_legendre stepper/random_sequences system/conventions)
+  stepper/gauss_legendre stepper/random_problems stepper/random_sequences
+  system/conventions system/true_state)
 if(TARGET Eigen3::Eigen)
   list(APPEND suites state/eigen)
   target_link_libraries(test_settings INTERFACE Eigen3::Eigen)
 endif()
 if(TARGET Boost::serialization)
-  list(APPEND suites stepper/checkpoint)
+  list(APPEND suites checkpoint/damage checkpoint/round_trip checkpoint/versions)
   target_link_libraries(test_settings INTERFACE Boost::serialization)
 endif()
 if(TARGET OpenMP::OpenMP_CXX)
@@ -24,7 +26,8 @@ endif()
 add_library(test_main OBJECT main.cpp)
 target_link_libraries(test_main PRIVATE Boost::headers)
 add_executable(unit_tests)
-target_link_libraries(unit_tests PRIVATE test_main test_settings)
+find_package(Threads REQUIRED)
+target_link_libraries(unit_tests PRIVATE test_main test_settings Threads::Threads)
 target_precompile_headers(unit_tests PRIVATE <boost/numeric/odeint.hpp> <boost/test/unit_test.hpp>)
 foreach(suite IN LISTS suites)
   get_filename_component(name ${suite} NAME)
@@ -40,6 +43,13 @@ add_test(NAME stepper/allocation COMMAND allocation_test)
 
 add_custom_target(test_programs)
 add_dependencies(test_programs unit_tests allocation_test)
+
+if(TARGET Boost::serialization)
+  add_executable(tracking_test checkpoint/tracking.cpp)
+  target_link_libraries(tracking_test PRIVATE test_main test_settings)
+  add_test(NAME checkpoint/tracking COMMAND tracking_test)
+  add_dependencies(test_programs tracking_test)
+endif()
 
 if(TARGET Boost::mpi AND TARGET MPI::MPI_CXX)
   add_executable(ranks_test parallel/ranks.cpp)

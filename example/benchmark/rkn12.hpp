@@ -39,8 +39,9 @@ public:
             evaluate(x, t, h, std::make_index_sequence<stages>());
             double error = 1e-30;
             for (std::size_t i = 0; i < size; ++i)
-                error = std::max({error, std::abs(h * h * sum<stages + 2>(i)) / (1 + std::abs(x[i])),
-                                  std::abs(h * sum<stages + 3>(i)) / (1 + std::abs(x[size + i]))});
+                error =
+                    std::max({error, std::abs(h * h * sum<stages + 2>(i)) / (1 + std::abs(x[i])),
+                              std::abs(h * sum<stages + 3>(i)) / (1 + std::abs(x[size + i]))});
             if (error <= tolerance) {
                 advance(x, h);
                 t += h;
@@ -64,7 +65,8 @@ private:
         else if constexpr (rkn12_tableau::a[Row][Count - 1] == 0)
             return sum<Row, Count - 1>(i);
         else
-            return sum<Row, Count - 1>(i) + rkn12_tableau::a[Row][Count - 1] * m_forces[Count - 1][i];
+            return sum<Row, Count - 1>(i) +
+                   rkn12_tableau::a[Row][Count - 1] * m_forces[Count - 1][i];
     }
 
     template <std::size_t Stage>

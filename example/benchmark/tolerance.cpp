@@ -45,9 +45,10 @@ template <class Problem>
 void compare(const char* name, const Problem& problem, bool ignores_velocity)
 {
     using state = typename Problem::state_type;
-    std::vector<solver> solvers = {with_tolerance<0, odeint::runge_kutta_fehlberg78<state>>(problem),
-                                   with_tolerance<1, pl::automatic<state>>(problem),
-                                   with_tolerance<2, odeint::runge_kutta_dopri5<state>>(problem)};
+    std::vector<solver> solvers = {
+        with_tolerance<0, odeint::runge_kutta_fehlberg78<state>>(problem),
+        with_tolerance<1, pl::automatic<state>>(problem),
+        with_tolerance<2, odeint::runge_kutta_dopri5<state>>(problem)};
     if (ignores_velocity)
         solvers.push_back(adaptive_rkn12(counted<Problem, 3>{problem}));
 

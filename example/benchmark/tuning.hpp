@@ -140,9 +140,10 @@ solver controlled(const Problem& problem, Make make)
 template <class Problem>
 solver fixed_rkn12(const Problem& problem, double fewest)
 {
-    return fixed_step(problem, fewest, [problem](typename Problem::state_type& x, double dt, std::size_t steps) {
-        rkn12(problem).march(x, dt, steps);
-    });
+    return fixed_step(problem, fewest,
+                      [problem](typename Problem::state_type& x, double dt, std::size_t steps) {
+                          rkn12(problem).march(x, dt, steps);
+                      });
 }
 
 template <class Problem>

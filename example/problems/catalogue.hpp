@@ -44,7 +44,8 @@ private:
         precise_state x;
         std::copy(Problem::start.begin(), Problem::start.end(), x.begin());
         odeint::integrate_adaptive(
-            odeint::make_controlled<odeint::runge_kutta_fehlberg78<precise_state, long double>>(1e-18L, 1e-18L),
+            odeint::make_controlled<odeint::runge_kutta_fehlberg78<precise_state, long double>>(
+                1e-18L, 1e-18L),
             Problem(), x, 0.0L, static_cast<long double>(Problem::end_time), 1e-4L);
         return x;
     }

@@ -92,7 +92,11 @@ struct satellite : sized<6>
         const Real radial = pull * (1 + oblate * (1 - 5 * x[2] * x[2] / r2));
         const Real drag =
             1e-6 * std::exp(100 * (1.06 - r)) * std::sqrt(x[3] * x[3] + x[4] * x[4] + x[5] * x[5]);
-        dxdt = {x[3], x[4], x[5], radial * x[0] - drag * x[3], radial * x[1] - drag * x[4],
+        dxdt = {x[3],
+                x[4],
+                x[5],
+                radial * x[0] - drag * x[3],
+                radial * x[1] - drag * x[4],
                 (radial + 2 * pull * oblate) * x[2] - drag * x[5]};
     }
 };
@@ -157,7 +161,8 @@ struct double_pendulum : sized<4>
         const Real upper = -s * x[3] * x[3] - 2 * std::sin(x[0]);
         const Real lower = s * x[2] * x[2] - std::sin(x[1]);
         const Real determinant = 2 - c * c;
-        dxdt = {x[2], x[3], (upper - c * lower) / determinant, (2 * lower - c * upper) / determinant};
+        dxdt = {x[2], x[3], (upper - c * lower) / determinant,
+                (2 * lower - c * upper) / determinant};
     }
 };
 

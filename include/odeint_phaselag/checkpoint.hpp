@@ -88,7 +88,8 @@ detail::checkpoint_view<Stepper, State, Numbers...> checkpoint(Stepper& stepper,
 
 /// A checkpoint carries its own version, so the archive adds no class information.
 template <class... Parts>
-struct boost::serialization::implementation_level<odeint_phaselag::detail::checkpoint_view<Parts...>>
+struct boost::serialization::implementation_level<
+    odeint_phaselag::detail::checkpoint_view<Parts...>>
     : boost::mpl::int_<boost::serialization::object_serializable>
 {
 };

@@ -31,8 +31,23 @@ add_refusal(flat_for_pair -DMISUSE_SYSTEM "outside namespace partitioned")
 add_refusal(mixed_storage -DMISUSE_ORDER "row-major and column-major")
 add_refusal(integer_time -DMISUSE_TIME "Time must be")
 add_refusal(fast_math -ffast-math "-ffast-math")
-add_test(NAME build_rules/fast_math_remedy
-         COMMAND ${compile} -ffast-math -fno-associative-math -fno-finite-math-only)
+
+# Options that the library must withstand. The program is run, since they change its arithmetic.
+function(add_option_test name)
+  add_executable(${name} arithmetic.cpp)
+  target_link_libraries(${name} PRIVATE program_settings)
+  target_compile_options(${name} PRIVATE ${ARGN})
+  set_target_properties(${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+  add_test(NAME build_rules/${name} COMMAND ${name})
+endfunction()
+if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+  add_option_test(fast_math_remedy -O2 -fno-exceptions -ffast-math -fno-finite-math-only)
+else()
+  add_option_test(fast_math_remedy -fno-exceptions -ffast-math -fno-associative-math -fno-finite-math-only)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|i.86")
+    add_option_test(x87 -mfpmath=387)
+  endif()
+endif()
 
 foreach(way installed fetched bare)
   add_test(NAME build_rules/${way} COMMAND ${CMAKE_COMMAND} -DWAY=${way}

@@ -34,7 +34,8 @@ struct fixture
             load<typename Format::in>(text, all);
         } catch (const std::exception&) {
             // The archive itself may refuse its own header or trailer.
-            BOOST_TEST((target.is_initialized() ? y == x && count == 1000 : y[0] == 7 && count == 7));
+            BOOST_TEST(
+                (target.is_initialized() ? y == x && count == 1000 : y[0] == 7 && count == 7));
             return false;
         }
         BOOST_TEST((y == x && count == 1000 && save(target) == save(stepper)));
@@ -110,8 +111,10 @@ BOOST_AUTO_TEST_CASE(a_changed_digit_in_xml_is_refused)
 BOOST_AUTO_TEST_CASE(another_stepper_is_refused)
 {
     check_refused(save(pl::phase_fitted8_d2<state2>()), {"another method"});
-    check_refused(save(pl::symmetric_multistep<pl::family::hairer_lubich8, 4, state2>()), {"another method"});
-    check_refused(save(pl::symmetric_multistep<pl::family::quinlan_tremaine10, 4, state2>()), {"another method"});
+    check_refused(save(pl::symmetric_multistep<pl::family::hairer_lubich8, 4, state2>()),
+                  {"another method"});
+    check_refused(save(pl::symmetric_multistep<pl::family::quinlan_tremaine10, 4, state2>()),
+                  {"another method"});
     check_refused(save(pl::phase_fitted8_d3<std::array<float, 2>>()), {"another precision"});
     check_refused(save(pl::partitioned::phase_fitted8_d3<double>()), {"another kind of state"});
     check_refused(save(automatic()), {"another kind of stepper"});
@@ -145,7 +148,8 @@ BOOST_AUTO_TEST_CASE(a_newer_format_is_refused)
 BOOST_AUTO_TEST_CASE(a_text_from_another_locale_opens_or_says_so)
 {
     const auto saved_with = [&](std::numpunct<char>* punctuation) {
-        const std::locale before = std::locale::global(std::locale(std::locale::classic(), punctuation));
+        const std::locale before =
+            std::locale::global(std::locale(std::locale::classic(), punctuation));
         std::string text = whole_checkpoint<text_format>();
         BOOST_TEST(opens<text_format>(text));
         std::locale::global(before);

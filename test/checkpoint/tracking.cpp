@@ -8,10 +8,12 @@
 
 #include <boost/serialization/unique_ptr.hpp>
 
-BOOST_AUTO_TEST_CASE_TEMPLATE(steppers_open_whether_or_not_their_writer_tracked_them, Format, formats)
+BOOST_AUTO_TEST_CASE_TEMPLATE(steppers_open_whether_or_not_their_writer_tracked_them, Format,
+                              formats)
 {
     for (const std::string name : {"tracked", "untracked"}) {
-        std::ifstream file(data_path("checkpoints_v1/" + name + Format::extension), std::ios::binary);
+        std::ifstream file(data_path("checkpoints_v1/" + name + Format::extension),
+                           std::ios::binary);
         typename Format::in archive(file);
         auto stepper = std::make_unique<stored::flat>();
         archive >> boost::make_nvp("stepper", *stepper);

@@ -60,7 +60,8 @@ BOOST_AUTO_TEST_CASE(every_kind_of_run_continues)
 BOOST_AUTO_TEST_CASE_TEMPLATE(version_1_opens_with_or_without_object_tracking, Format, formats)
 {
     for (const std::string name : {"tracked", "untracked"}) {
-        std::ifstream file(data_path("checkpoints_v1/" + name + Format::extension), std::ios::binary);
+        std::ifstream file(data_path("checkpoints_v1/" + name + Format::extension),
+                           std::ios::binary);
         typename Format::in archive(file);
         check_next(archive, stored::flat(), stored::pendulum, vec(), 20);
     }

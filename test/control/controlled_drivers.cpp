@@ -41,7 +41,8 @@ void check_drivers(Stepper stepper, double from, double length, double spacing)
     vec seen;
     const watcher watch{&seen};
     vec x;
-    const auto check = [&](const char* name, const std::function<void()>& drive, std::size_t expected) {
+    const auto check = [&](const char* name, const std::function<void()>& drive,
+                           std::size_t expected) {
         BOOST_TEST_CONTEXT(name << " from " << from << " over " << length << " by " << spacing)
         {
             x = as_vec(forced_solution(from));
@@ -50,28 +51,57 @@ void check_drivers(Stepper stepper, double from, double length, double spacing)
             drive();
             BOOST_TEST((expected == 0 || seen.size() == expected));
             BOOST_TEST(std::abs(seen.back() - to) < 1e-12);
-            BOOST_TEST(static_cast<double>(evaluations) < 80 + 30 * std::abs(length) + 1.5 * static_cast<double>(count));
+            BOOST_TEST(static_cast<double>(evaluations) <
+                       80 + 30 * std::abs(length) + 1.5 * static_cast<double>(count));
         }
     };
     const auto iterate = [&](auto range) {
         for (const auto& [state, t] : boost::make_iterator_range(range.first, range.second))
             watch(state, t);
     };
-    check("adaptive", [&] { odeint::integrate_adaptive(stepper, system, x, from, to, dt, watch); }, 0);
+    check(
+        "adaptive", [&] { odeint::integrate_adaptive(stepper, system, x, from, to, dt, watch); },
+        0);
     watch(x, to);
-    check("const", [&] { odeint::integrate_const(stepper, system, x, from, to, dt, watch); }, count + 1);
+    check(
+        "const", [&] { odeint::integrate_const(stepper, system, x, from, to, dt, watch); },
+        count + 1);
     watch(x, to);
-    check("n_steps", [&] { odeint::integrate_n_steps(stepper, system, x, from, dt, count, watch); }, count + 1);
+    check(
+        "n_steps", [&] { odeint::integrate_n_steps(stepper, system, x, from, dt, count, watch); },
+        count + 1);
     watch(x, to);
-    check("times", [&] { odeint::integrate_times(stepper, system, x, outputs, dt, watch); }, count + 1);
+    check(
+        "times", [&] { odeint::integrate_times(stepper, system, x, outputs, dt, watch); },
+        count + 1);
     watch(x, to);
-    check("checked", [&] { odeint::integrate_n_steps(stepper, system, x, from, dt, count, watch, odeint::max_step_checker()); }, count + 1);
-    check("adaptive range", [&] { iterate(odeint::make_adaptive_time_range(stepper, system, x, from, to, dt)); }, 0);
-    check("times range", [&] { iterate(odeint::make_times_time_range(stepper, system, x, outputs.begin(), outputs.end(), dt)); }, count + 1);
+    check(
+        "checked",
+        [&] {
+            odeint::integrate_n_steps(stepper, system, x, from, dt, count, watch,
+                                      odeint::max_step_checker());
+        },
+        count + 1);
+    check(
+        "adaptive range",
+        [&] { iterate(odeint::make_adaptive_time_range(stepper, system, x, from, to, dt)); }, 0);
+    check(
+        "times range",
+        [&] {
+            iterate(odeint::make_times_time_range(stepper, system, x, outputs.begin(),
+                                                  outputs.end(), dt));
+        },
+        count + 1);
     using category = typename odeint::unwrap_reference<Stepper>::type::stepper_category;
     if constexpr (std::is_same_v<category, odeint::dense_output_stepper_tag>) {
-        check("const range", [&] { iterate(odeint::make_const_step_time_range(stepper, system, x, from, to, dt)); }, count + 1);
-        check("n_step range", [&] { iterate(odeint::make_n_step_time_range(stepper, system, x, from, dt, count)); }, count + 1);
+        check(
+            "const range",
+            [&] { iterate(odeint::make_const_step_time_range(stepper, system, x, from, to, dt)); },
+            count + 1);
+        check(
+            "n_step range",
+            [&] { iterate(odeint::make_n_step_time_range(stepper, system, x, from, dt, count)); },
+            count + 1);
     }
 }
 
@@ -83,7 +113,8 @@ void random_walk(unsigned seed)
     const vec_system system = problem;
     const double tolerance = random.power_of_ten(-11, -4);
     auto stepper = odeint::make_controlled(tolerance * problem.amplitude, tolerance, automatic());
-    auto dense_stepper = odeint::make_dense_output(tolerance * problem.amplitude, tolerance, automatic());
+    auto dense_stepper =
+        odeint::make_dense_output(tolerance * problem.amplitude, tolerance, automatic());
     vec x = problem.start;
     double t = 0;
     for (int call = 0; call < 12; ++call) {
@@ -97,10 +128,13 @@ void random_walk(unsigned seed)
             odeint::integrate_adaptive(std::ref(stepper), std::cref(system), x, t, to, guess);
             break;
         case 1:
-            odeint::integrate_n_steps(stepper, std::cref(system), x, t, dt, static_cast<std::size_t>(std::lround(length / dt)));
+            odeint::integrate_n_steps(stepper, std::cref(system), x, t, dt,
+                                      static_cast<std::size_t>(std::lround(length / dt)));
             break;
         case 2:
-            odeint::integrate_times(std::ref(stepper), std::cref(system), x, vec{t, t + dt / 3, t + dt / 2, to}, guess, odeint::null_observer());
+            odeint::integrate_times(std::ref(stepper), std::cref(system), x,
+                                    vec{t, t + dt / 3, t + dt / 2, to}, guess,
+                                    odeint::null_observer());
             break;
         case 3:
             odeint::integrate_adaptive(std::ref(dense_stepper), std::cref(system), x, t, to, guess);
@@ -116,7 +150,8 @@ void random_walk(unsigned seed)
         }
         const vec exact = reference(system, before, t, to, 0.03);
         const double size = problem.amplitude + gap(exact, vec(x.size()));
-        BOOST_TEST(gap(x, exact) < 3 * (1 + std::abs(length)) * tolerance * size, "call " << call << ": " << gap(x, exact) / size / tolerance);
+        BOOST_TEST(gap(x, exact) < 3 * (1 + std::abs(length)) * tolerance * size,
+                   "call " << call << ": " << gap(x, exact) / size / tolerance);
         t = to;
         if (random.pick(5) == 0)
             x[random.pick(x.size())] *= 0.5;
@@ -145,7 +180,8 @@ BOOST_AUTO_TEST_CASE(integrate_const_does_not_restart_a_copied_stepper)
     for (const double dt : {0.125, 0.1}) {
         long evaluations = 0;
         vec x = {1, 0};
-        odeint::integrate_n_steps(controlled(1e-9), counting(oscillator, evaluations), x, -50.0, dt, 800);
+        odeint::integrate_n_steps(controlled(1e-9), counting(oscillator, evaluations), x, -50.0, dt,
+                                  800);
         BOOST_TEST(gap(x, cosine(800 * dt)) < 1e-8);
         BOOST_TEST(evaluations < 2 * 800);
     }
@@ -156,7 +192,10 @@ BOOST_AUTO_TEST_CASE(copies_on_other_problems_and_threads_are_independent)
     const auto prototype = controlled(1e-10);
     const auto run = [&](double omega, vec& x) {
         x = {1, 0};
-        odeint::integrate_const(prototype, vec_system(uncoupled{[=](double q, double, double) { return -omega * omega * q; }}), x, 0.0, 64.0, 0.125);
+        odeint::integrate_const(
+            prototype,
+            vec_system(uncoupled{[=](double q, double, double) { return -omega * omega * q; }}), x,
+            0.0, 64.0, 0.125);
     };
     std::array<vec, 4> results;
     std::thread first(run, 1, std::ref(results[0]));
@@ -174,7 +213,9 @@ BOOST_AUTO_TEST_CASE(copies_on_other_problems_and_threads_are_independent)
     vec x = {1, 0};
     odeint::integrate_adaptive(std::ref(stepper), vec_system(oscillator), x, 0.0, 50.0, 0.1);
     vec y = x;
-    odeint::integrate_const(stepper, vec_system(uncoupled{[](double, double, double) { return 0; }}), y, 50.0, 52.0, 0.5);
+    odeint::integrate_const(stepper,
+                            vec_system(uncoupled{[](double, double, double) { return 0; }}), y,
+                            50.0, 52.0, 0.5);
     odeint::integrate_const(stepper, vec_system(oscillator), x, 50.0, 52.0, 0.5);
     BOOST_TEST(std::abs(y[0] - (std::cos(50) - 2 * std::sin(50))) < 1e-8);
     BOOST_TEST(gap(x, cosine(52)) < 1e-8);
@@ -195,14 +236,16 @@ BOOST_AUTO_TEST_CASE(a_kick_or_a_new_size_is_noticed)
 BOOST_AUTO_TEST_CASE(max_dt_bounds_every_step)
 {
     // A pulse that a free particle's steps would leap over.
-    const vec_system pulse = uncoupled{[](double, double, double t) { return std::exp(-1e4 * (t - 7) * (t - 7)); }};
+    const vec_system pulse =
+        uncoupled{[](double, double, double t) { return std::exp(-1e4 * (t - 7) * (t - 7)); }};
     for (const double direction : {1, -1}) {
         const auto check = [&](auto stepper) {
             vec x = {0, 0};
             double last = 7 - 7 * direction;
-            odeint::integrate_adaptive(stepper, pulse, x, last, 7 + 7 * direction, direction, [&](const vec&, double t) {
-                BOOST_TEST(std::abs(t - std::exchange(last, t)) <= 0.02 + 1e-14);
-            });
+            odeint::integrate_adaptive(
+                stepper, pulse, x, last, 7 + 7 * direction, direction, [&](const vec&, double t) {
+                    BOOST_TEST(std::abs(t - std::exchange(last, t)) <= 0.02 + 1e-14);
+                });
             BOOST_TEST(std::abs(x[1] - direction * std::sqrt(pi) / 100) < 1e-8);
         };
         check(odeint::make_controlled(1e-9, 1e-9, 0.02 * direction, automatic()));
@@ -224,7 +267,8 @@ BOOST_AUTO_TEST_CASE(the_types_can_be_spelled_out)
     BOOST_TEST(error(spelled()) < 1e-5);
     BOOST_TEST(error(tight) < 1e-10);
     BOOST_TEST(error(spelled(controlled(1e-11))) < 1e-10);
-    BOOST_TEST(error(spelled(spelled::error_checker_type(1e-2, 1e-2, 1, 0), spelled::step_adjuster_type(0.02))) < 1e-5);
+    BOOST_TEST(error(spelled(spelled::error_checker_type(1e-2, 1e-2, 1, 0),
+                             spelled::step_adjuster_type(0.02))) < 1e-5);
     BOOST_TEST(error(spelled_dense(tight)) < 1e-10);
     BOOST_TEST(error(spelled_dense(dense(1e-11))) < 1e-10);
     BOOST_CHECK_THROW(error(spelled(spelled::error_checker_type(-1, 1e-6))), pl::argument_error);
@@ -280,11 +324,13 @@ BOOST_AUTO_TEST_CASE(pair_states_take_a_tolerance_too)
     std::pair<vec, vec> x{{1}, {0}};
     const auto coor = [](const vec& p, vec& d) { d = {p[0] / 4}; };
     const auto mom = [](const vec& q, vec& d) { d = {-4 * q[0]}; };
-    odeint::integrate_const(odeint::make_controlled(1e-10, 1e-10, pl::partitioned::automatic<vec>()),
-                            std::make_pair(coor, mom), x, 0.0, 100.0, 0.5);
+    odeint::integrate_const(
+        odeint::make_controlled(1e-10, 1e-10, pl::partitioned::automatic<vec>()),
+        std::make_pair(coor, mom), x, 0.0, 100.0, 0.5);
     BOOST_TEST(gap(state2{x.first[0], x.second[0] / 4}, cosine(100)) < 1e-8);
-    odeint::integrate_times(odeint::make_dense_output(1e-10, 1e-10, pl::partitioned::automatic<vec>()),
-                            std::make_pair(coor, mom), x, vec{100, 50, 0}, -0.5, odeint::null_observer());
+    odeint::integrate_times(
+        odeint::make_dense_output(1e-10, 1e-10, pl::partitioned::automatic<vec>()),
+        std::make_pair(coor, mom), x, vec{100, 50, 0}, -0.5, odeint::null_observer());
     BOOST_TEST(gap(state2{x.first[0], x.second[0] / 4}, cosine(0)) < 1e-8);
 }
 

@@ -19,7 +19,8 @@ struct outcome
 };
 
 /// The errors are the largest along the run.
-outcome compare(const vec_system& system, const vec& start, double dt, int steps, double refinement = 8)
+outcome compare(const vec_system& system, const vec& start, double dt, int steps,
+                double refinement = 8)
 {
     automatic stepper;
     rk4 peer;
@@ -77,7 +78,8 @@ double gas_force(const vec& q, vec& a)
 
 /// The largest error of energy(x) along a run.
 template <class Stepper, class System, class Energy>
-double energy_error(Stepper stepper, const System& system, pair_state x, double dt, std::size_t steps, const Energy& energy)
+double energy_error(Stepper stepper, const System& system, pair_state x, double dt,
+                    std::size_t steps, const Energy& energy)
 {
     const double initial = energy(x);
     double worst = 0;
@@ -94,7 +96,9 @@ BOOST_AUTO_TEST_SUITE(fixed_step)
 BOOST_AUTO_TEST_CASE(a_smooth_force_gets_the_symmetric_method)
 {
     for (const double angle : {0.1, 1.0, 2.0}) {
-        const outcome found = compare(uncoupled{[](double q, double, double) { return -std::sin(q); }}, {angle, 0}, 0.05, 2000, 2);
+        const outcome found =
+            compare(uncoupled{[](double q, double, double) { return -std::sin(q); }}, {angle, 0},
+                    0.05, 2000, 2);
         BOOST_TEST(found.error < found.rk4_error / 100);
         BOOST_TEST(found.evaluations <= 1.1);
         BOOST_TEST(found.counts.symmetric_steps == 1993U);
@@ -105,10 +109,19 @@ BOOST_AUTO_TEST_CASE(any_other_smooth_system_gets_the_adams_method)
 {
     const std::vector<std::pair<vec_system, vec>> systems = {
         {uncoupled{[](double q, double v, double) { return -q - 0.15 * v; }}, {1, 0}},
-        {[](const vec& x, vec& d, double) { d = {x[2], x[3], x[3], -x[2]}; }, {1, 0, 0, 1}},
-        {[](const vec& x, vec& d, double) { d = {x[1] * x[2], -x[0] * x[2], -0.51 * x[0] * x[1]}; }, {0, 0.5, 0.5}},
+        {[](const vec& x, vec& d, double) {
+             d = {x[2], x[3], x[3], -x[2]};
+         },
+         {1, 0, 0, 1}},
+        {[](const vec& x, vec& d, double) {
+             d = {x[1] * x[2], -x[0] * x[2], -0.51 * x[0] * x[1]};
+         },
+         {0, 0.5, 0.5}},
         // The mass is not constant, which one state cannot show.
-        {[](const vec& x, vec& d, double t) { d = {x[1] / (1 + t / 100), -x[0]}; }, {1, 0}}};
+        {[](const vec& x, vec& d, double t) {
+             d = {x[1] / (1 + t / 100), -x[0]};
+         },
+         {1, 0}}};
     for (const auto& [system, start] : systems)
         for (const double dt : {0.1, 0.03}) {
             const outcome found = compare(system, start, dt, 1000, 2);
@@ -124,8 +137,10 @@ BOOST_AUTO_TEST_CASE(rough_overdamped_or_coarse_problems_do_as_well_as_with_rung
         return (q < 2.5 ? 48 * std::pow(q, -13) - 24 * std::pow(q, -7) : 0) - 0.1 * q;
     }};
     const uncoupled contact{[](double q, double, double) { return 400 * std::max(-q, 0.0) - 1; }};
-    const uncoupled dry_friction{[](double q, double v, double) { return -q - std::copysign(0.02, v); }};
-    const uncoupled square_wave{[](double q, double, double t) { return std::copysign(1.0, std::sin(0.7 * t)) - q; }};
+    const uncoupled dry_friction{
+        [](double q, double v, double) { return -q - std::copysign(0.02, v); }};
+    const uncoupled square_wave{
+        [](double q, double, double t) { return std::copysign(1.0, std::sin(0.7 * t)) - q; }};
     const uncoupled overdamped{[](double q, double v, double) { return -q - 25 * v; }};
     for (const double dt : {0.005, 0.02})
         for (const uncoupled& system : {cut_off, contact, dry_friction, square_wave})
@@ -142,7 +157,9 @@ BOOST_AUTO_TEST_CASE(a_force_that_the_caller_sets_is_held_over_the_step)
     for (const double gain : {1.0, 1e-3, 1e-7})
         for (const int onset : {0, 500}) {
             double held = 0;
-            const vec_system system = [&](const vec& x, vec& d, double) { d = {x[1], held - (1 - gain) * x[0]}; };
+            const vec_system system = [&](const vec& x, vec& d, double) {
+                d = {x[1], held - (1 - gain) * x[0]};
+            };
             const auto run = [&](auto&& stepper) {
                 vec x = {1, 0};
                 for (int i = 0; i < 2000; ++i) {
@@ -161,7 +178,8 @@ BOOST_AUTO_TEST_CASE(a_force_that_the_caller_sets_is_held_over_the_step)
 BOOST_AUTO_TEST_CASE(noise_and_kicks_cost_little)
 {
     dice random(1);
-    const uncoupled noisy{[&](double q, double, double) { return random.between(-1e-3, 1e-3) - q; }};
+    const uncoupled noisy{
+        [&](double q, double, double) { return random.between(-1e-3, 1e-3) - q; }};
     automatic stepper;
     BOOST_TEST(gap(after_steps(std::ref(stepper), noisy, {1, 0}, 0.01, 2000), cosine(20)) < 1e-3);
     BOOST_TEST(stepper.statistics().evaluations < 4.2 * 2000);
@@ -186,8 +204,9 @@ BOOST_AUTO_TEST_CASE(a_resonant_step_does_no_damage)
     for (const std::size_t per_orbit : {60U, 30U * 3, 50U}) {
         vec x = pericentre(0.05);
         double worst = 0;
-        odeint::integrate_n_steps(automatic(), kepler, x, 0.0, 2 * pi / static_cast<double>(per_orbit), 3000 * per_orbit,
-                                  [&](const vec& y, double) { worst = std::max(kepler_energy_error(y), worst); });
+        odeint::integrate_n_steps(
+            automatic(), kepler, x, 0.0, 2 * pi / static_cast<double>(per_orbit), 3000 * per_orbit,
+            [&](const vec& y, double) { worst = std::max(kepler_energy_error(y), worst); });
         BOOST_TEST(worst < 1e-5);
     }
 }
@@ -214,9 +233,10 @@ BOOST_AUTO_TEST_CASE(output_times_cost_no_accuracy)
                 t *= direction;
             automatic stepper;
             vec x = {1, 0};
-            odeint::integrate_times(std::ref(stepper), system, x, times, 0.02 * direction, [&](const vec& y, double t) {
-                BOOST_TEST(gap(y, reference(system, {1, 0}, 0, t, 0.05)) < 1e-12);
-            });
+            odeint::integrate_times(
+                std::ref(stepper), system, x, times, 0.02 * direction, [&](const vec& y, double t) {
+                    BOOST_TEST(gap(y, reference(system, {1, 0}, 0, t, 0.05)) < 1e-12);
+                });
             BOOST_TEST(stepper.statistics().starting_steps < 12U);
             BOOST_TEST(stepper.statistics().fallback_steps == 0U);
         }
@@ -226,7 +246,8 @@ BOOST_AUTO_TEST_CASE(a_hot_chain_keeps_its_energy_like_the_symplectic_stepper)
 {
     const auto force = [](const vec& q, vec& a) {
         for (std::size_t i = 0; i < q.size(); ++i)
-            a[i] = problems::fpu_chain::force(i > 0 ? q[i - 1] : 0, q[i], i + 1 < q.size() ? q[i + 1] : 0);
+            a[i] = problems::fpu_chain::force(i > 0 ? q[i - 1] : 0, q[i],
+                                              i + 1 < q.size() ? q[i + 1] : 0);
     };
     const auto energy = [](const pair_state& x) {
         vec flat = x.first;
@@ -240,7 +261,8 @@ BOOST_AUTO_TEST_CASE(a_hot_chain_keeps_its_energy_like_the_symplectic_stepper)
             for (double& p : x.second)
                 p = heat * random.between(-1, 1);
             BOOST_TEST(energy_error(paired(), force, x, dt, 10000, energy) <=
-                       3 * energy_error(odeint::symplectic_rkn_sb3a_mclachlan<vec>(), force, x, dt, 10000, energy));
+                       3 * energy_error(odeint::symplectic_rkn_sb3a_mclachlan<vec>(), force, x, dt,
+                                        10000, energy));
         }
 }
 
@@ -249,7 +271,8 @@ BOOST_AUTO_TEST_CASE(a_gas_keeps_its_energy_like_verlet)
     const auto system = [](const vec& q, const vec&, vec& a, double) { gas_force(q, a); };
     const auto energy = [](const pair_state& x) {
         vec a = x.first;
-        return gas_force(x.first, a) + std::inner_product(x.second.begin(), x.second.end(), x.second.begin(), 0.0) / 2;
+        return gas_force(x.first, a) +
+               std::inner_product(x.second.begin(), x.second.end(), x.second.begin(), 0.0) / 2;
     };
     dice random(3);
     pair_state x;
@@ -270,10 +293,15 @@ BOOST_AUTO_TEST_CASE(pair_systems_of_every_kind_run)
 {
     using half = std::function<void(const vec&, vec&)>;
     const half springs = [](const vec& q, vec& d) { d = {-q[0], -q[1]}; };
-    const std::vector<half> rates = {
-        [](const vec& p, vec& d) { d = {p[0] / 2, p[1] / 3}; },
-        [](const vec& p, vec& d) { d = {2 * p[0] + p[1], p[0] + 2 * p[1]}; },
-        [](const vec& p, vec& d) { d = {p[0] / std::hypot(1, p[0]), p[1]}; }};
+    const std::vector<half> rates = {[](const vec& p, vec& d) {
+                                         d = {p[0] / 2, p[1] / 3};
+                                     },
+                                     [](const vec& p, vec& d) {
+                                         d = {2 * p[0] + p[1], p[0] + 2 * p[1]};
+                                     },
+                                     [](const vec& p, vec& d) {
+                                         d = {p[0] / std::hypot(1, p[0]), p[1]};
+                                     }};
     for (std::size_t kind = 0; kind < rates.size(); ++kind) {
         const vec exact = reference(
             [&](const vec& x, vec& d, double) {
@@ -282,21 +310,25 @@ BOOST_AUTO_TEST_CASE(pair_systems_of_every_kind_run)
             },
             {1, 0, 0, 1}, 0, 10);
         pair_state x{{1, 0}, {0, 1}};
-        odeint::integrate_n_steps(paired(), std::make_pair(rates[kind], springs), x, 0.0, 0.02, 500);
+        odeint::integrate_n_steps(paired(), std::make_pair(rates[kind], springs), x, 0.0, 0.02,
+                                  500);
         BOOST_TEST(gap(x.first, vec{exact[0], exact[1]}) < (kind < 2 ? 1e-12 : 1e-9));
     }
 
     pair_state x{{1}, {0}};
     const uncoupled damped{[](double q, double v, double) { return -q - 0.15 * v; }};
     odeint::integrate_n_steps(
-        paired(), [&](const vec& q, const vec& v, vec& a, double t) { a[0] = damped.force(q[0], v[0], t); }, x, 0.0, 0.05, 200);
+        paired(),
+        [&](const vec& q, const vec& v, vec& a, double t) { a[0] = damped.force(q[0], v[0], t); },
+        x, 0.0, 0.05, 200);
     BOOST_TEST(std::abs(x.first[0] - reference(damped, {1, 0}, 0, 10)[0]) < 1e-11);
 }
 
 BOOST_AUTO_TEST_CASE(a_failure_leaves_the_state_as_it_was)
 {
     for (const double onset : {-1.0, 0.22, 5.02}) {
-        const uncoupled broken{[=](double q, double, double t) { return t < onset ? -q : std::nan(""); }};
+        const uncoupled broken{
+            [=](double q, double, double t) { return t < onset ? -q : std::nan(""); }};
         automatic stepper;
         vec x = {1, 0};
         int i = 0;
@@ -311,7 +343,11 @@ BOOST_AUTO_TEST_CASE(a_failure_leaves_the_state_as_it_was)
         stepper.do_step(oscillator, x, 0.05 * i, 0.05);
         BOOST_TEST(gap(x, cosine(0.05 * (i + 1))) < 1e-8);
     }
-    check_refusal<pl::argument_error>([] { after_steps(automatic(std::nan("")), oscillator, {1, 0}, 0.1, 1); }, {"frequency"});
+    check_refusal<pl::argument_error>(
+        [] {
+            after_steps(automatic(std::nan("")), oscillator, {1, 0}, 0.1, 1);
+        },
+        {"frequency"});
 }
 
 BOOST_AUTO_TEST_CASE(random_systems_are_never_much_worse_than_with_runge_kutta4)

@@ -65,9 +65,11 @@ BOOST_AUTO_TEST_CASE(a_user_keeps_their_tolerance)
     for (const problem& p : catalogue())
         for (const double tolerance : {1e-6, 1e-9, 1e-12}) {
             long count = 0;
-            const double peer = std::max(error_of<odeint::runge_kutta_dopri5<vec>>(p, tolerance, count),
-                                         error_of<odeint::runge_kutta_fehlberg78<vec>>(p, tolerance, count));
-            BOOST_TEST(error_of<automatic>(p, tolerance, count) <= 3 * peer, p.name << " at " << tolerance);
+            const double peer =
+                std::max(error_of<odeint::runge_kutta_dopri5<vec>>(p, tolerance, count),
+                         error_of<odeint::runge_kutta_fehlberg78<vec>>(p, tolerance, count));
+            BOOST_TEST(error_of<automatic>(p, tolerance, count) <= 3 * peer,
+                       p.name << " at " << tolerance);
         }
 }
 
@@ -89,7 +91,8 @@ BOOST_AUTO_TEST_CASE(eight_digits_take_a_fraction_of_fehlbergs_evaluations)
                 counts.clear();
         }
         BOOST_REQUIRE(counts.size() == 3U);
-        BOOST_TEST(static_cast<double>(counts[0]) <= limits[i].first * limits[i].second, p.name << ": " << counts[0]);
+        BOOST_TEST(static_cast<double>(counts[0]) <= limits[i].first * limits[i].second,
+                   p.name << ": " << counts[0]);
     }
 }
 
@@ -97,10 +100,11 @@ BOOST_AUTO_TEST_CASE(the_energy_of_a_long_run_does_not_drift)
 {
     vec x = pericentre(0.05);
     std::array<double, 2> worst{};
-    odeint::integrate_adaptive(controlled(1e-10), kepler, x, 0.0, 20000 * pi, 0.1, [&](const vec& y, double t) {
-        double& part = worst[t < 2000 * pi ? 0 : 1];
-        part = std::max(kepler_energy_error(y), part);
-    });
+    odeint::integrate_adaptive(controlled(1e-10), kepler, x, 0.0, 20000 * pi, 0.1,
+                               [&](const vec& y, double t) {
+                                   double& part = worst[t < 2000 * pi ? 0 : 1];
+                                   part = std::max(kepler_energy_error(y), part);
+                               });
     BOOST_TEST(worst[0] < 1e-8);
     BOOST_TEST(worst[1] <= 3 * worst[0]);
 }
@@ -111,8 +115,10 @@ BOOST_AUTO_TEST_CASE(jumps_kinks_and_pulses_meet_the_tolerance)
     using shape = std::function<double(double)>;
     const std::vector<std::pair<shape, shape>> forces = {
         {[](double s) { return s > 0 ? 1 : 0; }, [](double s) { return 1 - std::cos(s); }},
-        {[](double s) { return s > 0 ? 1e-5 : 0; }, [](double s) { return 1e-5 * (1 - std::cos(s)); }},
-        {[](double s) { return s > 0 ? 1e4 : 0; }, [](double s) { return 1e4 * (1 - std::cos(s)); }},
+        {[](double s) { return s > 0 ? 1e-5 : 0; },
+         [](double s) { return 1e-5 * (1 - std::cos(s)); }},
+        {[](double s) { return s > 0 ? 1e4 : 0; },
+         [](double s) { return 1e4 * (1 - std::cos(s)); }},
         {[](double s) { return std::max(s, 0.0); }, [](double s) { return s - std::sin(s); }},
         {[](double s) { return std::exp(-25 * s * s); },
          [](double s) { return std::sqrt(pi) / 5 * std::exp(-0.01) * std::sin(s); }}};
@@ -120,10 +126,13 @@ BOOST_AUTO_TEST_CASE(jumps_kinks_and_pulses_meet_the_tolerance)
         for (const double tolerance : {1e-5, 1e-8, 1e-11})
             for (const double onset : {4.321, 40.0, 77.7})
                 for (const double damping : {0.0, 1e-13}) {
-                    const uncoupled system{[&, &f = force](double q, double v, double t) { return f(t - onset) - q - damping * 1e3 * v * tolerance; }};
+                    const uncoupled system{[&, &f = force](double q, double v, double t) {
+                        return f(t - onset) - q - damping * 1e3 * v * tolerance;
+                    }};
                     auto stepper = controlled(tolerance);
                     const double exact = std::cos(onset + 5) + response(5);
-                    BOOST_TEST(std::abs(solve(std::ref(stepper), system, {1, 0}, onset + 5)[0] - exact) < 20 * tolerance * (1 + std::abs(exact)));
+                    BOOST_TEST(std::abs(solve(std::ref(stepper), system, {1, 0}, onset + 5)[0] -
+                                        exact) < 20 * tolerance * (1 + std::abs(exact)));
                     BOOST_TEST(stepper.statistics().evaluations < 2000U);
                 }
 }
@@ -140,13 +149,15 @@ BOOST_AUTO_TEST_CASE(a_stiff_or_sticking_system_still_runs)
 {
     const uncoupled overdamped{[](double q, double v, double) { return -q - 1000 * v; }};
     const uncoupled sticking{[](double q, double v, double) { return -q - std::copysign(0.3, v); }};
-    for (const auto& [system, tolerance] : {std::pair(overdamped, 1e-8), std::pair(sticking, 1e-4)}) {
+    for (const auto& [system, tolerance] :
+         {std::pair(overdamped, 1e-8), std::pair(sticking, 1e-4)}) {
         // While it sticks, every step has a jump. dopri5 underestimates its error there.
         long own = 0;
         long peer = 0;
         const vec x = solve(controlled(tolerance), counting(system, own), {1, 0}, 8);
-        const vec y = solve(odeint::make_controlled<odeint::runge_kutta_dopri5<vec>>(tolerance, tolerance),
-                            counting(system, peer), {1, 0}, 8);
+        const vec y =
+            solve(odeint::make_controlled<odeint::runge_kutta_dopri5<vec>>(tolerance, tolerance),
+                  counting(system, peer), {1, 0}, 8);
         BOOST_TEST(gap(x, y) < 100 * tolerance);
         BOOST_TEST(own < 30 * peer);
     }
@@ -157,7 +168,8 @@ BOOST_AUTO_TEST_CASE(the_first_dt_is_only_a_guess)
     for (const double dt : {1e-12, 1e-7, 0.1, 1e5}) {
         auto stepper = controlled(1e-10);
         vec x = {1, 0};
-        const std::size_t calls = odeint::integrate_adaptive(std::ref(stepper), oscillator, x, 0.0, 100.0, dt);
+        const std::size_t calls =
+            odeint::integrate_adaptive(std::ref(stepper), oscillator, x, 0.0, 100.0, dt);
         BOOST_TEST(gap(x, cosine(100)) < 1e-9);
         BOOST_TEST(calls > 150U);
         BOOST_TEST(stepper.statistics().evaluations < 600U);
@@ -172,7 +184,8 @@ BOOST_AUTO_TEST_CASE(either_tolerance_may_be_zero)
         auto stepper = odeint::make_controlled(absolute, relative, automatic());
         BOOST_TEST(std::abs(solve(std::ref(stepper), driven, vec(4), 10)[1] - exact) < 1e-8);
         BOOST_TEST(stepper.statistics().evaluations < 1500U);
-        BOOST_TEST(gap(solve(stepper, oscillator, {1, 0, 0, 0}, 10), vec{std::cos(10), 0, -std::sin(10), 0}) < 1e-8);
+        BOOST_TEST(gap(solve(stepper, oscillator, {1, 0, 0, 0}, 10),
+                       vec{std::cos(10), 0, -std::sin(10), 0}) < 1e-8);
     }
 }
 
@@ -184,11 +197,14 @@ BOOST_AUTO_TEST_CASE(a_named_stepper_brings_its_method_and_frequency)
         BOOST_TEST(stepper.statistics().symmetric_steps > 4 * stepper.statistics().adams_steps);
         BOOST_TEST(stepper.statistics().evaluations < most);
     };
-    for (const vec_stepper& named : {vec_stepper(1.0), vec_stepper([](double) { return 1.0; }), vec_stepper(pl::per_component({1.0}))})
+    for (const vec_stepper& named : {vec_stepper(1.0), vec_stepper([](double) { return 1.0; }),
+                                     vec_stepper(pl::per_component({1.0}))})
         check(odeint::make_controlled(1e-10, 1e-10, named), 2000);
     check(odeint::make_dense_output(1e-10, 1e-10, twelve_step(1.0)), 12000);
     // A frequency that is far off only makes it take the Adams method.
-    BOOST_TEST(gap(solve(odeint::make_controlled(1e-10, 1e-10, vec_stepper(50.0)), oscillator, {1, 0}, 100), cosine(100)) < 1e-8);
+    BOOST_TEST(gap(solve(odeint::make_controlled(1e-10, 1e-10, vec_stepper(50.0)), oscillator,
+                         {1, 0}, 100),
+                   cosine(100)) < 1e-8);
 }
 
 BOOST_AUTO_TEST_CASE(a_failure_gives_the_time_and_the_cause)
@@ -203,7 +219,8 @@ BOOST_AUTO_TEST_CASE(a_failure_gives_the_time_and_the_cause)
         double t_before = 0;
         check_refusal<decltype(error)>(
             [&] {
-                for (double dt = 0.01; t < 100; stepper.try_step(counting(system, evaluations), x, t, dt))
+                for (double dt = 0.01; t < 100;
+                     stepper.try_step(counting(system, evaluations), x, t, dt))
                     std::tie(before, t_before) = std::tie(x, t);
             },
             words);
@@ -213,25 +230,36 @@ BOOST_AUTO_TEST_CASE(a_failure_gives_the_time_and_the_cause)
     const pl::non_finite_error non_finite("");
     for (const double tolerance : {1e-3, 1e-7, 1e-12}) {
         // The fall ends at t = pi / sqrt(8).
-        fails(pl::step_size_error(""), uncoupled{[](double q, double, double) { return -q / std::pow(std::abs(q), 3); }},
+        fails(pl::step_size_error(""),
+              uncoupled{[](double q, double, double) { return -q / std::pow(std::abs(q), 3); }},
               tolerance, tolerance, {"singular", "t = 1.11"});
-        fails(pl::step_size_error(""), [](const vec& x, vec& d, double) { d = {x[0] * x[0], 0}; }, tolerance, tolerance, {"singular", "t = "});
-        fails(non_finite, uncoupled{[](double q, double, double t) { return t < 50 ? -q : std::nan(""); }}, tolerance, tolerance, {"finite", "t = 50"});
-        fails(non_finite, uncoupled{[](double q, double, double) { return std::sqrt(q) - 2; }}, tolerance, tolerance, {"finite", "t = 1.3"});
-        fails(non_finite, uncoupled{[](double, double, double t) { return t > 0 ? HUGE_VAL : 0; }}, tolerance, tolerance, {"finite", "t = 0"});
+        fails(pl::step_size_error(""),
+              [](const vec& x, vec& d, double) {
+                  d = {x[0] * x[0], 0};
+              },
+              tolerance, tolerance, {"singular", "t = "});
+        fails(non_finite,
+              uncoupled{[](double q, double, double t) { return t < 50 ? -q : std::nan(""); }},
+              tolerance, tolerance, {"finite", "t = 50"});
+        fails(non_finite, uncoupled{[](double q, double, double) { return std::sqrt(q) - 2; }},
+              tolerance, tolerance, {"finite", "t = 1.3"});
+        fails(non_finite, uncoupled{[](double, double, double t) { return t > 0 ? HUGE_VAL : 0; }},
+              tolerance, tolerance, {"finite", "t = 0"});
     }
     fails(pl::argument_error(""), oscillator, -1e-6, 1e-6, {"negative", "t = 0"});
     fails(pl::argument_error(""), oscillator, 1e-6, std::nan(""), {"finite", "t = 0"});
     fails(pl::tolerance_error(""), oscillator, 1e-20, 1e-20, {"round-off", "t = 0"});
     fails(pl::tolerance_error(""), oscillator, 0, 0, {"round-off", "t = 0"});
-    fails(pl::tolerance_error(""), uncoupled{[](double q, double, double) { return q; }}, 1e-9, 0, {"round-off", "t = 16"});
+    fails(pl::tolerance_error(""), uncoupled{[](double q, double, double) { return q; }}, 1e-9, 0,
+          {"round-off", "t = 16"});
 }
 
 BOOST_AUTO_TEST_CASE(a_tolerance_just_above_round_off_is_served)
 {
     for (const double tolerance : {1e-15, 2e-16}) {
         auto stepper = controlled(tolerance);
-        BOOST_TEST(gap(solve(std::ref(stepper), kepler, pericentre(0.5), 2 * pi), pericentre(0.5)) < 1e-12);
+        BOOST_TEST(gap(solve(std::ref(stepper), kepler, pericentre(0.5), 2 * pi), pericentre(0.5)) <
+                   1e-12);
         BOOST_TEST(stepper.statistics().evaluations < 3000U);
     }
 }

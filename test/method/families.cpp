@@ -28,7 +28,7 @@ state errors(Stepper stepper, std::size_t steps)
     odeint::integrate_n_steps(stepper, force, x, real(0), 8 / static_cast<real>(steps), steps,
                               [&](const state& y, real t) {
                                   for (std::size_t i = 0; i < 2; ++i)
-                                      pl::detail::raise_to(worst[i], y[i] - solution(t)[i]);
+                                      pl::detail::update_max_abs(worst[i], y[i] - solution(t)[i]);
                               });
     return worst;
 }

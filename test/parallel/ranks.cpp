@@ -2,7 +2,7 @@
 
 #include "problems/distributed_chain.hpp"
 #include "support/checkpoint.hpp"
-#include "support/common.hpp"
+#include "support/reference.hpp"
 
 namespace {
 
@@ -85,11 +85,15 @@ BOOST_AUTO_TEST_CASE(a_bad_force_on_one_rank)
 {
     const std::vector<uncoupled> forces = {
         {[](double, double, double) { return std::nan(""); }},
-        {[](double q, double v, double) { return -q - 1e-9 * v; }},
+
         {[](double, double, double) -> double { throw std::range_error("off the table"); }}};
     for (const uncoupled& force : forces)
         for (const int calm : {0, 3, 6, 30})
             fixture().check_shared_failure(calm, force);
+    // These steps are probed.
+    for (const int calm : {0, 3, 6, 23})
+        fixture().check_shared_failure(calm,
+                                       {[](double q, double v, double) { return -q - 1e-6 * v; }});
 }
 
 BOOST_AUTO_TEST_CASE(a_nan_in_the_state_of_one_rank)
@@ -162,6 +166,84 @@ BOOST_AUTO_TEST_CASE(pair_states_and_gauss_legendre)
     odeint::integrate_n_steps(pl::gauss_legendre<6, state>(), collective{oscillator}, x, 0.0, 0.25,
                               12);
     BOOST_TEST(std::abs(x()[0] - (is_last ? std::cos(3) : 0)) < 1e-13);
+}
+
+BOOST_AUTO_TEST_CASE(a_reset_on_one_rank_near_time_zero)
+{
+    for (int i = 0; i < 400; ++i) {
+        if (i == 200 && is_last)
+            method.reset();
+        method.do_step(collective{oscillator}, x, -20 + 0.1 * i, 0.1);
+    }
+    BOOST_TEST(gap(x(), cosine(40)) < 1e-12);
+}
+
+BOOST_AUTO_TEST_CASE(failures_outside_the_step_itself_reach_all_ranks)
+{
+    // The nine-argument step evaluates once more, for the acceleration that it hands back.
+    state q;
+    state v;
+    state a;
+    q() = {1};
+    v() = a() = {0};
+    const auto verlet = [&](const state& y, const state&, state& out, double) {
+        out()[0] = is_last && &out == &a ? throw std::range_error("off the table") : -y()[0];
+    };
+    BOOST_CHECK_THROW(
+        pl::partitioned::phase_fitted8_d3<state>().do_step(verlet, q, v, a, q, v, a, 0.0, 0.1),
+        std::exception);
+    BOOST_TEST(q()[0] == 1);
+
+    const auto shrinking = [&](const state& y, state& d, double) {
+        d() = is_last ? vec{0} : vec{y()[1], -y()[0]};
+    };
+    check_refusal<odeint::odeint_error>(
+        [&] { pl::gauss_legendre<2, state>().do_step(shrinking, x, 0.0, 0.1); },
+        {is_last ? "size" : "another rank"});
+}
+
+BOOST_AUTO_TEST_CASE(automatic_follows_what_one_rank_needs)
+{
+    const std::vector<uncoupled> forces = {
+        oscillator,
+        {[](double q, double v, double) { return -q - 0.1 * v; }},
+        {[](double q, double, double t) { return (t > 5.01 ? 1e-3 : 0) - q; }}};
+    for (const uncoupled& force : forces) {
+        const uncoupled& own = is_last ? force : oscillator;
+        const vec exact = reference(own, reference(own, {1, 0}, 0, 5.01 - 1e-12), 5.01 + 1e-12, 30);
+        const auto check = [&](auto driven, double allowed) {
+            x() = {1, 0};
+            odeint::integrate_n_steps(std::ref(driven), collective{own}, x, 0.0, 0.05, 300);
+            if (is_last)
+                driven.reset();
+            odeint::integrate_n_steps(driven, collective{own}, x, 15.0, 0.05, 300);
+            BOOST_TEST(gap(x(), exact) < allowed);
+        };
+        check(pl::automatic<state>(), &force == &forces.back() ? 1e-4 : 1e-10);
+        check(odeint::make_controlled(1e-10, 1e-10, pl::automatic<state>()), 1e-8);
+        check(odeint::make_dense_output(1e-10, 1e-10, pl::automatic<state>()), 1e-8);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(automatic_fails_on_all_ranks_together)
+{
+    for (const double onset : {-1.0, 0.1, 20.0})
+        for (const bool throws : {false, true}) {
+            const uncoupled broken{[&](double q, double, double t) {
+                return !is_last || t < onset ? -q
+                       : throws              ? throw std::range_error("off the table")
+                                             : std::nan("");
+            }};
+            x() = {1, 0};
+            BOOST_CHECK_THROW(odeint::integrate_n_steps(pl::automatic<state>(), collective{broken},
+                                                        x, 0.0, 0.05, 500),
+                              std::exception);
+            x() = {1, 0};
+            BOOST_CHECK_THROW(odeint::integrate_adaptive(
+                                  odeint::make_controlled(1e-9, 1e-9, pl::automatic<state>()),
+                                  collective{broken}, x, 0.0, 25.0, 0.05),
+                              std::exception);
+        }
 }
 
 BOOST_AUTO_TEST_SUITE_END()

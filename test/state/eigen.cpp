@@ -51,6 +51,23 @@ BOOST_AUTO_TEST_CASE(a_matrix_product_on_a_strided_view)
     BOOST_TEST(gap(values(x), vec{std::cos(3), 0, -std::sin(3), 1}) < 1e-14);
 }
 
+BOOST_AUTO_TEST_CASE(a_map_or_ref_of_the_users_memory)
+{
+    using state = Eigen::VectorXd;
+    const auto system = [](const state& x, state& d, double) { d << x[1], -x[0]; };
+    const auto check = [&](auto stepper) {
+        vec memory = {1, 0};
+        Eigen::Map<state> map(memory.data(), 2);
+        Eigen::Ref<state> ref(map);
+        odeint::integrate_n_steps(stepper, system, map, 0.0, 0.1, 10);
+        odeint::integrate_n_steps(stepper, system, ref, 1.0, 0.1, 20);
+        BOOST_TEST(gap(memory, cosine(3)) < 1e-13);
+    };
+    check(pl::phase_fitted8_d3<state>(1.0));
+    check(pl::gauss_legendre<6, state>());
+    check(odeint::make_controlled(1e-14, 1e-14, pl::automatic<state>()));
+}
+
 BOOST_AUTO_TEST_CASE(an_output_takes_the_shape_of_the_input)
 {
     using state = Eigen::MatrixXd;

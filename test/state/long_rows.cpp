@@ -52,4 +52,31 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(every_coordinate_is_stepped_and_watched, Stepper, 
     BOOST_TEST(gap(x, exact) < 1e-14);
 }
 
+#ifdef _OPENMP
+BOOST_AUTO_TEST_CASE(the_number_of_threads_leaves_the_bits_unchanged)
+{
+    const std::size_t n = 20011;
+    const auto check = [&](const auto& stepper, double damping) {
+        const uncoupled system{
+            [=](double q, double v, double) { return -q - 0.1 * q * q * q - damping * v; }};
+        std::array<vec, 2> ends;
+        for (std::size_t i = 0; i < ends.size(); ++i) {
+            omp_set_num_threads(static_cast<int>(1 + 2 * i));
+            ends[i] = vec(2 * n);
+            for (std::size_t j = 0; j < n; ++j)
+                ends[i][j] = static_cast<double>(j % 101) / 100;
+            odeint::integrate_n_steps(stepper, system, ends[i], 0.0, 0.125, 12);
+        }
+        BOOST_TEST((ends[0] == ends[1]));
+        state2 last = {0.5, 0};
+        odeint::integrate_n_steps(odeint::runge_kutta4<state2>(), system, last, 0.0, 0.001, 1500);
+        BOOST_TEST(std::abs(ends[1][101 * 190 + 50] - last[0]) < 1e-6);
+    };
+    using automatic = pl::automatic<vec, double, vec, double, odeint::openmp_range_algebra>;
+    check(std::tuple_element_t<1, steppers>(), 0);
+    check(automatic(), 0.1);
+    check(odeint::make_controlled(1e-7, 1e-7, automatic()), 0.1);
+}
+#endif
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -69,7 +69,24 @@ using with_algebra =
 const auto coordinates = [](const auto& p) { return vec{p.x, p.y}; };
 const auto negate = [](const auto& q, auto& a) { a = -1.0 * q; };
 
+struct handle
+{
+    using iterator = vec::iterator;
+    using const_iterator = vec::iterator;
+    iterator begin() const { return values->begin(); }
+    iterator end() const { return values->end(); }
+    std::size_t size() const { return values->size(); }
+    void resize(std::size_t size) { values = std::make_shared<vec>(size); }
+
+    std::shared_ptr<vec> values = std::make_shared<vec>();
+};
+
 } // namespace
+
+template <>
+struct boost::numeric::odeint::is_resizeable<handle> : boost::true_type
+{
+};
 
 BOOST_AUTO_TEST_SUITE(user_types)
 
@@ -112,6 +129,35 @@ BOOST_AUTO_TEST_CASE(an_algebra_with_for_each3_alone)
         [](const fields& q) {
             return vec{q.u[0], q.u[1], q.w[0]};
         });
+}
+
+BOOST_AUTO_TEST_CASE(automatic_needs_no_more_of_an_algebra)
+{
+    using state = std::pair<fields, fields>;
+    check_automatic(
+        pl::partitioned::automatic<fields, fields, double, fields, fields, double,
+                                   fields_algebra>(),
+        [](const fields& q, fields& a) {
+            a = {{-q.u[0]}, {-q.w[0]}, ""};
+        },
+        state{{{1}, {3}, "q"}, {{0}, {0}, "p"}},
+        [](const state& x, double t) { return std::abs(x.first.w[0] - 3 * std::cos(t)); }, 1e-11);
+}
+
+BOOST_AUTO_TEST_CASE(a_handle_whose_copies_share_their_values)
+{
+    const auto system = [](const handle& x, handle& d, double) {
+        *d.values = {(*x.values)[1], -(*x.values)[0]};
+    };
+    const auto check = [&](auto stepper) {
+        handle x{std::make_shared<vec>(vec{1, 0})};
+        const std::shared_ptr<vec> users = x.values;
+        odeint::integrate_n_steps(stepper, system, x, 0.0, 0.1, 30);
+        BOOST_TEST(gap(*users, cosine(3)) < 1e-13);
+    };
+    check(pl::phase_fitted8_d3<handle>(1.0));
+    check(pl::dense_output(pl::phase_fitted8_d3<handle>(1.0)));
+    check(pl::gauss_legendre<6, handle>());
 }
 
 BOOST_AUTO_TEST_CASE(own_operations)

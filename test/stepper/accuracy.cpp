@@ -27,7 +27,7 @@ state2 errors(Stepper stepper, const System& system, Solution solution, double d
     odeint::integrate_n_steps(stepper, system, x, 0.0, dt, steps, [&](const auto& y, double t) {
         const auto exact = solution(t);
         for (std::size_t i = 0; i < y.size(); ++i)
-            pl::detail::raise_to(worst[2 * i / y.size()], y[i] - exact[i]);
+            pl::detail::update_max_abs(worst[2 * i / y.size()], y[i] - exact[i]);
     });
     return worst;
 }
@@ -52,7 +52,7 @@ state2 energy_errors(Stepper& stepper, kepler::state_type& x, int per_orbit, int
     for (int i = first * per_orbit; i < (first + orbits) * per_orbit; ++i) {
         stepper.do_step(kepler(), x, i * dt, dt);
         result[0] += kepler::energy_error(x) / (orbits * per_orbit);
-        pl::detail::raise_to(result[1], kepler::energy_error(x));
+        pl::detail::update_max_abs(result[1], kepler::energy_error(x));
     }
     return result;
 }

@@ -60,3 +60,27 @@ BOOST_AUTO_TEST_CASE(a_started_stepper_allocates_nothing)
             BOOST_TEST(finished == started);
         }
 }
+
+BOOST_AUTO_TEST_CASE(no_method_of_automatic_allocates_in_a_routine_step)
+{
+    const auto check = [](auto stepper, const uncoupled& system, double dt) {
+        vec x(10, 1);
+        odeint::integrate_n_steps(std::ref(stepper), std::cref(system), x, 0.0, dt, 2000);
+        const long started = allocations;
+        // A controlled stepper is copied for each output here.
+        if constexpr (std::is_same_v<decltype(stepper), pl::automatic<vec>>)
+            odeint::integrate_n_steps(std::ref(stepper), std::cref(system), x, 2000 * dt, dt, 1000);
+        else
+            odeint::integrate_n_steps(stepper, std::cref(system), x, 2000 * dt, dt, 1000);
+        return allocations - started;
+    };
+    const uncoupled damped{[](double q, double v, double) { return -q - 0.001 * v; }};
+    const auto controlled = odeint::make_controlled(1e-9, 1e-9, pl::automatic<vec>());
+    for (const uncoupled& system : {oscillator, damped}) {
+        BOOST_TEST(check(pl::automatic<vec>(), system, 0.125) == 0);
+        // The first copy clones the history.
+        BOOST_TEST(check(controlled, system, 0.125) < 20);
+    }
+    // The fallback method looks for a smooth stretch only now and then.
+    BOOST_TEST(check(pl::automatic<vec>(), oscillator, 2) < 5);
+}

@@ -38,8 +38,8 @@ BOOST_AUTO_TEST_CASE(velocity_dependence_is_refused)
         [](double q, double v, double) { return -q * std::sqrt(1 - v * v / 100); },
         [](double q, double v, double t) { return -q - (t > 0.25 ? 0.2 * v : 0); }};
     for (const force& f : forces)
-        check_refusal<pl::unsuitable_system>([&] { run(f); },
-                                             {"velocity", "pl::automatic", "runge_kutta_fehlberg78"});
+        check_refusal<pl::unsuitable_system>(
+            [&] { run(f); }, {"velocity", "pl::automatic", "runge_kutta_fehlberg78"});
 
     // At rest in equilibrium; a magnetic field; a damper between two masses that move together.
     check_refusal<pl::unsuitable_system>(
@@ -272,9 +272,7 @@ BOOST_AUTO_TEST_CASE(one_switch_turns_the_checks_off)
     stepper.set_checks(false);
     state2 x = cosine(0);
     long evaluations = 0;
-    const uncoupled jump{[](double q, double, double t) {
-        return (t > 4 ? 1 : 0) - q;
-    }};
+    const uncoupled jump{[](double q, double, double t) { return (t > 4 ? 1 : 0) - q; }};
     odeint::integrate_n_steps(std::ref(stepper), jump, x, 0.0, 0.1, 7);
     odeint::integrate_n_steps(std::ref(stepper), jump.counting(evaluations), x, 7 * 0.1, 0.1, 1000);
     BOOST_TEST(evaluations == 1000);

@@ -5,6 +5,11 @@
 
 namespace {
 
+template <class Unused>
+struct holder : odeint::runge_kutta4<state2>
+{
+};
+
 struct fixture
 {
     pl::dense_output_stepper<stepper2> dense = pl::dense_output(stepper2(1.0));
@@ -12,7 +17,7 @@ struct fixture
     double worst = 0;
     int visits = 0;
     std::function<void(const state2&, double)> observer = [this](const state2& y, double t) {
-        pl::detail::raise_to(worst, gap(y, forced_solution(t)));
+        pl::detail::update_max_abs(worst, gap(y, forced_solution(t)));
         ++visits;
     };
 
@@ -78,6 +83,36 @@ BOOST_AUTO_TEST_CASE(a_run_of_one_step_without_an_observer)
     BOOST_TEST(gap(x, forced_solution(0.1)) < 1e-14);
     odeint::integrate_const(boost::ref(dense), forced, start(), 0.0, 0.1, 0.1);
     BOOST_TEST(gap(x, forced_solution(0.1)) < 1e-14);
+}
+
+BOOST_AUTO_TEST_CASE(the_mended_driver_serves_derived_classes_and_references)
+{
+    struct derived : pl::dense_output_stepper<stepper2>
+    {};
+    odeint::integrate_const(derived(), forced, start(), 0.0, 0.02, 0.02, std::ref(observer));
+    odeint::integrate_const(std::ref(dense), forced, start(), 0.0, 0.02, 0.02, std::ref(observer));
+    BOOST_TEST(visits == 4);
+    BOOST_TEST(worst < 1e-13);
+    BOOST_TEST(gap(dense.current_state(), forced_solution(dense.current_time())) < 1e-13);
+
+    // A user's template that merely holds a dense stepper is left to odeint.
+    odeint::integrate_const(holder<decltype(dense)>(), forced, start(), 0.0, 1.0, 0.01);
+    BOOST_TEST(gap(x, forced_solution(1)) < 1e-8);
+}
+
+BOOST_AUTO_TEST_CASE(times_below_odeints_absolute_epsilon_are_right_or_explained)
+{
+    const uncoupled optical{[](double q, double, double) { return -25e28 * q; }};
+    pl::dense_output_stepper<stepper2> fast(stepper2(5e14));
+    x = {1, 0};
+    try {
+        odeint::integrate_times(fast, optical, x, vec{0, 1e-16, 2e-16, 1e-14}, 1e-16,
+                                [](const state2& y, double t) {
+                                    BOOST_TEST(std::abs(y[0] - std::cos(5e14 * t)) < 1e-12);
+                                });
+    } catch (const pl::argument_error& error) {
+        BOOST_TEST(std::string(error.what()).find("absolute epsilon") != std::string::npos);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(serves_the_iterators)

@@ -14,7 +14,7 @@ struct tracker
 {
     void operator()(const state2& x, double t) const
     {
-        pl::detail::raise_to(*worst, gap(x, solution(t - epoch)));
+        pl::detail::update_max_abs(*worst, gap(x, solution(t - epoch)));
     }
 
     double* worst;

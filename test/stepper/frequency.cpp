@@ -163,15 +163,20 @@ BOOST_AUTO_TEST_CASE(an_estimate_stays_near_the_frequencies_present)
 
 BOOST_AUTO_TEST_CASE(an_estimate_does_not_detune_a_slow_mode)
 {
-    const auto two_modes = [](const state4& x, state4& d, double) { d = {x[2], x[3], -x[0], -400 * x[1]}; };
-    const state4 x = run(pl::phase_fitted8_d3<state4>(), two_modes, state4{1, 0.01, 0, 0}, 0.03, 70000);
+    const auto two_modes = [](const state4& x, state4& d, double) {
+        d = {x[2], x[3], -x[0], -400 * x[1]};
+    };
+    const state4 x =
+        run(pl::phase_fitted8_d3<state4>(), two_modes, state4{1, 0.01, 0, 0}, 0.03, 70000);
     BOOST_TEST(std::abs(x[0] - std::cos(2100)) < 1e-10);
 }
 
 BOOST_AUTO_TEST_CASE(an_estimate_is_lowered_when_the_frequency_falls)
 {
-    const uncoupled relaxing{[](double q, double, double t) { return -(1 + 400 * std::exp(-t)) * q; }};
-    const state2 later = run(odeint::runge_kutta_fehlberg78<state2>(), relaxing, cosine(0), 0.005, 10000);
+    const uncoupled relaxing{
+        [](double q, double, double t) { return -(1 + 400 * std::exp(-t)) * q; }};
+    const state2 later =
+        run(odeint::runge_kutta_fehlberg78<state2>(), relaxing, cosine(0), 0.005, 10000);
     const double exact = later[0] * std::cos(2950) + later[1] * std::sin(2950);
     const auto error = [&](const stepper2& stepper) {
         return std::abs(run(stepper, relaxing, cosine(0), 0.03, 100000)[0] - exact);

@@ -5,7 +5,8 @@
 namespace {
 
 /// The largest error of each coordinate, over outputs every 20 steps.
-vec largest_errors(vec_stepper stepper, const vec_system& system, const std::vector<vec>& exact, double dt)
+vec largest_errors(vec_stepper stepper, const vec_system& system, const std::vector<vec>& exact,
+                   double dt)
 {
     vec x = exact[0];
     vec worst(x.size() / 2);
@@ -30,10 +31,11 @@ vec_system two_frequencies(std::size_t kind, double fast, dice& random)
     return [=](const vec& x, vec& d, double t) {
         const double first = c * x[0] + s * x[1];
         const double second = c * x[1] - s * x[0];
-        const std::array<double, 5> stiffness = {square, square, 1,
-                                                 1 + (square - 1) * std::exp(-rate * t),
-                                                 1 + (square - 1) * std::pow(std::cos(rate * t / 8), 2)};
-        const double pull = -stiffness[kind] * second + (kind == 2 ? drive * std::cos(fast * t) : 0);
+        const std::array<double, 5> stiffness = {
+            square, square, 1, 1 + (square - 1) * std::exp(-rate * t),
+            1 + (square - 1) * std::pow(std::cos(rate * t / 8), 2)};
+        const double pull =
+            -stiffness[kind] * second + (kind == 2 ? drive * std::cos(fast * t) : 0);
         d = {x[2], x[3], -c * first - s * pull, c * pull - s * first};
     };
 }
@@ -72,7 +74,8 @@ BOOST_AUTO_TEST_CASE(an_estimated_frequency_does_no_harm)
             const vec_system system = two_frequencies(seed % 5, fast, random);
             std::vector<vec> exact = {{1, random.power_of_ten(-3, 0.5), random.between(-1, 1), 0}};
             for (int n = 0; n < 100; ++n)
-                exact.push_back(reference(system, exact.back(), 20 * dt * n, 20 * dt * (n + 1), dt / 4));
+                exact.push_back(
+                    reference(system, exact.back(), 20 * dt * n, 20 * dt * (n + 1), dt / 4));
             const vec classical = largest_errors(vec_stepper(0.0), system, exact, dt);
             const vec estimated = largest_errors(vec_stepper(), system, exact, dt);
             for (std::size_t i = 0; i < 2; ++i)

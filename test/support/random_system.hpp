@@ -34,7 +34,10 @@ struct random_system
         amplitude = scale * (motion == 0 && push > 0 ? push : 1);
     }
 
-    std::size_t q(std::size_t i) const { return i / block * 2 * block + i % block + (momenta_first ? block : 0); }
+    std::size_t q(std::size_t i) const
+    {
+        return i / block * 2 * block + i % block + (momenta_first ? block : 0);
+    }
     std::size_t p(std::size_t i) const { return momenta_first ? q(i) - block : q(i) + block; }
 
     /// Whether it is of the form that the named steppers are for.

@@ -34,4 +34,23 @@ void check_pair_state(const Coor& q, const Coor& zero, Force force, Values value
     }
 }
 
+/// Runs to t = 3 with a fixed dt, with a tolerance, and with dense output. error(x, t) may then be
+/// 20 times the tolerance.
+template <class Stepper, class System, class State, class Error>
+void check_automatic(const Stepper& stepper, const System& system, const State& start,
+                     const Error& error, double tolerance)
+{
+    using time = typename Stepper::time_type;
+    const auto check = [&](auto driven) {
+        State x = start;
+        odeint::integrate_times(
+            driven, system, x, std::vector<time>{0, 1.5625, 3}, time(0.03125),
+            [&](const State& y, time t) { BOOST_TEST(error(y, t) < 20 * tolerance); });
+    };
+    const auto allowed = static_cast<typename Stepper::value_type>(tolerance);
+    check(stepper);
+    check(odeint::make_controlled(allowed, allowed, stepper));
+    check(odeint::make_dense_output(allowed, allowed, stepper));
+}
+
 #endif

@@ -77,7 +77,9 @@ void for_each_automatic_run(const Visitor& visit)
 {
     using automatic = pl::automatic<vec>;
     const flat_system harmonic = [](const vec& x, vec& d, double) { d = {x[1], -x[0]}; };
-    const flat_system damped = [](const vec& x, vec& d, double) { d = {x[1], -x[0] - 0.15 * x[1]}; };
+    const flat_system damped = [](const vec& x, vec& d, double) {
+        d = {x[1], -x[0] - 0.15 * x[1]};
+    };
     const flat_system stiff = [](const vec& x, vec& d, double) { d = {x[1], -100 * x[0]}; };
     visit("automatic_symmetric", automatic(), automatic(2.0), harmonic, vec{0.5, 0});
     visit("automatic_adams", automatic(), automatic(), damped, vec{0.5, 0});

@@ -127,12 +127,14 @@ BOOST_AUTO_TEST_CASE(short_runs_are_checked_too)
 
 BOOST_AUTO_TEST_CASE(a_kink_is_no_reason_to_refuse)
 {
-    const uncoupled kinked{[](double q, double, double t) { return (t > 5 ? std::sin(2 * (t - 5)) : 0) - q; }};
+    const uncoupled kinked{
+        [](double q, double, double t) { return (t > 5 ? std::sin(2 * (t - 5)) : 0) - q; }};
     const double exact = (2 * std::sin(15) - std::sin(30)) / 3;
     // A kink leaves the method with order 2.
     for (const std::size_t steps : {200U, 777U, 800U, 8000U}) {
         const double dt = 20.0 / static_cast<double>(steps);
-        BOOST_TEST(std::abs(after_steps(vec_stepper(), kinked, {0, 0}, dt, steps)[0] - exact) < dt * dt / 4);
+        BOOST_TEST(std::abs(after_steps(vec_stepper(), kinked, {0, 0}, dt, steps)[0] - exact) <
+                   dt * dt / 4);
     }
 }
 

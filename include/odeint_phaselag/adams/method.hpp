@@ -18,7 +18,10 @@ namespace odeint_phaselag::detail {
 /// The estimated errors of a step, for its own order and the two beside it. 1 is what is allowed.
 struct order_errors
 {
-    order_errors times(double factor) const { return {factor * lower, factor * same, factor * higher}; }
+    order_errors times(double factor) const
+    {
+        return {factor * lower, factor * same, factor * higher};
+    }
 
     double lower;
     double same;
@@ -72,8 +75,9 @@ public:
 
     /// Predicts the state at t, which is `length` ahead, and evaluates the system there.
     template <class Criterion>
-    BOOST_FORCEINLINE step_trial<order_errors> try_step(adapter& system, const time& t, const real& length,
-                                     std::size_t order, const Criterion& criterion)
+    BOOST_FORCEINLINE step_trial<order_errors> try_step(adapter& system, const time& t,
+                                                        const real& length, std::size_t order,
+                                                        const Criterion& criterion)
     {
         if (m_even <= highest_adams_order || length != m_length || order != m_order)
             prepare(length, order);
@@ -86,17 +90,21 @@ public:
         const auto [same, lower, higher, mismatch] =
             processes_of<Traits>(system).maximum(run([&](const adams_step<real>& step) {
                 return adams_check_kernel<real, Criterion>{
-                    step, criterion,
+                    step,
+                    criterion,
                     {step.rows.has_positions ? arguments.position : nullptr, arguments.momentum},
                     result};
             }));
         // The errors of the orders beside this one are in the ratio of their constants.
         const double error = m_weights.error(order);
         const auto weighted = [&](const real& size, double ratio) -> double {
-            return criterion.adams_share(error * ratio) * static_cast<double>(real(size * magnitude<real>(length)));
+            return criterion.adams_share(error * ratio) *
+                   static_cast<double>(real(size * magnitude<real>(length)));
         };
-        return {{weighted(lower, adams_error_ratios[order][0]), weighted(same, 1), weighted(higher, adams_error_ratios[order][1])},
-                !(mismatch > 0), same < (std::numeric_limits<real>::max)()};
+        return {{weighted(lower, adams_error_ratios[order][0]), weighted(same, 1),
+                 weighted(higher, adams_error_ratios[order][1])},
+                !(mismatch > 0),
+                same < (std::numeric_limits<real>::max)()};
     }
 
     /// Evaluates the system again, at the corrected state. Returns the change in the force as a
@@ -105,7 +113,9 @@ public:
     BOOST_NOINLINE std::optional<double> evaluate_again(adapter& system, const time t)
     {
         const state_rows<real> arguments = system.arguments();
-        run([&](const adams_step<real>& step) { return adams_correct_kernel<real>{step, arguments}; });
+        run([&](const adams_step<real>& step) {
+            return adams_correct_kernel<real>{step, arguments};
+        });
         m_force = system.evaluate(t).force;
         const auto [change, residual] =
             processes_of<Traits>(system).maximum(run([&](const adams_step<real>& step) {
@@ -140,10 +150,12 @@ public:
     /// The state at `lapse` after the present one, from the interpolant of the force.
     void interpolate(const real& lapse, const state_rows<real>& state) const
     {
-        const adams_weights<real> weights = interpolation_weights(m_lead + static_cast<word>(lapse), lapse);
+        const adams_weights<real> weights =
+            interpolation_weights(m_lead + static_cast<word>(lapse), lapse);
         const adams_step<real> step{rows(), &weights, 0, lapse};
         for (std::size_t i = 0; i < size(); ++i) {
-            const std::array<real, 3> found = step.template extrapolate<highest_adams_order + 1>(lanes<real, 1>{i});
+            const std::array<real, 3> found =
+                step.template extrapolate<highest_adams_order + 1>(lanes<real, 1>{i});
             state.momentum[i] = step.rows.momentum()[i] + found[1];
             if (step.rows.has_positions)
                 state.position[i] = step.rows.position()[i] + found[2];
@@ -166,7 +178,9 @@ public:
         const real* difference = rows().difference((std::min)(order, m_samples - 1));
         real peak = 0;
         for (std::size_t i = 0; i < size(); ++i)
-            update_max_abs(peak, difference[i] * criterion.weight(lanes<real, 1>{i}, state(), m_form.inverse_mass(), newest_force()[i], real(0)));
+            update_max_abs(peak, difference[i] * criterion.weight(lanes<real, 1>{i}, state(),
+                                                                  m_form.inverse_mass(),
+                                                                  newest_force()[i], real(0)));
         return static_cast<double>(system.processes().maximum(peak));
     }
 
@@ -179,7 +193,9 @@ public:
         std::copy_n(rows().position(), size(), arguments.position);
         std::copy_n(rows().momentum(), size(), arguments.momentum);
         std::copy_n(system.evaluate(t).force, size(), rows().predicted_force());
-        return probe<real, time>(system, m_form.inverse_mass(), t, state(), rows().predicted_force(), m_length).passes();
+        return probe<real, time>(system, m_form.inverse_mass(), t, state(),
+                                 rows().predicted_force(), m_length)
+            .passes();
     }
 
     template <class Stream>
@@ -223,7 +239,8 @@ private:
 
     ODEINT_PHASELAG_ONE_COPY void prepare(const real length, std::size_t order)
     {
-        m_weights.compute(m_times, m_lead + static_cast<word>(length), static_cast<word>(length), order);
+        m_weights.compute(m_times, m_lead + static_cast<word>(length), static_cast<word>(length),
+                          order);
         m_length = length;
         m_order = order;
     }
@@ -235,9 +252,11 @@ private:
         if constexpr (Traits::coordinates != 0) {
             if (BOOST_LIKELY(m_form.layout.kind == equation_kind::second_order))
                 return Traits::executor::template run<real, Traits::coordinates>(
-                    size(), make(adams_step<real>{rows<Traits::coordinates>(), &m_weights, m_order, m_length}));
+                    size(), make(adams_step<real>{rows<Traits::coordinates>(), &m_weights, m_order,
+                                                  m_length}));
         }
-        return run_out_of_line<Traits>(size(), make(adams_step<real>{rows(), &m_weights, m_order, m_length}));
+        return run_out_of_line<Traits>(
+            size(), make(adams_step<real>{rows(), &m_weights, m_order, m_length}));
     }
 
     system_form<real> m_form;

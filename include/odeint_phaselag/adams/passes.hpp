@@ -50,8 +50,9 @@ struct adams_step
     BOOST_FORCEINLINE pack_t<Lanes> displacement(Lanes at) const
     {
         return at.load(rows.displacement()) +
-               length * per_mass(at, rows.inverse_mass,
-                                 Real(length * weights->integrals[order][1]) * at.load(rows.residual()));
+               length *
+                   per_mass(at, rows.inverse_mass,
+                            Real(length * weights->integrals[order][1]) * at.load(rows.residual()));
     }
 
     template <class Lanes>
@@ -84,12 +85,14 @@ struct adams_step
             if (n <= 2)
                 sum = {share, pack(once * share), pack(twice * share)};
             else
-                sum = {pack(sum[0] + share), pack(sum[1] + once * share), pack(sum[2] + twice * share)};
+                sum = {pack(sum[0] + share), pack(sum[1] + once * share),
+                       pack(sum[2] + twice * share)};
         }
         const pack mean = at.load(rows.momentum()) + length * (sums[0][2] + sums[1][2]);
-        return {pack(sums[0][0] + sums[1][0]),
-                pack(length * (sums[0][1] + sums[1][1]) + at.load(rows.momentum_error())),
-                pack(length * per_mass(at, rows.inverse_mass, mean) + at.load(rows.position_error()))};
+        return {
+            pack(sums[0][0] + sums[1][0]),
+            pack(length * (sums[0][1] + sums[1][1]) + at.load(rows.momentum_error())),
+            pack(length * per_mass(at, rows.inverse_mass, mean) + at.load(rows.position_error()))};
     }
 
     adams_rows<Real> rows;
@@ -130,12 +133,13 @@ struct adams_check_kernel
     {
         using pack = pack_t<Lanes>;
         const adams_rows<Real>& rows = step.rows;
-        
+
         const pack force = at.load(result.force);
         const pack p = at.load(state.momentum);
         const pack residual = force - at.load(rows.predicted_force());
         const pack lower = residual + step.term(at, step.order - 1);
-        const pack higher = residual - step.weights->next_value * at.load(rows.difference(step.order));
+        const pack higher =
+            residual - step.weights->next_value * at.load(rows.difference(step.order));
         pack fourth = force;
         ODEINT_PHASELAG_UNROLL
         for (std::size_t i = 0; i < 4; ++i)
@@ -182,7 +186,8 @@ struct adams_feedback_kernel
         const pack change = Lanes::abs((f - at.load(rows.predicted_force())) - residual) -
                             Real(8 * epsilon<Real>()) * Lanes::abs(f);
         const pack inverse_mass = Lanes::abs(per_mass(at, rows.inverse_mass, pack{} + 1));
-        return {Lanes::nan_to_max(inverse_mass * change), pack(inverse_mass * Lanes::abs(residual))};
+        return {Lanes::nan_to_max(inverse_mass * change),
+                pack(inverse_mass * Lanes::abs(residual))};
     }
 
     adams_rows<Real> rows;

@@ -57,7 +57,8 @@ public:
 
     /// After a step. Returns the factor on the next, which is at most most().
     template <class Most>
-    BOOST_FORCEINLINE double accept(const order_errors& errors, std::size_t samples, const Most& most)
+    BOOST_FORCEINLINE double accept(const order_errors& errors, std::size_t samples,
+                                    const Most& most)
     {
         m_worst = {(std::max)(m_worst.lower, errors.lower), (std::max)(m_worst.same, errors.same),
                    (std::max)(m_worst.higher, errors.higher)};
@@ -108,14 +109,14 @@ public:
     }
 
 private:
-    static inline const double target = TUNE(0, 0.15);
-    static inline const double too_close = TUNE(1, 0.5);
-    static inline const int holding_steps = TUNE(2, 6);
-    static inline const int measurement_interval = TUNE(3, 32);
+    static constexpr double target = 0.15;
+    static constexpr double too_close = 0.5;
+    static constexpr int holding_steps = 6;
+    static constexpr int measurement_interval = 32;
 
     bool is_stable_with_one(std::size_t order) const
     {
-        return m_feedback * static_cast<double>(1U << order) < TUNE(4, 2);
+        return m_feedback * static_cast<double>(1U << order) < 2;
     }
 
     BOOST_NOINLINE double decide(const order_errors errors, std::size_t samples, double most)
@@ -128,13 +129,14 @@ private:
 
         // An order that is a little lower is worth having if it saves the second evaluation.
         double error = worst.same;
-        const bool saves = !is_stable_with_one(m_order) && m_order > 8 && is_stable_with_one(m_order - 2);
+        const bool saves =
+            !is_stable_with_one(m_order) && m_order > 8 && is_stable_with_one(m_order - 2);
         const bool costs = is_stable_with_one(m_order) && !is_stable_with_one(m_order + 1);
         if (m_order > m_lowest_order && (worst.lower < worst.same || saves)) {
             --m_order;
             error = worst.lower;
         } else if (m_order < highest_adams_order && samples > m_order + 1 &&
-                   worst.higher < TUNE(5, 0.8) * worst.same && !(costs && m_order >= 8)) {
+                   worst.higher < 0.8 * worst.same && !(costs && m_order >= 8)) {
             ++m_order;
             error = worst.higher;
         }
@@ -145,14 +147,15 @@ private:
             return 2;
         }
         m_jump_ahead = false;
-        return factor < TUNE(6, 1.1) && error < too_close ? 1 : (std::max)(factor, 0.5);
+        return factor < 1.1 && error < too_close ? 1 : (std::max)(factor, 0.5);
     }
 
     double rise(const order_errors& errors, std::size_t samples, double most)
     {
         const bool falling = m_order == 1 || errors.same < errors.lower;
         // Each further difference is smaller by about the ratio of the last two.
-        const double next_error = m_order == 1 || !falling ? errors.same : errors.same * errors.same / errors.lower;
+        const double next_error =
+            m_order == 1 || !falling ? errors.same : errors.same * errors.same / errors.lower;
         // Widely different steps spoil the higher differences, so the order waits for the step.
         const double room = step_factor(errors.same, target, m_order);
         // While nothing happens, slow growth keeps the step from leaping over a pulse.

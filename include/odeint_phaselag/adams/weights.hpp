@@ -38,13 +38,14 @@ inline constexpr std::array<double, highest_adams_order + 2> adams_error_constan
 }();
 
 /// For each order, the constants of the one below and of the one above, over its own.
-inline constexpr std::array<std::array<double, 2>, highest_adams_order + 1> adams_error_ratios = [] {
-    std::array<std::array<double, 2>, highest_adams_order + 1> ratios{};
-    for (std::size_t k = 1; k < ratios.size(); ++k)
-        ratios[k] = {adams_error_constants[k - 1] / adams_error_constants[k],
-                     adams_error_constants[k + 1] / adams_error_constants[k]};
-    return ratios;
-}();
+inline constexpr std::array<std::array<double, 2>, highest_adams_order + 1> adams_error_ratios =
+    [] {
+        std::array<std::array<double, 2>, highest_adams_order + 1> ratios{};
+        for (std::size_t k = 1; k < ratios.size(); ++k)
+            ratios[k] = {adams_error_constants[k - 1] / adams_error_constants[k],
+                         adams_error_constants[k + 1] / adams_error_constants[k]};
+        return ratios;
+    }();
 
 /// How far each earlier sample lies behind the newest.
 template <class Real>
@@ -84,7 +85,7 @@ struct adams_weights
     BOOST_FORCEINLINE void compute(const sample_times<Real>& now, const word& reach,
                                    const word& length, std::size_t terms)
     {
-        
+
         // With u running from 1 at the start of the interval to 0 at its end, moment[q] is the
         // integral of u^q times the first i factors, each scaled to be 1 at the end.
         std::array<word, count + 1> moment;
@@ -118,7 +119,8 @@ struct adams_weights
     /// The error of a step of this order, for a length and a residual of 1.
     double error(std::size_t order) const
     {
-        // After a cut in the step the two correctors agree closely, even across a jump in the force.
+        // After a cut in the step the two correctors agree closely, even across a jump in the
+        // force.
         return (std::max)(static_cast<double>(Real(integrals[order - 1][0] - integrals[order][0])),
                           adams_error_constants[order]);
     }

@@ -33,9 +33,10 @@ void exchange_field(Archive& archive, const char* name, T& value)
         if (!Archive::is_loading::value)
             fail<checkpoint_error>("the checkpoint could not be written at its ", name,
                                    ". Check the stream.");
-        fail<checkpoint_error>("the checkpoint is truncated or damaged at its ", name,
-                               ". Use an earlier one. It may also be that no checkpoint is stored at "
-                               "this point, or that a text was written in another locale.");
+        fail<checkpoint_error>(
+            "the checkpoint is truncated or damaged at its ", name,
+            ". Use an earlier one. It may also be that no checkpoint is stored at "
+            "this point, or that a text was written in another locale.");
     }
     BOOST_CATCH_END
 }
@@ -69,7 +70,7 @@ checkpoint_header load_header(Archive& archive)
     };
     // In a binary archive each number is two words, of which the high one is zero.
     const std::uint32_t first = word("mark");
-        std::uint32_t next = word("format_version");
+    std::uint32_t next = word("format_version");
     const bool found_mark = first == checkpoint_mark || next == checkpoint_mark;
     if (!found_mark && first != 0) {
         // These may be the version and the number of steps of a text that has lost its mark.
@@ -96,8 +97,9 @@ void exchange_identity(const Exchange& exchange, std::int64_t stored_steps)
     const auto compare = [](const char* name, std::int64_t theirs, std::int64_t own,
                             const char* what) {
         if (theirs != own)
-            fail<checkpoint_error>("the checkpoint is from another ", what, ", or is truncated: its ",
-                                   name, " is ", theirs, ", and this stepper's is ", own,
+            fail<checkpoint_error>("the checkpoint is from another ", what,
+                                   ", or is truncated: its ", name, " is ", theirs,
+                                   ", and this stepper's is ", own,
                                    ". Load it into the type of stepper that saved it.");
     };
     const auto expect = [&](const char* name, std::int64_t own, const char* what) {

@@ -64,7 +64,8 @@ public:
         const Time wanted = since_grid(end);
         const Time beyond = h > 0 ? Time(wanted - h) : Time(h - wanted);
         const Time step = magnitude<Time>(h);
-        const Time slack = (std::min)(Time(epsilon<Time>() * (magnitude<Time>(end) + step)), Time(step / 16));
+        const Time slack =
+            (std::min)(Time(epsilon<Time>() * (magnitude<Time>(end) + step)), Time(step / 16));
         if (beyond < -slack)
             return {end, wanted, false, true};
         return {beyond <= slack ? end : after_grid(h), h, true, beyond <= slack};
@@ -75,7 +76,8 @@ public:
     {
         const Time step = magnitude<Time>(h);
         const Time lead = since_grid(now());
-        if (BOOST_LIKELY(on_grid && 1024 * magnitude<Time>(lead) < step && step < max_dt && step > resolution())) {
+        if (BOOST_LIKELY(on_grid && 1024 * magnitude<Time>(lead) < step && step < max_dt &&
+                         step > resolution())) {
             m_routine_dt = h - lead;
             m_longest = (std::max)(m_longest, magnitude<Time>(m_routine_dt));
             return m_routine_dt;
@@ -89,16 +91,17 @@ public:
         return h > 0 ? length : Time(-length);
     }
 
-    /// Whether to refuse a dt, so that the caller comes back with the suggested one. Any dt could be
-    /// served, but a very long one would hide the steps from an observer. And integrate_times keeps
-    /// the longest suggestion until it is refused, which would put every call off the grid.
+    /// Whether to refuse a dt, so that the caller comes back with the suggested one. Any dt could
+    /// be served, but a very long one would hide the steps from an observer. And integrate_times
+    /// keeps the longest suggestion until it is refused, which would put every call off the grid.
     BOOST_FORCEINLINE bool refuses(const Time& dt, const Time& h)
     {
         const Time length = magnitude<Time>(dt);
         const Time step = magnitude<Time>(h);
         if (BOOST_LIKELY(length <= step + resolution()))
             return false;
-        if (length <= 8 * step && !(length == m_longest && 16 * length > 17 * step + 16 * resolution()))
+        if (length <= 8 * step &&
+            !(length == m_longest && 16 * length > 17 * step + 16 * resolution()))
             return false;
         m_longest = 0;
         return true;

@@ -44,13 +44,16 @@ public:
 
     /// Serves a call. It covers the whole of dt, or `one_step` at most. If it refuses the call, it
     /// returns false. In either case it sets `next_dt`.
-    BOOST_NOINLINE bool advance(const context& c, const call_type& call, bool one_step, time& next_dt)
+    BOOST_NOINLINE bool advance(const context& c, const call_type& call, bool one_step,
+                                time& next_dt)
     {
         const bool is_routine = m_clock.is_routine(call.t, call.dt);
         const bool is_new = processes_of<Traits>(c.system).any(
             !m_is_sound || !(is_routine || m_clock.continues(call.t, call.dt)) ||
-            (!Traits::is_flat && m_signature != c.system.kind()) || !m_state.equals(call.in, c.system.values()));
-        if (BOOST_UNLIKELY(!is_routine) && !is_new && !one_step && m_clock.refuses(call.dt, static_cast<time>(m_h))) {
+            (!Traits::is_flat && m_signature != c.system.kind()) ||
+            !m_state.equals(call.in, c.system.values()));
+        if (BOOST_UNLIKELY(!is_routine) && !is_new && !one_step &&
+            m_clock.refuses(call.dt, static_cast<time>(m_h))) {
             next_dt = suggestion(c);
             return false;
         }
@@ -58,10 +61,12 @@ public:
         if (BOOST_UNLIKELY(is_new))
             start(c, call);
         else if (BOOST_UNLIKELY(c.limits.depends_on_size()))
-            c.limits.require_attainable(c.system.processes(), m_state.data(), m_state.size(), call.t);
+            c.limits.require_attainable(c.system.processes(), m_state.data(), m_state.size(),
+                                        call.t);
 
         time reached = call.end;
-        for (bool whole = is_routine && !is_new; BOOST_UNLIKELY(!step_towards(c, call.end, whole)); whole = false) {
+        for (bool whole = is_routine && !is_new; BOOST_UNLIKELY(!step_towards(c, call.end, whole));
+             whole = false) {
             const time t = m_clock.after_grid(static_cast<time>(m_lead));
             if (m_retrying || !((call.dt > 0 ? t - call.t : call.t - t) > m_clock.resolution()))
                 continue;
@@ -95,8 +100,8 @@ public:
     void transfer(Stream& stream)
     {
         stream(m_form, m_search, m_signature, m_allowed, m_method, m_change, m_policy, m_clock, m_h,
-               m_lead, m_age, m_short_steps, m_met_non_finite, m_state, m_is_sound, m_adams, m_control, m_symmetric,
-               m_resampling);
+               m_lead, m_age, m_short_steps, m_met_non_finite, m_state, m_is_sound, m_adams,
+               m_control, m_symmetric, m_resampling);
     }
 
 private:
@@ -115,7 +120,8 @@ private:
 
     BOOST_FORCEINLINE time suggestion(const context& c)
     {
-        return m_clock.suggest(static_cast<time>(m_h), m_lead == 0 && m_change == change::none, c.limits.max_dt);
+        return m_clock.suggest(static_cast<time>(m_h), m_lead == 0 && m_change == change::none,
+                               c.limits.max_dt);
     }
 
     /// Tries one step. True if the run has reached `end`, which may be known to be one `whole` step
@@ -132,13 +138,15 @@ private:
         }
         c.system.use_layout(layout());
         const auto reach = static_cast<real>(next.reach);
-        m_retrying = m_method == method_choice::symmetric ? !symmetric_step(c, next.t, reach, next.is_on_grid)
-                                                          : !adams_step(c, next.t, reach, next.is_on_grid);
+        m_retrying = m_method == method_choice::symmetric
+                         ? !symmetric_step(c, next.t, reach, next.is_on_grid)
+                         : !adams_step(c, next.t, reach, next.is_on_grid);
         return next.is_last && !m_retrying;
     }
 
     /// The step to t, which is `reach` after the newest grid point. False if it is rejected.
-    BOOST_FORCEINLINE bool adams_step(const context& c, const time& t, const real& reach, bool to_grid)
+    BOOST_FORCEINLINE bool adams_step(const context& c, const time& t, const real& reach,
+                                      bool to_grid)
     {
         const real length = reach - m_lead;
         step_trial<order_errors> trial =
@@ -155,7 +163,8 @@ private:
             return false;
         }
 
-        m_state.assign(c.system, [&](const state_rows<real>& out) { m_adams.commit(to_grid, out); });
+        m_state.assign(c.system,
+                       [&](const state_rows<real>& out) { m_adams.commit(to_grid, out); });
         const double whole = m_lead == 0 ? 1 : static_cast<double>(real(reach / length));
         move_on(reach, to_grid);
         if (to_grid) {
@@ -165,18 +174,22 @@ private:
         return true;
     }
 
-    BOOST_FORCEINLINE bool symmetric_step(const context& c, const time& t, const real& reach, bool to_grid)
+    BOOST_FORCEINLINE bool symmetric_step(const context& c, const time& t, const real& reach,
+                                          bool to_grid)
     {
         const step_trial<symmetric_errors> trial =
             to_grid ? m_symmetric.try_step(c.system, c.settings.frequency, t, criterion())
                     : m_symmetric.try_output(c.system, t, reach, criterion());
-        if (BOOST_UNLIKELY(!(trial.error.whole <= tolerance_policy::error_limit) || !trial.rate_holds)) {
+        if (BOOST_UNLIKELY(!(trial.error.whole <= tolerance_policy::error_limit) ||
+                           !trial.rate_holds)) {
             ++c.counts.rejected_steps;
             leave_symmetric(change::restart);
             return false;
         }
 
-        m_state.assign(c.system, [&](const state_rows<real>& out) { m_symmetric.commit(c.system, to_grid, out); });
+        m_state.assign(c.system, [&](const state_rows<real>& out) {
+            m_symmetric.commit(c.system, to_grid, out);
+        });
         move_on(reach, to_grid);
         if (to_grid) {
             ++c.counts.symmetric_steps;
@@ -199,7 +212,8 @@ private:
     /// A step of about this length, which the types of the state and of the time both hold.
     static real usable_step(const context& c, const real& h)
     {
-        const auto length = static_cast<real>((std::min)(static_cast<time>(magnitude<real>(h)), c.limits.max_dt));
+        const auto length =
+            static_cast<real>((std::min)(static_cast<time>(magnitude<real>(h)), c.limits.max_dt));
         return h < 0 ? real(-length) : length;
     }
 
@@ -216,7 +230,8 @@ private:
             fail_vanishing_step(m_clock.after_grid(static_cast<time>(m_lead)), m_met_non_finite);
     }
 
-    BOOST_NOINLINE void reject_adams_step(const context& c, const step_trial<order_errors> trial, const real length)
+    BOOST_NOINLINE void reject_adams_step(const context& c, const step_trial<order_errors> trial,
+                                          const real length)
     {
         ++c.counts.rejected_steps;
         m_retrying = true;
@@ -239,7 +254,8 @@ private:
             m_change = change::restart;
             return;
         }
-        const double factor = m_control.accept(errors, m_adams.samples(), [&] { return room_for_growth(c); });
+        const double factor =
+            m_control.accept(errors, m_adams.samples(), [&] { return room_for_growth(c); });
         if (layout().kind == equation_kind::second_order && !m_control.is_rising() &&
             BOOST_UNLIKELY(m_policy.is_try_due(step_size(), m_control.evaluations_per_step())) &&
             plan_symmetric(c))
@@ -261,7 +277,8 @@ private:
                              step_size() * m_adams.size_of_difference(c.system, steps, criterion());
         const double factor = m_policy.starting_factor(
             error, steps, step_size(),
-            (std::min)(static_cast<double>(real(m_adams.span() / m_h)) / (steps - 1), room_for_growth(c)));
+            (std::min)(static_cast<double>(real(m_adams.span() / m_h)) / (steps - 1),
+                       room_for_growth(c)));
         if (factor == 0 || !m_adams.ignores_velocity(c.system, m_clock.after_grid(0))) {
             m_policy.give_up(0);
             return false;
@@ -280,7 +297,8 @@ private:
         if (BOOST_UNLIKELY(factor == 0))
             return leave_symmetric(change::to_adams);
         if (BOOST_UNLIKELY(factor != 1))
-            m_resampling.plan(usable_step(c, static_cast<real>(factor) * m_h), m_resampling.steps_for(factor));
+            m_resampling.plan(usable_step(c, static_cast<real>(factor) * m_h),
+                              m_resampling.steps_for(factor));
         if (BOOST_UNLIKELY(m_resampling.is_planned()))
             gather_forces();
     }
@@ -319,7 +337,8 @@ private:
         } else if (what == change::restart) {
             restart(c, m_h, false);
         } else if (m_symmetric.start(c.system, c.settings.frequency, m_form,
-                                     m_method == method_choice::adams ? m_adams.state() : m_symmetric.state(),
+                                     m_method == method_choice::adams ? m_adams.state()
+                                                                      : m_symmetric.state(),
                                      m_resampling.forces(), m_h, m_clock.after_grid(0))) {
             m_resampling.cancel();
             m_policy.begin_window();
@@ -337,7 +356,8 @@ private:
         if (c.system.processes().any(!is_finite<real>(largest(m_state.data(), m_state.size()))))
             fail_non_finite("state", call.t);
         c.limits.require_attainable(c.system.processes(), m_state.data(), m_state.size(), call.t);
-        m_allowed = c.limits.allowed.with_floor(c.system.processes().maximum(largest(m_state.data(), m_state.size())));
+        m_allowed = c.limits.allowed.with_floor(
+            c.system.processes().maximum(largest(m_state.data(), m_state.size())));
         m_clock.start(call.t, call.dt, c.system.processes());
         m_signature = c.system.kind();
         m_search = {};
@@ -391,7 +411,8 @@ private:
     real m_lead = 0;
     /// The number of steps in the present symmetric stretch.
     std::int64_t m_age = 0;
-    /// How many changes of step in a row were rejections, or to a step that the time cannot resolve.
+    /// How many changes of step in a row were rejections, or to a step that the time cannot
+    /// resolve.
     int m_short_steps = 0;
     /// Whether the force was not finite in one of them.
     bool m_met_non_finite = false;

@@ -36,8 +36,10 @@ struct tolerance
     /// tolerance that is far below the round-off of a state of the given size.
     tolerance with_floor(const Real& size) const
     {
-        const Real least = relative * epsilon<Real>() * epsilon<Real>() * (size > 0 ? size : Real(1));
-        return {absolute > 0 ? absolute : Real(least + (std::numeric_limits<Real>::min)() * 1048576),
+        const Real least =
+            relative * epsilon<Real>() * epsilon<Real>() * (size > 0 ? size : Real(1));
+        return {absolute > 0 ? absolute
+                             : Real(least + (std::numeric_limits<Real>::min)() * 1048576),
                 relative, relative_to_step};
     }
 
@@ -58,8 +60,8 @@ template <class Real>
 struct tolerance_criterion
 {
     tolerance_criterion(const tolerance<Real>& allowed, const Real& step)
-        : absolute(allowed.absolute),
-          relative(allowed.relative), h(magnitude<Real>(step)), per_rate(allowed.relative_to_step * h)
+        : absolute(allowed.absolute), relative(allowed.relative), h(magnitude<Real>(step)),
+          per_rate(allowed.relative_to_step * h)
     {
     }
 
@@ -78,12 +80,13 @@ struct tolerance_criterion
         if (!inverse_mass)
             return h / Lanes::smaller(at_rest + per_rate * p, h * for_momentum);
         const pack per_momentum = Lanes::abs(at.load(inverse_mass));
-        return Lanes::larger(h * per_momentum / (at_rest + per_rate * per_momentum * p), 1 / for_momentum);
+        return Lanes::larger(h * per_momentum / (at_rest + per_rate * per_momentum * p),
+                             1 / for_momentum);
     }
 
     /// From the error of a step of length 1 with a residual of 1. A jump can do no more than that.
-    static double adams_share(double error) { return (std::min)(TUNE(7, 25) * error, TUNE(8, 2.0)); }
-    static inline const double symmetric_share = TUNE(9, 2);
+    static double adams_share(double error) { return (std::min)(25 * error, 2.0); }
+    static constexpr double symmetric_share = 2;
 
     Real absolute;
     Real relative;
@@ -105,8 +108,9 @@ struct smoothness_criterion
         using pack = pack_t<Lanes>;
         const pack scale = Lanes::larger(Lanes::abs(fourth), Real(Real(7) / 8) * at.load(recent));
         at.store(recent, scale);
-        const pack allowed = h * (fraction * (scale + overall) + Real(256 * epsilon<Real>()) * Lanes::abs(force)) +
-                             Real(4 * epsilon<Real>()) * Lanes::abs(at.load(state.momentum));
+        const pack allowed =
+            h * (fraction * (scale + overall) + Real(256 * epsilon<Real>()) * Lanes::abs(force)) +
+            Real(4 * epsilon<Real>()) * Lanes::abs(at.load(state.momentum));
         const Real least = (std::numeric_limits<Real>::min)() * 1048576;
         if (!state.position)
             return 1 / (allowed + least);

@@ -68,8 +68,9 @@ public:
 
     resumption resume(adapter& system, const settings_type& settings, const call_type& call)
     {
-        const real change = system.processes().maximum(
-            real(m_signature != system.kind() ? 2 : continues(system, call) ? 0 : 1));
+        const real change = system.processes().maximum(real(m_signature != system.kind() ? 2
+                                                            : continues(system, call)    ? 0
+                                                                                         : 1));
         if (change > 1 || (change > 0 && m_age >= fixed_step_policy::worthwhile_steps))
             return resumption::restart;
         if (change > 0)
@@ -151,14 +152,15 @@ private:
     BOOST_FORCEINLINE verdict try_call(adapter& system, const settings_type& settings,
                                        const call_type& call, const move_type& move)
     {
-        if (m_age % 128 == starting_steps + 1 && move.advances && !force_is_as_recorded(system, call))
+        if (m_age % 128 == starting_steps + 1 && move.advances &&
+            !force_is_as_recorded(system, call))
             return std::nullopt;
         time begin = call.t;
         time offset = m_clock.offset;
         for (bool to_grid = move.advances; to_grid || offset != move.offset; to_grid = false) {
             const time end = to_grid ? time(call.end - move.offset) : call.end;
-            const verdict error =
-                try_step(system, settings, begin, end, offset, to_grid ? m_clock.step : move.offset, to_grid);
+            const verdict error = try_step(system, settings, begin, end, offset,
+                                           to_grid ? m_clock.step : move.offset, to_grid);
             if (BOOST_UNLIKELY(!passes(error)) || !to_grid)
                 return error;
             m_force_time = begin = end;
@@ -191,8 +193,9 @@ private:
             to_grid ? m_symmetric.try_step(system, settings.frequency, end, criterion)
                     : m_symmetric.try_output(system, end, static_cast<real>(to), criterion);
         if (BOOST_UNLIKELY(!(trial.error.whole <= 1) || !trial.rate_holds))
-            return failure(trial.error.whole,  trial.is_finite && !trial.rate_holds);
-        m_state.assign(system, [&](const state_rows<real>& out) { m_symmetric.commit(system, to_grid, out); });
+            return failure(trial.error.whole, trial.is_finite && !trial.rate_holds);
+        m_state.assign(
+            system, [&](const state_rows<real>& out) { m_symmetric.commit(system, to_grid, out); });
         m_counts.symmetric_steps += to_grid ? 1 : 0;
         return trial.error.whole;
     }
@@ -265,7 +268,8 @@ private:
     }
 
     /// Chooses a multistep method, and starts it from the samples, of which the last is at t.
-    BOOST_NOINLINE bool start_multistep(adapter& system, const settings_type& settings, const time t)
+    BOOST_NOINLINE bool start_multistep(adapter& system, const settings_type& settings,
+                                        const time t)
     {
         m_one_step = {};
         recognition<real, time> found(system, m_state.rows(), t, Traits::width);
@@ -284,7 +288,8 @@ private:
         const bool ignores_velocity =
             !force_sees_momentum(m_signature) ||
             (layout().kind == equation_kind::second_order &&
-             probe<real, time>(system, m_form.inverse_mass(), t, state, m_samples[steps - 1], h()).passes());
+             probe<real, time>(system, m_form.inverse_mass(), t, state, m_samples[steps - 1], h())
+                 .passes());
         const method_choice choice = m_policy.choose(m_signature, layout().kind, ignores_velocity);
         if (choice == method_choice::fallback)
             return false;
@@ -294,7 +299,8 @@ private:
             for (std::size_t j = 0; j < steps; ++j)
                 m_adams.add_even_sample(m_samples[j]);
             m_control = adams_control::for_fixed_step(steps);
-        } else if (!m_symmetric.start(system, settings.frequency, m_form, state, m_samples, h(), t)) {
+        } else if (!m_symmetric.start(system, settings.frequency, m_form, state, m_samples, h(),
+                                      t)) {
             return false;
         }
         m_samples = {};
@@ -303,12 +309,14 @@ private:
 
     double allowed_fraction() const { return fixed_step_policy::allowed_fraction(m_signature); }
 
-    /// A step of the fallback method. The last few of a wait show whether a new start is worthwhile.
+    /// A step of the fallback method. The last few of a wait show whether a new start is
+    /// worthwhile.
     BOOST_NOINLINE void fall_back(adapter& system, const call_type& call)
     {
         if (m_wait <= static_cast<std::int64_t>(steps))
             take_sample(system, call.t);
-        if (!m_one_step.fallback(system, m_state.data(), call.t, call.end, static_cast<real>(call.dt)))
+        if (!m_one_step.fallback(system, m_state.data(), call.t, call.end,
+                                 static_cast<real>(call.dt)))
             fail_non_finite("force or the state", call.t);
         m_state.read(m_one_step.result());
         ++m_counts.fallback_steps;

@@ -30,8 +30,9 @@ struct step_limits
         if (allowed.absolute + allowed.relative * size < epsilon<Real>() * size ||
             allowed.absolute + allowed.relative == 0)
             fail<tolerance_error>("the tolerances of ", allowed.absolute, " (absolute) and ",
-                                  allowed.relative, " (relative) are below the round-off of a value of ",
-                                  size, " at t = ", t, ". Raise them, or use a more precise type.");
+                                  allowed.relative,
+                                  " (relative) are below the round-off of a value of ", size,
+                                  " at t = ", t, ". Raise them, or use a more precise type.");
     }
 
     /// Whether a state that grows can put the tolerance out of reach.
@@ -56,8 +57,9 @@ Real first_step(const communicator<Real>& processes, const tolerance<Real>& allo
     // In units of the tolerance. Their quotient is a time over which the state changes.
     std::array<Real, 2> peak{1, 0};
     for (std::size_t i = 0; i < count; ++i) {
-        const Real unit = allowed.absolute + allowed.relative * (magnitude<Real>(state[i]) +
-                                                                 longest * magnitude<Real>(derivative[i]));
+        const Real unit =
+            allowed.absolute + allowed.relative * (magnitude<Real>(state[i]) +
+                                                   longest * magnitude<Real>(derivative[i]));
         update_max_abs(peak[0], state[i] / unit);
         update_max_abs(peak[1], derivative[i] / unit);
     }
@@ -76,7 +78,8 @@ template <class Time>
     if (met_non_finite)
         fail_non_finite("force", t);
     fail<step_size_error>("the step that meets the tolerance has fallen below the rounding of the "
-                          "time at t = ", t,
+                          "time at t = ",
+                          t,
                           ". The system is singular there, as in a collision, or the type of the "
                           "time is too coarse for so long a run.");
 }

@@ -132,7 +132,10 @@ public:
     }
 
     template <class Stream>
-    void transfer(Stream& stream) { stream(m_acceleration); }
+    void transfer(Stream& stream)
+    {
+        stream(m_acceleration);
+    }
 
 private:
     static constexpr std::size_t result_row = 0;
@@ -157,7 +160,8 @@ private:
                 return run(size, {x, rows.data(), factors.data(), count, offset, out});
             };
             if (stage == method.stages)
-                return is_finite_everywhere(system, combine(0, system.values(), m_rows[result_row]));
+                return is_finite_everywhere(system,
+                                            combine(0, system.values(), m_rows[result_row]));
             const std::size_t positions = system.layout().positions();
             if constexpr (!Traits::is_flat)
                 combine(0, positions, arguments.position);
@@ -183,7 +187,8 @@ private:
         const std::size_t size = system.values() / 2;
         real peak = 0;
         for (std::size_t stage = 0;; ++stage) {
-            update_max_abs(peak, add(size, y.position, h * drifts[stage], system.rate_at(y.momentum)));
+            update_max_abs(peak,
+                           add(size, y.position, h * drifts[stage], system.rate_at(y.momentum)));
             if (stage == kicks.size())
                 return is_finite_everywhere(system, peak);
             system.gather(y, system.arguments());
@@ -215,8 +220,8 @@ private:
     /// Chooses the layout in which the functor's arguments need no copy.
     void connect(adapter& system)
     {
-        system.use_layout({system.values(),
-                           Traits::is_flat ? equation_kind::first_order : equation_kind::second_order});
+        system.use_layout({system.values(), Traits::is_flat ? equation_kind::first_order
+                                                            : equation_kind::second_order});
         m_rows.set_size(system.values());
     }
 

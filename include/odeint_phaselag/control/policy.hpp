@@ -65,8 +65,8 @@ public:
     std::int64_t give_up(signature kind, method_choice method, std::int64_t age, double error)
     {
         const bool flat = kind == signature::flat;
-        // An error that has crept over its limit, as at a resonance, would do so again. The force is
-        // still smooth, so the Adams method is tried at once.
+        // An error that has crept over its limit, as at a resonance, would do so again. The force
+        // is still smooth, so the Adams method is tried at once.
         if (method == method_choice::symmetric || method == method_choice::adams)
             m_avoids_symmetric = method == method_choice::symmetric && error < 4;
         if (flat && method == method_choice::symmetric && m_avoids_symmetric)
@@ -90,8 +90,9 @@ private:
 
     std::int64_t wait() const
     {
-        return m_failures > free_starts ? worthwhile_steps << (std::min)(m_failures - free_starts, 40)
-                                        : 0;
+        return m_failures > free_starts
+                   ? worthwhile_steps << (std::min)(m_failures - free_starts, 40)
+                   : 0;
     }
 
     int m_failures = 0;
@@ -105,8 +106,8 @@ public:
     /// A symmetric step with a larger error is rejected. One above 1 shortens the steps to come.
     static constexpr double error_limit = 4;
 
-    /// After each Adams step, which took these `evaluations`: whether to see if the symmetric method
-    /// suits.
+    /// After each Adams step, which took these `evaluations`: whether to see if the symmetric
+    /// method suits.
     BOOST_FORCEINLINE bool is_try_due(double step, int evaluations)
     {
         m_shortest = m_covered == 0 ? step : (std::min)(m_shortest, step);
@@ -120,9 +121,11 @@ public:
     /// must also suit the hardest part of the stretch just passed.
     double starting_factor(double error, std::size_t order, double step, double most)
     {
-        m_adams_cost = (std::min)(m_evaluations / m_covered, m_evaluations / static_cast<double>(m_watched) / step);
+        m_adams_cost = (std::min)(m_evaluations / m_covered,
+                                  m_evaluations / static_cast<double>(m_watched) / step);
         m_window = first_window;
-        const double factor = (std::min)(step_factor(error, target, order) * m_shortest / step, most);
+        const double factor =
+            (std::min)(step_factor(error, target, order) * m_shortest / step, most);
         // If the step has been steady, a fitted frequency may allow much more than is predicted.
         const bool steady = m_shortest * static_cast<double>(m_watched) > 0.8 * m_covered;
         return is_affordable((steady ? 2 : 1) * factor * step) ? factor : 0;
@@ -168,19 +171,22 @@ public:
     }
 
 private:
-    static inline const double target = TUNE(12, 0.3);
-    static inline const std::int64_t first_wait = TUNE(13, 24);
+    static constexpr double target = 0.3;
+    static constexpr std::int64_t first_wait = 24;
     static constexpr std::int64_t longest_wait = 4096;
     static constexpr std::int64_t first_window = 16;
     static constexpr std::int64_t seam = 8;
 
-    static double eighth_root(double x) { return std::sqrt(std::sqrt(std::sqrt(static_cast<float>(x)))); }
+    static double eighth_root(double x)
+    {
+        return std::sqrt(std::sqrt(std::sqrt(static_cast<float>(x))));
+    }
 
     /// The Adams method's energy drifts, and the symmetric method's does not. So the longer a run
     /// is, the more evaluations the symmetric method may take in comparison.
     bool is_affordable(double step) const
     {
-        return step * m_adams_cost * (m_steps < 32768 ? TUNE(16, 1.4) : 3) > 1;
+        return step * m_adams_cost * (m_steps < 32768 ? 1.4 : 3) > 1;
     }
 
     /// Every change of step spoils the symmetry, so each is based on a longer view than the last.
@@ -189,7 +195,9 @@ private:
         const double best = (std::min)({step_factor(m_worst, target, order), most, 3.0});
         // Where the error varies, the Adams method could vary its step and save this much.
         const double evenness =
-            m_worst > target / 256 ? m_difficulty / static_cast<double>(m_window) / eighth_root(m_worst) : 1;
+            m_worst > target / 256
+                ? m_difficulty / static_cast<double>(m_window) / eighth_root(m_worst)
+                : 1;
         const double factor = best > 1.15 ? best : 1;
         m_window *= 2;
         begin_window();
@@ -208,7 +216,8 @@ private:
     /// Its evaluations for a unit of time.
     double m_adams_cost = 0;
 
-    // A window of symmetric steps: its length, its largest error, and the sum of their eighth roots.
+    // A window of symmetric steps: its length, its largest error, and the sum of their eighth
+    // roots.
     std::int64_t m_window = 0;
     double m_worst = 0;
     double m_difficulty = 0;

@@ -46,8 +46,9 @@ public:
     BOOST_NOINLINE void gather(std::size_t size, const Real h, const Interpolant force_at)
     {
         while (!is_complete()) {
-            const Real lapse = static_cast<Real>(m_steps_left) * h -
-                               static_cast<Real>(static_cast<int>(Count - 1 - m_forces.count())) * m_spacing;
+            const Real lapse =
+                static_cast<Real>(m_steps_left) * h -
+                static_cast<Real>(static_cast<int>(Count - 1 - m_forces.count())) * m_spacing;
             if (lapse / h > 0)
                 break;
             force_at(lapse, m_forces.add(size));

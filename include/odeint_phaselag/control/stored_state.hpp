@@ -83,7 +83,8 @@ private:
 
     std::size_t values() const { return Traits::values != 0 ? Traits::values : size(); }
 
-    BOOST_FORCEINLINE void copy(const state_rows<const real>& from, const state_rows<real>& to) const
+    BOOST_FORCEINLINE void copy(const state_rows<const real>& from,
+                                const state_rows<real>& to) const
     {
         const std::size_t half = values() / 2;
         Traits::executor::template run<real, Traits::coordinates>(half, copy_kernel{from, to});

@@ -77,7 +77,7 @@ public:
     /// classical limit.
     double room_for_growth() const
     {
-        return TUNE(17, 0.9) * periodicity_limit<typename Method::family_type, 0>() /
+        return 0.9 * periodicity_limit<typename Method::family_type, 0>() /
                std::sqrt(static_cast<double>(m_w) + 1e-30);
     }
 
@@ -102,7 +102,8 @@ public:
         system.discard_prediction();
 
         bool stable = false;
-        const real estimate = source.kind == frequency_kind::estimated ? estimated_w(system) : real(0);
+        const real estimate =
+            source.kind == frequency_kind::estimated ? estimated_w(system) : real(0);
         system.processes().attempt([&] { stable = fit_first(source, estimate, t); });
         if (system.processes().any(!stable))
             return false;
@@ -145,17 +146,21 @@ public:
 
     /// Predicts the next grid point, which is at t, and evaluates the system there.
     template <class Criterion>
-    BOOST_FORCEINLINE step_trial<symmetric_errors> try_step(adapter& system, const source_type& source, const time& t,
-                                     const Criterion& criterion)
+    BOOST_FORCEINLINE step_trial<symmetric_errors>
+    try_step(adapter& system, const source_type& source, const time& t, const Criterion& criterion)
     {
         if (BOOST_UNLIKELY(source.kind == frequency_kind::varying) && !follow(system, source, t))
             return {{HUGE_VAL, HUGE_VAL}, true, true};
         m_method.predict(system);
         const derivative_rows<real> result = system.evaluate(t);
         m_force = result.force;
-        const auto [truncation, whole, mismatch] = processes_of<Traits>(system).maximum(m_method.run(
-            symmetric_error_pass<real, Criterion>{criterion, system.evaluated_state(), result}));
-        return {{Criterion::symmetric_share * static_cast<double>(truncation), Criterion::symmetric_share * static_cast<double>(whole)}, !(mismatch > 0), whole < (std::numeric_limits<real>::max)()};
+        const auto [truncation, whole, mismatch] =
+            processes_of<Traits>(system).maximum(m_method.run(symmetric_error_pass<real, Criterion>{
+                criterion, system.evaluated_state(), result}));
+        return {{Criterion::symmetric_share * static_cast<double>(truncation),
+                 Criterion::symmetric_share * static_cast<double>(whole)},
+                !(mismatch > 0),
+                whole < (std::numeric_limits<real>::max)()};
     }
 
     /// Takes the step that was tried, and writes the state to `out`.
@@ -172,7 +177,8 @@ public:
     /// Writes the state at t, which is `lapse` after the newest grid point, to the system's
     /// arguments. It is judged by how well the interpolant has foretold the force there.
     template <class Criterion>
-    BOOST_NOINLINE step_trial<symmetric_errors> try_output(adapter& system, const time& t, const real& lapse, const Criterion& criterion)
+    BOOST_NOINLINE step_trial<symmetric_errors>
+    try_output(adapter& system, const time& t, const real& lapse, const Criterion& criterion)
     {
         const history_rows<real, steps> rows = m_method.rows();
         m_foretold.resize(rows.size);
@@ -184,15 +190,17 @@ public:
             const lanes<real, 1> at{i};
             const real& force = result.force[i];
             update_max_abs(found[0], criterion.weight(at, state, rows.inverse_mass, force, force) *
-                                   (force - m_foretold[i]));
+                                         (force - m_foretold[i]));
             if (result.rate)
-                found[1] = at.larger(rate_mismatch(at, result.rate, rows.inverse_mass, state.momentum[i]), found[1]);
+                found[1] = at.larger(
+                    rate_mismatch(at, result.rate, rows.inverse_mass, state.momentum[i]), found[1]);
         }
         found = system.processes().maximum(found);
-        const real share = m_method.fitted.scalar()(lanes<real, 1>{0}, step_weights<Method>::velocity) * h();
-        const double error = Criterion::symmetric_share * std::abs(static_cast<double>(real(share * found[0])));
-        return {{error, error},
-                !(found[1] > 0), is_finite<real>(found[0])};
+        const real share =
+            m_method.fitted.scalar()(lanes<real, 1>{0}, step_weights<Method>::velocity) * h();
+        const double error =
+            Criterion::symmetric_share * std::abs(static_cast<double>(real(share * found[0])));
+        return {{error, error}, !(found[1] > 0), is_finite<real>(found[0])};
     }
 
     /// The force at `lapse` after the newest grid point.
@@ -228,7 +236,8 @@ private:
     bool fit_first(const source_type& source, const real& estimate, const time& t)
     {
         if (source.kind == frequency_kind::listed) {
-            const std::vector<real> each = source.w_of_each(m_method.form.layout, Traits::width, h(), t);
+            const std::vector<real> each =
+                source.w_of_each(m_method.form.layout, Traits::width, h(), t);
             m_w = largest(each.data(), each.size());
             m_frequency = source.known();
             if (!is_stable<Method>(m_w))

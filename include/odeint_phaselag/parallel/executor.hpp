@@ -120,7 +120,8 @@ struct threaded_executor
 #pragma omp parallel for schedule(static)
 #endif
         for (std::size_t c = 0; c < chunks; ++c)
-            found[c] = run_chunk<Real>(c * length, (std::min)((c + 1) * length, size), size, kernel);
+            found[c] =
+                run_chunk<Real>(c * length, (std::min)((c + 1) * length, size), size, kernel);
 
         for (std::size_t c = 1; c < chunks; ++c)
             std::transform(found[c].begin(), found[c].end(), found[0].begin(), found[0].begin(),

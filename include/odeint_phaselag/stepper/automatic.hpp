@@ -56,9 +56,9 @@ template <class Coor, class Momentum = Coor, class Value = double, class CoorDer
           class Operations =
               typename boost::numeric::odeint::operations_dispatcher<Coor>::operations_type,
           class Resizer = boost::numeric::odeint::initially_resizer>
-class automatic
-    : public detail::pair_stepper<detail::fixed_run, detail::automatic_method, Coor, Momentum, Value,
-                                  CoorDeriv, MomentumDeriv, Time, Algebra, Operations, Resizer>
+class automatic : public detail::pair_stepper<detail::fixed_run, detail::automatic_method, Coor,
+                                              Momentum, Value, CoorDeriv, MomentumDeriv, Time,
+                                              Algebra, Operations, Resizer>
 {
     using base_type = typename automatic::pair_stepper;
 
@@ -85,7 +85,8 @@ struct boost::serialization::implementation_level<odeint_phaselag::automatic<Opt
 };
 
 template <class... Options>
-struct boost::serialization::implementation_level<odeint_phaselag::partitioned::automatic<Options...>>
+struct boost::serialization::implementation_level<
+    odeint_phaselag::partitioned::automatic<Options...>>
     : boost::mpl::int_<boost::serialization::object_serializable>
 {
 };

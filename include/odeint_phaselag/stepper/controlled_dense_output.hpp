@@ -13,8 +13,7 @@ namespace odeint_phaselag::detail {
 
 /// Models odeint's dense-output stepper concept, with steps that meet a tolerance.
 template <class Stepper>
-class controlled_dense_output : public dense_base<Stepper, checkpoint_access::space_of<Stepper>>,
-                                public varying_step_mark
+class controlled_dense_output : public dense_base<Stepper, checkpoint_access::space_of<Stepper>>
 {
 public:
     using controlled_stepper_type = controller<Stepper>;
@@ -22,9 +21,12 @@ public:
     using value_type = typename Stepper::value_type;
     using time_type = typename Stepper::time_type;
 
-    explicit controlled_dense_output(const controller<Stepper>& stepper = {}) : m_stepper(stepper) {}
+    explicit controlled_dense_output(const controller<Stepper>& stepper = {}) : m_stepper(stepper)
+    {
+    }
 
-    controlled_dense_output(const value_type& absolute, const value_type& relative, const Stepper& stepper)
+    controlled_dense_output(const value_type& absolute, const value_type& relative,
+                            const Stepper& stepper)
         : m_stepper(absolute, relative, stepper)
     {
     }
@@ -66,9 +68,10 @@ public:
         const auto* run = m_stepper.run();
         this->state_at(m_stepper.space(), t, x, run ? run->clock().epoch() : time_type(0),
                        [&](const time_type& lapse, StateOut& out) {
-                           m_stepper.space().write_from_layout(
-                               out, run->layout(),
-                               [&](const state_rows<real>& rows) { run->interpolate(lapse, rows); });
+                           m_stepper.space().write_from_layout(out, run->layout(),
+                                                               [&](const state_rows<real>& rows) {
+                                                                   run->interpolate(lapse, rows);
+                                                               });
                        });
     }
 

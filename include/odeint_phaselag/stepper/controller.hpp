@@ -39,7 +39,10 @@ public:
     using stepper_category = odeint::controlled_stepper_tag;
 
     /// odeint's default tolerances.
-    controller() : controller(static_cast<value_type>(1e-6), static_cast<value_type>(1e-6), Stepper()) {}
+    controller()
+        : controller(static_cast<value_type>(1e-6), static_cast<value_type>(1e-6), Stepper())
+    {
+    }
 
     controller(const value_type& absolute, const value_type& relative, const Stepper& stepper)
         : controller(absolute, relative, 0, stepper)
@@ -84,8 +87,9 @@ public:
     }
 
     template <class System, class StateIn, class DerivIn, class StateOut>
-    odeint::controlled_step_result try_step(System system, const StateIn& in, const DerivIn& /*dxdt*/,
-                                            time_type& t, StateOut& out, time_type& dt)
+    odeint::controlled_step_result try_step(System system, const StateIn& in,
+                                            const DerivIn& /*dxdt*/, time_type& t, StateOut& out,
+                                            time_type& dt)
     {
         return try_step(std::move(system), in, t, out, dt);
     }
@@ -135,9 +139,9 @@ public:
 
 protected:
     controller(const tolerance<value_type>& allowed, const time_type& max_dt, Stepper stepper)
-        : m_stepper(std::move(stepper)),
-          m_limits{{static_cast<real>(allowed.absolute), static_cast<real>(allowed.relative),
-                    static_cast<real>(allowed.relative_to_step)}}
+        : m_stepper(std::move(stepper)), m_limits{{static_cast<real>(allowed.absolute),
+                                                   static_cast<real>(allowed.relative),
+                                                   static_cast<real>(allowed.relative_to_step)}}
     {
         m_stepper.reset();
         if (!(magnitude<time_type>(max_dt) >= 0))
@@ -165,8 +169,8 @@ private:
     std::size_t stored_values() const { return run() ? run()->layout().values : 0; }
 
     template <class System, class In, class Out>
-    BOOST_FORCEINLINE odeint::controlled_step_result step(System& system, const In& in, Out& out,
-                                                          time_type& t, time_type& dt, bool one_step)
+    BOOST_FORCEINLINE odeint::controlled_step_result
+    step(System& system, const In& in, Out& out, time_type& t, time_type& dt, bool one_step)
     {
         require_finite_times(t, dt);
         if (BOOST_UNLIKELY(dt == 0)) {
@@ -183,12 +187,13 @@ private:
         space().require_equal_halves(processes, in);
         history& past = m_history.acquire(
             [&](const history& candidate) { return candidate.run.clock().continues(t, dt); });
-        typename space_type::adapter_type& adapter = space().connect(past.adapter, system, in, processes);
+        typename space_type::adapter_type& adapter =
+            space().connect(past.adapter, system, in, processes);
 
         const std::uint64_t evaluations = adapter.evaluations();
-        const bool served =
-            past.run.advance({adapter, settings(), m_limits, m_counts},
-                             {adapter.read(in), adapter.begin_writing(out), t, dt, t + dt}, one_step, dt);
+        const bool served = past.run.advance(
+            {adapter, settings(), m_limits, m_counts},
+            {adapter.read(in), adapter.begin_writing(out), t, dt, t + dt}, one_step, dt);
         m_counts.evaluations += adapter.evaluations() - evaluations;
         if (BOOST_UNLIKELY(!served))
             return odeint::fail;

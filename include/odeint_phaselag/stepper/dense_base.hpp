@@ -17,13 +17,7 @@ namespace odeint_phaselag::detail {
 
 /// Marks the steppers whose drivers are mended in dense_drivers.hpp.
 struct dense_output_mark
-{
-};
-
-/// Marks those of them that choose their own steps.
-struct varying_step_mark
-{
-};
+{};
 
 template <class Stepper, class Space>
 class dense_base : public dense_output_mark
@@ -46,7 +40,10 @@ public:
     ~dense_base() = default;
 
     const state_type& current_state() const { return (*m_states)[m_current]; }
-    const state_type& previous_state() const { return (*m_states)[m_time == m_previous_time ? m_current : 1 - m_current]; }
+    const state_type& previous_state() const
+    {
+        return (*m_states)[m_time == m_previous_time ? m_current : 1 - m_current];
+    }
     time_type current_time() const { return m_time; }
     time_type previous_time() const { return m_previous_time; }
     time_type current_time_step() const { return m_dt; }

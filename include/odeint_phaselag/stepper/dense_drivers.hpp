@@ -1,5 +1,6 @@
 /// \file
-/// Overloads of odeint's integrate_const and integrate_n_steps for the dense-output steppers of this library.
+/// Overloads of odeint's integrate_const and integrate_n_steps for the dense-output steppers of
+/// this library.
 
 #ifndef ODEINT_PHASELAG_STEPPER_DENSE_DRIVERS_HPP
 #define ODEINT_PHASELAG_STEPPER_DENSE_DRIVERS_HPP
@@ -24,7 +25,8 @@ namespace odeint_phaselag::detail {
 /// Takes steps until the stepper has reached t, but none beyond `end`. Returns their number.
 /// check() is called after each.
 template <class Stepper, class System, class Time, class... Checker>
-std::size_t step_to(Stepper& stepper, System& system, const Time& t, const Time& end, Checker&... check)
+std::size_t step_to(Stepper& stepper, System& system, const Time& t, const Time& end,
+                    Checker&... check)
 {
     using time = typename Stepper::time_type;
     const time sign = stepper.current_time_step() < 0 ? -1 : 1;
@@ -92,11 +94,12 @@ std::size_t integrate_const_dense(Stepper& stepper, System& system, State& x, co
     return steps + added_steps;
 }
 
-/// When it runs backward, odeint's integrate_n_steps can stop short of its last output, and it never
-/// puts that output into x.
+/// When it runs backward, odeint's integrate_n_steps can stop short of its last output, and it
+/// never puts that output into x.
 template <class Stepper, class System, class State, class Time, class Observer, class... Checker>
 Time integrate_n_steps_dense(Stepper& stepper, System& system, State& x, const Time& t0,
-                             const Time& dt, std::size_t count, Observer& observer, Checker&... checker)
+                             const Time& dt, std::size_t count, Observer& observer,
+                             Checker&... checker)
 {
     const Time end = t0 + static_cast<Time>(count) * dt;
     stepper.initialize(x, t0, dt);
@@ -153,7 +156,7 @@ using if_marked = std::enable_if_t<std::is_base_of_v<Mark, unwrapped_t<Stepper>>
 
 #define ODEINT_PHASELAG_INTEGRATE_N_STEPS(TIME, STATE, ...)                                        \
     template <class Stepper, class System, class Observer, __VA_ARGS__>                            \
-    odeint_phaselag::detail::if_marked<odeint_phaselag::detail::varying_step_mark, Stepper, TIME>  \
+    odeint_phaselag::detail::if_marked<odeint_phaselag::detail::dense_output_mark, Stepper, TIME>  \
     integrate_n_steps(Stepper stepper, System system, STATE& x, TIME t0, TIME dt,                  \
                       std::size_t count, Observer observer)                                        \
     {                                                                                              \
@@ -162,7 +165,7 @@ using if_marked = std::enable_if_t<std::is_base_of_v<Mark, unwrapped_t<Stepper>>
                                        unwrap(observer));                                          \
     }                                                                                              \
     template <class Stepper, class System, class Observer, class Checker, __VA_ARGS__>             \
-    odeint_phaselag::detail::if_marked<odeint_phaselag::detail::varying_step_mark, Stepper, TIME>  \
+    odeint_phaselag::detail::if_marked<odeint_phaselag::detail::dense_output_mark, Stepper, TIME>  \
     integrate_n_steps(Stepper stepper, System system, STATE& x, TIME t0, TIME dt,                  \
                       std::size_t count, Observer observer, Checker checker)                       \
     {                                                                                              \

@@ -62,12 +62,14 @@ public:
     void calc_state(time_type t, StateOut&& x) const
     {
         const time_type epoch = m_stepper.m_run ? m_stepper.m_run->clock().epoch : time_type(0);
-        this->state_at(m_stepper.space(), t, x, epoch, [this](const time_type& lapse, StateOut& out) {
-            const typename Stepper::run_type& run = *(m_fine ? *m_fine : m_stepper).m_run;
-            m_stepper.space().write_from_layout(
-                out, run.layout(),
-                [&](const state_rows<typename Stepper::real>& rows) { run.interpolate(lapse, rows); });
-        });
+        this->state_at(
+            m_stepper.space(), t, x, epoch, [this](const time_type& lapse, StateOut& out) {
+                const typename Stepper::run_type& run = *(m_fine ? *m_fine : m_stepper).m_run;
+                m_stepper.space().write_from_layout(
+                    out, run.layout(), [&](const state_rows<typename Stepper::real>& rows) {
+                        run.interpolate(lapse, rows);
+                    });
+            });
     }
 
     /// Sizes are taken from the state given to initialize.

@@ -113,7 +113,8 @@ private:
 
         detail::owners<real, State> owners(in);
         const real earlier_peak = owners.processes().any(!continues) ? real(0) : m_peak;
-        m_peak = (std::max)(earlier_peak, solve_stages(system, owners.processes(), t, dt, earlier_peak));
+        m_peak =
+            (std::max)(earlier_peak, solve_stages(system, owners.processes(), t, dt, earlier_peak));
 
         m_last_output = m_start;
         m_error = m_carried;
@@ -145,7 +146,8 @@ private:
 
     /// One round of  L_s = h b_s f(x + sum_j mu_sj L_j).
     template <class System>
-    void iterate(System& system, const detail::communicator<real>& processes, const Time& t, const Time& dt)
+    void iterate(System& system, const detail::communicator<real>& processes, const Time& t,
+                 const Time& dt)
     {
         const std::size_t n = m_start.size();
         const tableau_type& method = tableau();
@@ -189,14 +191,16 @@ private:
                 detail::update_max_abs(peak[2], moved / size);
         }
         peak = processes.maximum(peak);
-        return {peak[0] > 0 ? real(peak[1] / peak[0]) : peak[1], peak[2], peak[0]};
+        // With excess precision, a change that repeats could seem less than its stored self.
+        return {detail::as_stored<real>(peak[0] > 0 ? real(peak[1] / peak[0]) : peak[1]),
+                detail::as_stored<real>(peak[2]), peak[0]};
     }
 
     /// Iterates until the change is zero, or is at round-off and has stopped falling. Stopping at a
     /// tolerance would leave a one-sided error, and so a drift. Returns the size of the state.
     template <class System>
-    real solve_stages(System& system, const detail::communicator<real>& processes, const Time& t, const Time& dt,
-                      const real& earlier_peak)
+    real solve_stages(System& system, const detail::communicator<real>& processes, const Time& t,
+                      const Time& dt, const real& earlier_peak)
     {
         m_increments.assign(Stages * m_start.size(), real(0));
         m_earlier.resize(m_increments.size());

@@ -23,7 +23,8 @@ namespace odeint_phaselag::detail {
 
 /// The checker keeps its tolerances private, so they are found from its verdicts on single values.
 template <class Value, class Algebra, class Operations>
-tolerance<Value> tolerance_of(const odeint::default_error_checker<Value, Algebra, Operations>& checker)
+tolerance<Value>
+tolerance_of(const odeint::default_error_checker<Value, Algebra, Operations>& checker)
 {
     using sample = std::conditional_t<std::is_same_v<Algebra, odeint::vector_space_algebra>, Value,
                                       std::array<Value, 1>>;
@@ -38,7 +39,8 @@ tolerance<Value> tolerance_of(const odeint::default_error_checker<Value, Algebra
     };
     const Value large = 1 / (epsilon<Value>() * epsilon<Value>());
     const Value absolute = allowed(0, 0);
-    return {absolute, (allowed(large, 0) - absolute) / large, (allowed(0, large) - absolute) / large};
+    return {absolute, (allowed(large, 0) - absolute) / large,
+            (allowed(0, large) - absolute) / large};
 }
 
 template <class Stepper>
@@ -65,7 +67,8 @@ struct get_controller<odeint_phaselag::automatic<Options...>>
 
 template <class Family, std::size_t Fitted, class... Options>
 struct get_controller<odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
-    : odeint_phaselag::detail::controller_for<odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
+    : odeint_phaselag::detail::controller_for<
+          odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
 {
 };
 
@@ -77,7 +80,8 @@ struct get_controller<odeint_phaselag::partitioned::automatic<Options...>>
 
 template <class Family, std::size_t Fitted, class... Options>
 struct get_controller<odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
-    : odeint_phaselag::detail::controller_for<odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
+    : odeint_phaselag::detail::controller_for<
+          odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
 {
 };
 
@@ -89,7 +93,8 @@ struct get_dense_output<odeint_phaselag::automatic<Options...>>
 
 template <class Family, std::size_t Fitted, class... Options>
 struct get_dense_output<odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
-    : odeint_phaselag::detail::dense_output_for<odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
+    : odeint_phaselag::detail::dense_output_for<
+          odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
 {
 };
 
@@ -100,8 +105,10 @@ struct get_dense_output<odeint_phaselag::partitioned::automatic<Options...>>
 };
 
 template <class Family, std::size_t Fitted, class... Options>
-struct get_dense_output<odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
-    : odeint_phaselag::detail::dense_output_for<odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
+struct get_dense_output<
+    odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
+    : odeint_phaselag::detail::dense_output_for<
+          odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
 {
 };
 
@@ -132,9 +139,11 @@ public:
 
 /// For programs that spell out the type of their dense-output stepper.
 template <class... Options, class... Control>
-class dense_output_runge_kutta<controlled_runge_kutta<odeint_phaselag::automatic<Options...>, Control...>,
-                               controlled_stepper_tag>
-    : public odeint_phaselag::detail::controlled_dense_output<odeint_phaselag::automatic<Options...>>
+class dense_output_runge_kutta<
+    controlled_runge_kutta<odeint_phaselag::automatic<Options...>, Control...>,
+    controlled_stepper_tag>
+    : public odeint_phaselag::detail::controlled_dense_output<
+          odeint_phaselag::automatic<Options...>>
 {
     using base_type = typename dense_output_runge_kutta::controlled_dense_output;
 
@@ -152,8 +161,8 @@ public:
 
 /// The checkpoint carries its own version, so the archive adds no class information.
 template <class... Options, class... Control>
-struct boost::serialization::implementation_level<
-    boost::numeric::odeint::controlled_runge_kutta<odeint_phaselag::automatic<Options...>, Control...>>
+struct boost::serialization::implementation_level<boost::numeric::odeint::controlled_runge_kutta<
+    odeint_phaselag::automatic<Options...>, Control...>>
     : boost::mpl::int_<boost::serialization::object_serializable>
 {
 };

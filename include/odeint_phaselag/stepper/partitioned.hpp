@@ -25,8 +25,9 @@ template <class Family, std::size_t Fitted, class Coor, class Momentum = Coor, c
               typename boost::numeric::odeint::operations_dispatcher<Coor>::operations_type,
           class Resizer = boost::numeric::odeint::initially_resizer>
 class symmetric_multistep
-    : public detail::pair_stepper<detail::symmetric_run, detail::method<Family, Fitted>, Coor, Momentum,
-                                  Value, CoorDeriv, MomentumDeriv, Time, Algebra, Operations, Resizer>
+    : public detail::pair_stepper<detail::symmetric_run, detail::method<Family, Fitted>, Coor,
+                                  Momentum, Value, CoorDeriv, MomentumDeriv, Time, Algebra,
+                                  Operations, Resizer>
 {
     using base_type = typename symmetric_multistep::pair_stepper;
 

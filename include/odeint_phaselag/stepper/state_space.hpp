@@ -34,11 +34,11 @@ public:
     using real = scalar_t<local_t<position_type>, Value>;
     using access_type = state_access<real, Algebra, Operations>;
     using owners_type = owners<real, position_type>;
-    using traits = state_traits<real, Time, typename algebra_traits<Algebra>::executor,
-                                (Arguments::is_flat ? 1 : 2) *
-                                    access_type::template extent<position_type>,
-                                element_width<local_t<position_type>, real>(), Arguments::is_flat,
-                                owners_type::distributed>;
+    using traits =
+        state_traits<real, Time, typename algebra_traits<Algebra>::executor,
+                     (Arguments::is_flat ? 1 : 2) * access_type::template extent<position_type>,
+                     element_width<local_t<position_type>, real>(), Arguments::is_flat,
+                     owners_type::distributed>;
     using adapter_type = functor_adapter<traits, Arguments, access_type>;
 
     explicit state_space(const Algebra& algebra) : access(algebra) {}

@@ -21,9 +21,8 @@ namespace odeint_phaselag::detail {
 
 /// Hands each call to a `Run`, and replaces the run when a call does not continue it.
 template <template <class, class> class Run, class Method, class Space>
-class stepper_base
-    : public odeint::algebra_stepper_base<typename Space::algebra_type,
-                                          typename Space::operations_type>
+class stepper_base : public odeint::algebra_stepper_base<typename Space::algebra_type,
+                                                         typename Space::operations_type>
 {
     using arguments = typename Space::arguments_type;
     using algebra_base = typename stepper_base::algebra_stepper_base;
@@ -63,7 +62,8 @@ public:
     /// estimate or a callable has given one.
     real frequency() const
     {
-        return m_settings.frequency.omega(m_run ? m_run->frequency() : m_settings.frequency.known());
+        return m_settings.frequency.omega(m_run ? m_run->frequency()
+                                                : m_settings.frequency.known());
     }
 
     /// Forgets the history. The next step is that of a new stepper.
@@ -136,7 +136,8 @@ protected:
         stepper_base next = *this;
         next.step(system, trial, trial, t, dt, t + dt);
         typename Space::owners_type owners(trial.first);
-        owners.processes().attempt([&] { unwrap(system)(trial.first, trial.second, force, t + dt); });
+        owners.processes().attempt(
+            [&] { unwrap(system)(trial.first, trial.second, force, t + dt); });
         owners.processes().any(false);
         space().assign(out, trial);
         take_run(next);

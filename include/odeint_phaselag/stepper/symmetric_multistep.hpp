@@ -27,8 +27,8 @@ template <class Family, std::size_t Fitted, class State, class Value = double, c
               typename boost::numeric::odeint::operations_dispatcher<State>::operations_type,
           class Resizer = boost::numeric::odeint::initially_resizer>
 class symmetric_multistep
-    : public detail::flat_stepper<detail::symmetric_run, detail::method<Family, Fitted>, State, Value,
-                                  Deriv, Time, Algebra, Operations, Resizer>
+    : public detail::flat_stepper<detail::symmetric_run, detail::method<Family, Fitted>, State,
+                                  Value, Deriv, Time, Algebra, Operations, Resizer>
 {
     using base_type = typename symmetric_multistep::flat_stepper;
 

@@ -42,8 +42,9 @@ std::array<Real, 2 + N % 2> filter_fully(const std::array<Real, N>& x, const Rea
     if constexpr (N <= 3)
         return x;
     else
-        return filter_fully<Shifted == 0 ? 0 : Shifted - 1>(
-            filter(x, Shifted == 0 ? Real(0) : shift), shift);
+        return filter_fully < Shifted == 0
+                   ? 0
+                   : Shifted - 1 > (filter(x, Shifted == 0 ? Real(0) : shift), shift);
 }
 
 /// Finds and reviews the frequency from a full history.
@@ -149,7 +150,10 @@ private:
         return metric > 0 ? Real(256 * epsilon<Real>() * m_peak / metric) : safe_limit<Real>();
     }
 
-    static Real power(const Real& x, std::size_t n) { return n == 0 ? Real(1) : x * power(x, n - 1); }
+    static Real power(const Real& x, std::size_t n)
+    {
+        return n == 0 ? Real(1) : x * power(x, n - 1);
+    }
 
     /// Whether the fit changes the method by more than round-off.
     static bool can_harm(const Real& w)
@@ -233,7 +237,8 @@ private:
         const Real own = (std::max)(Real(-bend[1] / rest[2]), Real(0));
         using std::sqrt;
         const Real fitted_error = power(w - own, Method::fitted) *
-                                  power(own, Method::k - Method::fitted) * level / fast / fast * age;
+                                  power(own, Method::k - Method::fitted) * level / fast / fast *
+                                  age;
         const Real fast_momentum =
             (magnitude<Real>(second[3]) + magnitude<Real>(second[2] - second[4]) / sqrt(4 * fast)) /
             (fast * sqrt(fast));

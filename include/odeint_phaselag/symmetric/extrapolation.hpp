@@ -33,8 +33,8 @@ public:
                   const step_origin<real>& origin, const time& begin, const time& end,
                   const real& omega_squared, bool checked)
         : m_system(system), m_work(work), m_begin(begin), m_end(end),
-          m_w(omega_squared * origin.h * origin.h), m_checked(checked), m_piece{origin,
-                                                                                origin.force}
+          m_w(omega_squared * origin.h * origin.h),
+          m_checked(checked), m_piece{origin, origin.force}
     {
         m_work.set_size(origin.size);
     }
@@ -132,7 +132,8 @@ private:
         derivative_rows<real> last{nullptr, m_piece.force};
         for (int step = 1; step <= count; ++step) {
             const real along = step < count ? real(static_cast<real>(step) * rule.width) : real(1);
-            update_max_abs(m_mismatch, run(substep_kernel<real>{rule, last, arguments, along, step == 1})[0]);
+            update_max_abs(m_mismatch,
+                           run(substep_kernel<real>{rule, last, arguments, along, step == 1})[0]);
             last = m_system.evaluate(
                 step < count ? time(begin + static_cast<time>(along) * (end - begin)) : end);
         }
@@ -156,8 +157,8 @@ private:
         weights_type changes = m_weights;
         for (std::size_t j = 0; j < changes.size(); ++j)
             changes[j] /= static_cast<real>(substeps(j) * substeps(j));
-        const std::array<real, 4> own = run(correction_kernel<real>{
-            m_piece, {m_columns.data(), changes.data(), changes.size()}});
+        const std::array<real, 4> own = run(
+            correction_kernel<real>{m_piece, {m_columns.data(), changes.data(), changes.size()}});
         const auto [change, motion, ratio, position, mismatch] =
             processes_of<Traits>(m_system).maximum(
                 std::array<real, 5>{own[0], own[1], own[2], own[3], m_mismatch});

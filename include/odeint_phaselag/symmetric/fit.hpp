@@ -36,7 +36,8 @@ BOOST_NOINLINE void require_stable(const Real& w, const Real& h, const Time& t)
     if (is_stable<Method>(w))
         return;
     const double limit = periodicity_limit<typename Method::family_type, Method::fitted>();
-    const double omega = std::sqrt(std::abs(static_cast<double>(w))) / std::abs(static_cast<double>(h));
+    const double omega =
+        std::sqrt(std::abs(static_cast<double>(w))) / std::abs(static_cast<double>(h));
     fail<step_size_error>("dt = ", h, " is unstable for omega = ", omega, " at t = ", t,
                           ": abs(omega dt) must be below ", limit, ". The largest stable dt is ",
                           limit / omega, ". pl::automatic takes a larger one with another method.");

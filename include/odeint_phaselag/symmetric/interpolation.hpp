@@ -58,7 +58,6 @@ public:
             state.position[i] = method.rows.position()[i] +
                                 method.displacement(at, mean, method.rows.position_error()[i]);
             state.momentum[i] = difference + h * (lag + integral[1]);
-            
         }
     }
 

@@ -77,8 +77,9 @@ public:
         for (std::size_t i = 0; i < formulas.rows.size; ++i) {
             const lanes<real, 1> at{i};
             update_max_abs(newest, per_mass(at, formulas.rows.inverse_mass,
-                                      formulas.interpolated_excess(at, formulas.forces_with(at, force), 1) -
-                                          formulas.rows.excess(0)[i]));
+                                            formulas.interpolated_excess(
+                                                at, formulas.forces_with(at, force), 1) -
+                                                formulas.rows.excess(0)[i]));
         }
         newest = system.processes().maximum(newest);
         if (m_stability.is_small(newest))

@@ -79,9 +79,10 @@ public:
     {
         interpolation<Method, real> weights;
         weights.prepare(fitted, lapse / h, past.size());
-        weights.apply(recurrence<Method, const real, typename fit_type::scalar_weights>{
-                          rows(), fitted.scalar(), h},
-                      state, nullptr);
+        weights.apply(
+            recurrence<Method, const real, typename fit_type::scalar_weights>{rows(),
+                                                                              fitted.scalar(), h},
+            state, nullptr);
     }
 
     template <class Stream>

@@ -156,7 +156,8 @@ struct recurrence
     template <class Lanes>
     pack_t<Lanes> extrapolate(Lanes at, const forces<Lanes>& f) const
     {
-        return (sum(at, offsets::next_velocity, f) - sum(at, offsets::velocity, shifted(at, {}, f))) /
+        return (sum(at, offsets::next_velocity, f) -
+                sum(at, offsets::velocity, shifted(at, {}, f))) /
                weight(at, offsets::velocity);
     }
 
@@ -239,8 +240,9 @@ struct commit_pass
 
         pack d = at.load(rows.difference());
         pack d_error = at.load(rows.difference_error());
-        const pack q_error = lost_part<pack>(
-            method.displacement(at, d, at.load(rows.position_error())), at.load(rows.position()), q);
+        const pack q_error =
+            lost_part<pack>(method.displacement(at, d, at.load(rows.position_error())),
+                            at.load(rows.position()), q);
         add_compensated(d, d_error, method.h * (f[0] + e));
 
         method.predict(at, q, q_error, d, f, next);

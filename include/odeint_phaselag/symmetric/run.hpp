@@ -6,8 +6,8 @@
 
 #include <odeint_phaselag/symmetric/clock.hpp>
 #include <odeint_phaselag/symmetric/estimate.hpp>
-#include <odeint_phaselag/symmetric/settings.hpp>
 #include <odeint_phaselag/symmetric/monitor.hpp>
+#include <odeint_phaselag/symmetric/settings.hpp>
 #include <odeint_phaselag/symmetric/starter.hpp>
 #include <odeint_phaselag/system/checks.hpp>
 #include <odeint_phaselag/system/recognition.hpp>
@@ -63,11 +63,11 @@ public:
     BOOST_FORCEINLINE bool try_routine_step(adapter& system, const settings_type& settings,
                                             const call_type& call)
     {
-        if (BOOST_UNLIKELY(!system.holds_prediction() || !system.is_direct() ||
-                           !m_clock.is_routine(call.t, call.dt) ||
-                           differs(call.in, {m_method.rows().position(),
-                                             m_method.rows().output_momentum()}) ||
-                           !step(system, settings, call.out, call.end, true)))
+        if (BOOST_UNLIKELY(
+                !system.holds_prediction() || !system.is_direct() ||
+                !m_clock.is_routine(call.t, call.dt) ||
+                differs(call.in, {m_method.rows().position(), m_method.rows().output_momentum()}) ||
+                !step(system, settings, call.out, call.end, true)))
             return false;
         m_clock.tick(call.end);
         return true;
@@ -85,8 +85,8 @@ public:
         system.use_layout(layout());
         const bool changed =
             m_has_rate != gives_rate(system.kind()) || !is_last_output(system, call.in);
-        const auto [any_changed, defect] =
-            system.processes().maximum(std::array<real, 2>{real(changed ? 1 : 0), m_monitor.defect});
+        const auto [any_changed, defect] = system.processes().maximum(
+            std::array<real, 2>{real(changed ? 1 : 0), m_monitor.defect});
         if (any_changed > 0)
             return resumption::restart;
         m_monitor.defect = defect;
@@ -129,7 +129,8 @@ public:
     template <class Stream>
     void transfer(Stream& stream)
     {
-        stream(m_method, m_starter, m_clock, m_force_time, m_age, m_frequency, m_reviews_fit, m_has_rate, m_monitor);
+        stream(m_method, m_starter, m_clock, m_force_time, m_age, m_frequency, m_reviews_fit,
+               m_has_rate, m_monitor);
     }
 
 private:
@@ -205,8 +206,9 @@ private:
             return m_frequency;
         const estimate_type estimate(system.processes(), m_method.rows(), m_monitor.peak());
         const auto age = static_cast<real>(m_age);
-        const real lower = estimate.lower_for_coordinates(
-            estimate.lower_for_slow_mode(w, force, age), m_method.rows().difference(), m_method.h, age);
+        const real lower =
+            estimate.lower_for_coordinates(estimate.lower_for_slow_mode(w, force, age),
+                                           m_method.rows().difference(), m_method.h, age);
         return lower < w ? real(lower / m_method.h / m_method.h) : m_frequency;
     }
 
@@ -215,7 +217,8 @@ private:
     {
         const history_rows<real, Method::steps> rows = m_method.rows();
         const real* momentum = m_starter ? m_starter->momentum() : rows.output_momentum();
-        return {system, rows.inverse_mass, t, {rows.position(), momentum}, rows.force(0), m_method.h};
+        return {system,        rows.inverse_mass, t, {rows.position(), momentum},
+                rows.force(0), m_method.h};
     }
 
     /// Whether the history outlives a jump in t, as it does for an autonomous system.
@@ -277,9 +280,11 @@ private:
                       " at t = ", call.t);
 
         system.use_layout(form->layout);
-        m_method = {std::move(*form), static_cast<real>(call.dt), settings.frequency.refits_often()};
+        m_method = {std::move(*form), static_cast<real>(call.dt),
+                    settings.frequency.refits_often()};
         m_starter.emplace(layout().size());
-        system.state_from(call.in, found.derivative(), {m_method.rows().position(), m_starter->momentum()});
+        system.state_from(call.in, found.derivative(),
+                          {m_method.rows().position(), m_starter->momentum()});
         system.force_from(found.derivative(), m_method.rows().force(0));
     }
 
@@ -299,11 +304,10 @@ private:
         if (m_starter && move.offset == 0) {
             std::copy_n(m_starter->momentum(), size, output.momentum);
         } else if (m_starter) {
-            if (!m_starter->predict(system, m_method,
-                                    {move.advances ? after : before, call.end,
-                                     static_cast<real>(move.offset),
-                                     settings.frequency.square_for_all(m_frequency),
-                                     settings.checked}))
+            if (!m_starter->predict(
+                    system, m_method,
+                    {move.advances ? after : before, call.end, static_cast<real>(move.offset),
+                     settings.frequency.square_for_all(m_frequency), settings.checked}))
                 return resumption::other_layout;
             std::copy_n(system.arguments().position, size, output.position);
             std::copy_n(system.arguments().momentum, size, output.momentum);
@@ -324,9 +328,9 @@ private:
         real frequency = m_frequency;
         if (source.kind == frequency_kind::varying)
             frequency = frequency_at(system, source, completes ? centre(t) : before);
-        if (!m_starter->predict(system, m_method,
-                                {before, t, m_method.h, source.square_for_all(frequency),
-                                 settings.checked}))
+        if (!m_starter->predict(
+                system, m_method,
+                {before, t, m_method.h, source.square_for_all(frequency), settings.checked}))
             return false;
         const derivative_rows<real> result = system.evaluate(t);
         if (!check(system, result, t))

@@ -101,7 +101,8 @@ public:
         if (defect <= m_limit || is_rising(system.processes(), rows, motion))
             return;
         if (motion.below_round_off(defect, h) ||
-            (may_be_round_off<real>(motion.length(h)) && force_ignores_perturbation(system, rows, t)) ||
+            (may_be_round_off<real>(motion.length(h)) &&
+             force_ignores_perturbation(system, rows, t)) ||
             defect <= explained_by_noise(system, method, t, age)) {
             update_max_abs(m_noise_allowance, 4 * defect);
             return update_limit();
@@ -118,7 +119,7 @@ public:
     void transfer(Stream& stream)
     {
         stream(m_peak, m_kink_allowance, m_noise_allowance);
- update_limit();
+        update_limit();
     }
 
 private:
@@ -222,7 +223,7 @@ private:
                 for (std::size_t n = 0; n < binomials.size(); ++n)
                     difference += static_cast<real>(binomials[n]) * samples[n * rows.size + i];
                 update_max_abs(noise[j < group ? 0 : 1],
-                         per_mass(lanes<real, 1>{i}, rows.inverse_mass, difference));
+                               per_mass(lanes<real, 1>{i}, rows.inverse_mass, difference));
             }
         }
         noise = system.processes().maximum(noise);

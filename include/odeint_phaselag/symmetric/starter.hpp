@@ -48,8 +48,8 @@ public:
     bool predict(adapter& system, method_type& method, const interval& step)
     {
         const history_rows<real, Method::steps> rows = method.rows();
-        const step_origin<real> origin{m_size,        rows.position(),   rows.position_error(),
-                                       momentum(),    rows.force(0),     rows.inverse_mass,
+        const step_origin<real> origin{m_size,     rows.position(), rows.position_error(),
+                                       momentum(), rows.force(0),   rows.inverse_mass,
                                        step.length};
         const std::optional<force_integrals<real>> integrals =
             extrapolation<Traits>(system, m_work, origin, step.begin, step.end, step.omega_squared,
@@ -72,7 +72,8 @@ public:
     {
         const history_rows<real, Method::steps> rows = method.rows();
         std::copy_n(force, m_size, rows.force(Method::steps - 1));
-        std::transform(incoming(), incoming() + m_size, m_work[0], rows.excess(0), std::plus<real>());
+        std::transform(incoming(), incoming() + m_size, m_work[0], rows.excess(0),
+                       std::plus<real>());
     }
 
     /// Moves on to the staged point.
@@ -87,7 +88,8 @@ public:
         const real* force = rows.force(Method::steps - 1);
         for (std::size_t i = 0; i < m_size; ++i) {
             const std::array<real, 2> change = increments(origin, integrals, i);
-            rows.position_error()[i] = lost_part<real>(change[0], rows.position()[i], next.position[i]);
+            rows.position_error()[i] =
+                lost_part<real>(change[0], rows.position()[i], next.position[i]);
             momentum_error()[i] = lost_part<real>(change[1], momentum()[i], next.momentum[i]);
             rows.position()[i] = next.position[i];
             momentum()[i] = next.momentum[i];
@@ -128,9 +130,9 @@ private:
     real* incoming() { return m_rows.data() + 2 * m_size; }
 
     /// What a step adds to the position and to the momentum of one coordinate.
-    BOOST_FORCEINLINE std::array<real, 2>
-    increments(const step_origin<real>& origin, const force_integrals<real>& integrals,
-               std::size_t i)
+    BOOST_FORCEINLINE std::array<real, 2> increments(const step_origin<real>& origin,
+                                                     const force_integrals<real>& integrals,
+                                                     std::size_t i)
     {
         const real& error = momentum_error()[i];
         const real mean_momentum = origin.momentum[i] + (origin.h * integrals.moment[i] + error);

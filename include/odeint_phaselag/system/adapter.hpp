@@ -130,7 +130,7 @@ public:
     void gather(const state_rows<const Real>& from, const state_rows<Real>& to) const
     {
         for_each_value(m_layout, from, to,
- [](const Real& stored, Real& arranged) { arranged = stored; });
+                       [](const Real& stored, Real& arranged) { arranged = stored; });
     }
 
     /// Copies a state from the layout to the order of its storage.

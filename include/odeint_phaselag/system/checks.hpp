@@ -58,7 +58,7 @@ struct evaluation_kernel
 
 template <class Traits, class Kernel>
 BOOST_NOINLINE maxima<typename Traits::real, Kernel> run_out_of_line(std::size_t size,
-                                                                      const Kernel kernel)
+                                                                     const Kernel kernel)
 {
     return Traits::executor::template run<typename Traits::real>(size, kernel);
 }

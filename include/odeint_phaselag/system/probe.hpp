@@ -53,7 +53,8 @@ bool rate_is_linear(system_adapter<Real, Time>& system, const Real* momentum)
     std::vector<Real> part(count);
     for (const bool first : {true, false}) {
         for (std::size_t i = 0; i < count; ++i)
-            part[i] = momentum[i] * (first ? irregular_fraction<Real>(i) : Real(1 - irregular_fraction<Real>(i)));
+            part[i] = momentum[i] *
+                      (first ? irregular_fraction<Real>(i) : Real(1 - irregular_fraction<Real>(i)));
         const Real* rate = system.rate_at(part.data());
         for (std::size_t i = 0; i < count; ++i)
             rest[i] -= rate[i];

@@ -28,8 +28,8 @@ public:
     /// `width` is the number of reals in an element of the state.
     recognition(system_adapter<Real, Time>& system, const state_rows<const Real>& x, const Time& t,
                 std::size_t width)
-        : m_system(system), m_t(t), m_width(width), m_values(system.values()),
-          m_state(m_values), m_derivative(m_values)
+        : m_system(system), m_t(t), m_width(width), m_values(system.values()), m_state(m_values),
+          m_derivative(m_values)
     {
         system.use_layout({m_values});
         system.gather(x, {nullptr, m_state.data()});
@@ -83,9 +83,9 @@ private:
         bool holds = true;
         const Real* inverse_mass = form.inverse_mass();
         for_each_coordinate(form.layout, [&](std::size_t i, std::size_t q, std::size_t p) {
-            holds = holds && !(rate_mismatch(lanes<Real, 1>{0}, derivative + q,
-                                             inverse_mass ? inverse_mass + i : nullptr,
-                                             state[p]) > 0);
+            holds =
+                holds && !(rate_mismatch(lanes<Real, 1>{0}, derivative + q,
+                                         inverse_mass ? inverse_mass + i : nullptr, state[p]) > 0);
         });
         return !any(!holds);
     }

@@ -181,7 +181,8 @@ BOOST_FORCEINLINE void apply_kernel(const Kernel& kernel, Lanes at, packs<Lanes,
 
 /// Applies `kernel` to [begin, end), widest packs first. `Extent` is the length, if that is known
 /// at compile time, and otherwise 0.
-template <class Real, std::size_t Extent = 0, std::size_t Width = widest_lanes_for<Real>(Extent), class Kernel>
+template <class Real, std::size_t Extent = 0, std::size_t Width = widest_lanes_for<Real>(Extent),
+          class Kernel>
 BOOST_FORCEINLINE maxima<Real, Kernel>
 sweep(std::size_t begin, std::size_t end, const Kernel& kernel,
       packs<lanes<Real, Width>, kernel_results<Real, Kernel>> largest = {})

@@ -6,6 +6,7 @@
 
 #include <odeint_phaselag/util/config.hpp>
 
+#include <cfloat>
 #include <cmath>
 #include <cstddef>
 #include <limits>
@@ -87,12 +88,28 @@ bool may_be_round_off(const Real& length)
     return length < 65536 * epsilon<Real>();
 }
 
+/// x, rounded to its type, and hidden from the compiler. Neither excess precision nor options that
+/// loosen the arithmetic can then change a sum that goes through it.
+template <class T>
+BOOST_FORCEINLINE T as_stored(const same_t<T>& x)
+{
+    if constexpr (std::is_floating_point_v<T>) {
+        const volatile T stored = x;
+        return stored;
+    } else {
+        return x;
+    }
+}
+
 /// What rounding lost of `addend` when it was added to `before` and gave `after`.
 template <class T>
 BOOST_FORCEINLINE T lost_part(const T& addend, const T& before, const T& after)
 {
     ODEINT_PHASELAG_STRICT_ARITHMETIC
-    return addend - (after - before);
+    if constexpr (FLT_EVAL_METHOD == 2)
+        return addend - (as_stored<T>(after) - before);
+    else
+        return addend - (after - before);
 }
 
 /// Kahan's compensated sum: `error` carries what `sum` could not hold.

@@ -26,9 +26,9 @@ public:
 
     friend twofold operator+(const twofold& a, const twofold& b)
     {
-        const Real sum = a.m_high + b.m_high;
-        const Real part = sum - a.m_high;
-        const Real error = (a.m_high - (sum - part)) + (b.m_high - part);
+        const Real sum = stored(a.m_high + b.m_high);
+        const Real part = stored(sum - a.m_high);
+        const Real error = stored(stored(a.m_high - stored(sum - part)) + stored(b.m_high - part));
         return normalised(sum, error + (a.m_low + b.m_low));
     }
 
@@ -42,39 +42,44 @@ public:
 
     friend twofold operator/(const twofold& a, const twofold& b)
     {
-        const Real first = a.m_high / b.m_high;
+        const Real first = stored(a.m_high / b.m_high);
         return normalised(first, (a - b * twofold(first)).m_high / b.m_high);
     }
 
 private:
     twofold(const Real& high, const Real& low) : m_high(high), m_low(low) {}
 
+    static Real stored(const Real& x) { return as_stored<Real>(x); }
+
     static twofold normalised(const Real& high, const Real& low)
     {
-        const Real sum = high + low;
-        return {sum, low - (sum - high)};
+        const Real addend = stored(low);
+        const Real sum = stored(high + addend);
+        return {sum, stored(addend - stored(sum - high))};
     }
 
     static twofold product(const Real& a, const Real& b)
     {
-        const Real high = a * b;
+        const Real high = stored(a * b);
         // A compiler may contract Dekker's splitting in double, which would break it.
         if constexpr (std::is_same_v<Real, double>) {
-            return {high, std::fma(a, b, -high)};
+            // Under -funsafe-math-optimizations it also takes a direct call of fma apart.
+            double (*const volatile fused)(double, double, double) = std::fma;
+            return {high, fused(a, b, -high)};
         } else {
             const twofold x = split(a);
             const twofold y = split(b);
-            return {high, ((x.m_high * y.m_high - high) + x.m_high * y.m_low + x.m_low * y.m_high) +
-                              x.m_low * y.m_low};
+            const Real rest = stored(stored(x.m_high * y.m_high - high) + x.m_high * y.m_low);
+            return {high, stored(stored(rest + x.m_low * y.m_high) + x.m_low * y.m_low)};
         }
     }
 
     static twofold split(const Real& a)
     {
         using std::ldexp;
-        const Real scaled = Real(ldexp(a, (std::numeric_limits<Real>::digits + 1) / 2)) + a;
-        const Real high = scaled - (scaled - a);
-        return {high, a - high};
+        const Real scaled = stored(Real(ldexp(a, (std::numeric_limits<Real>::digits + 1) / 2)) + a);
+        const Real high = stored(scaled - stored(scaled - a));
+        return {high, stored(a - high)};
     }
 
     Real m_high = 0;
