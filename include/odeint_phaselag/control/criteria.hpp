@@ -38,9 +38,7 @@ struct tolerance
     {
         const Real least =
             relative * epsilon<Real>() * epsilon<Real>() * (size > 0 ? size : Real(1));
-        return {absolute > 0 ? absolute
-                             : Real(least + (std::numeric_limits<Real>::min)() * 1048576),
-                relative, relative_to_step};
+        return {absolute > 0 ? absolute : Real(least + tiny<Real>()), relative, relative_to_step};
     }
 
     template <class Stream>
@@ -111,7 +109,7 @@ struct smoothness_criterion
         const pack allowed =
             h * (fraction * (scale + overall) + Real(256 * epsilon<Real>()) * Lanes::abs(force)) +
             Real(4 * epsilon<Real>()) * Lanes::abs(at.load(state.momentum));
-        const Real least = (std::numeric_limits<Real>::min)() * 1048576;
+        const Real least = tiny<Real>();
         if (!state.position)
             return 1 / (allowed + least);
         // An error that is lost in the rounding of the position is allowed too.

@@ -6,7 +6,6 @@
 
 #include <odeint_phaselag/control/criteria.hpp>
 #include <odeint_phaselag/error.hpp>
-#include <odeint_phaselag/symmetric/settings.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -27,6 +26,8 @@ struct step_limits
                                  allowed.relative, " (relative) at t = ", t,
                                  ". They must be finite, and not negative.");
         const Real size = processes.maximum(largest(values, count));
+        if (!is_finite<Real>(size))
+            fail_non_finite("state", t);
         if (allowed.absolute + allowed.relative * size < epsilon<Real>() * size ||
             allowed.absolute + allowed.relative == 0)
             fail<tolerance_error>("the tolerances of ", allowed.absolute, " (absolute) and ",
@@ -37,6 +38,22 @@ struct step_limits
 
     /// Whether a state that grows can put the tolerance out of reach.
     bool depends_on_size() const { return allowed.relative < epsilon<Real>(); }
+
+    /// A step of about the length of h, within max_dt, which the types of the state and of the time
+    /// both hold exactly.
+    Real usable_step(const Real& h) const
+    {
+        const auto length =
+            static_cast<Real>((std::min)(static_cast<Time>(magnitude<Real>(h)), max_dt));
+        return h < 0 ? Real(-length) : length;
+    }
+
+    /// By how much a step may grow, as far as that matters.
+    double room_for_growth(const Real& h) const
+    {
+        const auto length = static_cast<Time>(magnitude<Real>(h));
+        return max_dt / 16 > length ? 16 : static_cast<double>(Time(max_dt / length));
+    }
 
     template <class Stream>
     void transfer(Stream& stream)
@@ -72,17 +89,49 @@ Real first_step(const communicator<Real>& processes, const tolerance<Real>& allo
     return size > 1 && rate > 0 ? longest : Real(longest / 32768);
 }
 
-template <class Time>
-[[noreturn]] void fail_vanishing_step(const Time& t, bool met_non_finite)
+/// A jump in the force takes a limited number of very short steps to pass. A singularity takes them
+/// without end.
+class vanishing_step_guard
 {
-    if (met_non_finite)
-        fail_non_finite("force", t);
-    fail<step_size_error>("the step that meets the tolerance has fallen below the rounding of the "
-                          "time at t = ",
-                          t,
-                          ". The system is singular there, as in a collision, or the type of the "
-                          "time is too coarse for so long a run.");
-}
+public:
+    void note_rejection(bool force_is_finite)
+    {
+        m_met_non_finite = m_met_non_finite || !force_is_finite;
+    }
+
+    /// For each new step h. It is `suspect` after a rejection, or if the time cannot resolve it.
+    template <class Real>
+    bool has_vanished(const Real& h, bool suspect)
+    {
+        m_suspects = suspect ? m_suspects + 1 : 0;
+        m_met_non_finite = m_met_non_finite && suspect;
+        return (suspect && m_suspects > 2 * precision_bits<Real>()) ||
+               !(magnitude<Real>(h) > tiny<Real>());
+    }
+
+    template <class Time>
+    [[noreturn]] void fail_at(const Time& t) const
+    {
+        if (m_met_non_finite)
+            fail_non_finite("force", t);
+        fail<step_size_error>(
+            "the step that meets the tolerance has fallen below the rounding of the time at t = ",
+            t,
+            ". The system is singular there, as in a collision, or the type of the time is too "
+            "coarse for so long a run.");
+    }
+
+    template <class Stream>
+    void transfer(Stream& stream)
+    {
+        stream(m_suspects, m_met_non_finite);
+    }
+
+private:
+    /// How many steps in a row were suspect.
+    int m_suspects = 0;
+    bool m_met_non_finite = false;
+};
 
 } // namespace odeint_phaselag::detail
 

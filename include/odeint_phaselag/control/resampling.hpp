@@ -12,9 +12,9 @@
 
 namespace odeint_phaselag::detail {
 
-/// The forces come from the interpolant of the method in use, so they cost no evaluations. For a
-/// longer step the interpolant does not reach far enough back, and they are gathered over several
-/// steps.
+/// The forces come from the interpolant of the method in use, so they cost no evaluations. The
+/// Adams method gives them at once. The symmetric method gives them over several steps, since its
+/// interpolant is cheap and accurate only near its newest point.
 template <class Real, std::size_t Count>
 class resampling
 {
@@ -32,10 +32,10 @@ public:
         m_forces.clear();
     }
 
-    /// The steps of the symmetric method that must pass before its own can grow by this factor.
+    /// The steps of the symmetric method that must pass before its own can change by this factor.
     static int steps_for(double factor)
     {
-        return factor > 1 ? static_cast<int>(std::ceil((Count - 1) * factor)) : 0;
+        return static_cast<int>(std::ceil((Count - 1) * factor));
     }
 
     void cancel() { plan(0, 0); }

@@ -6,9 +6,7 @@
 #define ODEINT_PHASELAG_CONTROL_SYMMETRIC_STRETCH_HPP
 
 #include <odeint_phaselag/control/samples.hpp>
-#include <odeint_phaselag/symmetric/estimate.hpp>
-#include <odeint_phaselag/symmetric/multistep.hpp>
-#include <odeint_phaselag/symmetric/stability.hpp>
+#include <odeint_phaselag/symmetric/refit.hpp>
 #include <odeint_phaselag/system/checks.hpp>
 
 #include <algorithm>
@@ -230,8 +228,7 @@ private:
         m_w = magnitude<real>(w);
     }
 
-    /// The middle of the stencil that ends one step after t.
-    time centre(const time& t) const { return t - static_cast<time>(real((Method::k - 1) * h())); }
+    time centre(const time& t) const { return stencil_centre<Method>(t, static_cast<time>(h())); }
 
     bool fit_first(const source_type& source, const real& estimate, const time& t)
     {

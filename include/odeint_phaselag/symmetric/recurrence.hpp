@@ -143,15 +143,6 @@ struct recurrence
         return at.load(rows.difference()) + h * sum(at, offsets::velocity, f);
     }
 
-    /// (p_(n+1) - its prediction) / h, once f_(n+1) is known. It is a multiple of the part of
-    /// f_(n+1) that the earlier forces did not foretell, and of the size of the truncation error.
-    template <class Lanes>
-    BOOST_FORCEINLINE pack_t<Lanes> correction(Lanes at, const real* newest) const
-    {
-        return sum(at, offsets::velocity, forces_with(at, newest)) -
-               sum(at, offsets::next_velocity, past_forces(at));
-    }
-
     /// The force after f[0] on the interpolant of f: the one that would need no correction.
     template <class Lanes>
     pack_t<Lanes> extrapolate(Lanes at, const forces<Lanes>& f) const

@@ -5,8 +5,8 @@
 #define ODEINT_PHASELAG_SYMMETRIC_RUN_HPP
 
 #include <odeint_phaselag/symmetric/clock.hpp>
-#include <odeint_phaselag/symmetric/estimate.hpp>
 #include <odeint_phaselag/symmetric/monitor.hpp>
+#include <odeint_phaselag/symmetric/refit.hpp>
 #include <odeint_phaselag/symmetric/settings.hpp>
 #include <odeint_phaselag/symmetric/starter.hpp>
 #include <odeint_phaselag/system/checks.hpp>
@@ -54,7 +54,8 @@ public:
         m_reviews_fit = settings.frequency.kind == frequency_kind::estimated;
         m_has_rate = gives_rate(system.kind());
         set_up(system, settings, call, excluded);
-        system.processes().attempt([&] { fit_given_frequency(settings.frequency); });
+        system.processes().attempt(
+            [&] { fit_given_frequency(m_method, settings.frequency, call.t); });
         system.processes().any(false);
         return start_up(system, settings, call, {true, 0, false});
     }
@@ -138,7 +139,6 @@ private:
 
     using move_type = typename grid_clock<time>::move;
     using starter_type = starter<Method, Traits>;
-    using estimate_type = frequency_estimate<Method, real>;
 
     /// The step to the grid point at t. False if q' is not p / m there.
     ODEINT_PHASELAG_ONE_COPY bool step(adapter& system, const settings_type& settings,
@@ -153,7 +153,8 @@ private:
         derivative_rows<real> result = system.evaluate(t);
         real frequency = m_frequency;
         if (settings.frequency.kind == frequency_kind::varying)
-            frequency = frequency_at(system, settings.frequency, centre(t));
+            frequency = frequency_at(system, m_method, settings.frequency,
+                                     stencil_centre<Method>(t, m_clock.step), frequency);
 
         // Check.
         if (BOOST_UNLIKELY(!check(system, result, t)))
@@ -161,8 +162,9 @@ private:
         if (BOOST_UNLIKELY(review)) {
             if (m_age == 0 && settings.checked)
                 result.force = check_first_step(system, result.force, t);
-            else if (m_reviews_fit)
-                frequency = reviewed_estimate(system, result.force);
+            else if (m_reviews_fit && m_age > 0)
+                frequency = reviewed_estimate(system, m_method, result.force, m_monitor.peak(),
+                                              m_age, frequency);
         }
 
         // Commit. Nothing can fail from here on.
@@ -198,20 +200,6 @@ private:
         return result.force;
     }
 
-    /// The estimate of omega^2, lowered if the fit does harm.
-    BOOST_NOINLINE real reviewed_estimate(adapter& system, const real* force) const
-    {
-        const real& w = m_method.fitted.w();
-        if (m_age == 0 || !(w > 0))
-            return m_frequency;
-        const estimate_type estimate(system.processes(), m_method.rows(), m_monitor.peak());
-        const auto age = static_cast<real>(m_age);
-        const real lower =
-            estimate.lower_for_coordinates(estimate.lower_for_slow_mode(w, force, age),
-                                           m_method.rows().difference(), m_method.h, age);
-        return lower < w ? real(lower / m_method.h / m_method.h) : m_frequency;
-    }
-
     /// A probe of the newest grid point, as if that were at time t.
     probe<real, time> probe_at(adapter& system, const time& t)
     {
@@ -229,40 +217,10 @@ private:
         return probe_at(system, odd_time).run(0) == probe_result::passed;
     }
 
-    /// The middle of the stencil that ends one step after t. A frequency taken there keeps the
-    /// method symmetric.
-    time centre(const time& t) const { return t - static_cast<time>(Method::k - 1) * m_clock.step; }
-
-    /// Asks a callable for the frequency. A reduction must follow.
-    BOOST_FORCEINLINE real frequency_at(adapter& system, const frequency_source<real, time>& source,
-                                        const time& t) const
-    {
-        real frequency = m_frequency;
-        processes_of<Traits>(system).attempt([&] {
-            const real given = source.function(t);
-            if (BOOST_UNLIKELY(given != m_frequency))
-                require_stable<Method>(source.w(given, m_method.h, t), m_method.h, t);
-            frequency = given;
-        });
-        return frequency;
-    }
-
     BOOST_NOINLINE void refit(const frequency_source<real, time>& source, const real& frequency)
     {
         m_method.fitted.assign(source.w(frequency, m_method.h, m_force_time));
         m_frequency = frequency;
-    }
-
-    void fit_given_frequency(const frequency_source<real, time>& source)
-    {
-        const real& h = m_method.h;
-        if (source.kind == frequency_kind::constant)
-            require_stable<Method>(source.w(m_frequency, h, m_force_time), h, m_force_time);
-        if (source.kind != frequency_kind::listed)
-            return;
-        const std::vector<real> each = source.w_of_each(layout(), Traits::width, h, m_force_time);
-        require_stable<Method>(largest(each.data(), each.size()), h, m_force_time);
-        m_method.fitted.assign_each(each);
     }
 
     /// Recognises the system, and puts the first point into the history.
@@ -327,7 +285,9 @@ private:
         const bool completes = m_starter->points() + 1 == Method::steps;
         real frequency = m_frequency;
         if (source.kind == frequency_kind::varying)
-            frequency = frequency_at(system, source, completes ? centre(t) : before);
+            frequency = frequency_at(system, m_method, source,
+                                     completes ? stencil_centre<Method>(t, m_clock.step) : before,
+                                     frequency);
         if (!m_starter->predict(
                 system, m_method,
                 {before, t, m_method.h, source.square_for_all(frequency), settings.checked}))
@@ -337,7 +297,7 @@ private:
             return false;
         m_starter->stage(m_method, result.force);
         if (completes && m_reviews_fit)
-            frequency = first_estimate(system, t);
+            frequency = first_estimate(system, m_method, t);
 
         m_starter->commit(system, m_method);
         m_frequency = frequency;
@@ -349,23 +309,6 @@ private:
             m_starter.reset();
         }
         return true;
-    }
-
-    /// omega^2, from a history that the staged point completes.
-    real first_estimate(adapter& system, const time& t) const
-    {
-        const real& h = m_method.h;
-        const history_rows<const real, Method::steps> rows =
-            m_method.past.rotated_rows(m_method.form.inverse_mass());
-        const real* momentum = system.arguments().momentum;
-        const motion_scale<real> motion(system.processes(), rows, momentum);
-        if (motion.below_round_off(motion.acceleration / 1024, h))
-            return 0;
-        const estimate_type estimate(system.processes(), rows, motion.acceleration);
-        const real w = estimate.lower_for_coordinates(
-            estimate.lower_for_system(estimate.rayleigh_quotient()), momentum, h, 0);
-        require_stable<Method>(w, h, t);
-        return w / h / h;
     }
 
     state_rows<real> output_rows()

@@ -56,6 +56,13 @@ Real safe_limit()
     return (std::numeric_limits<Real>::max)() / 65536;
 }
 
+/// Values above this leave room for products with small weights.
+template <class Real>
+Real tiny()
+{
+    return (std::numeric_limits<Real>::min)() * 1048576;
+}
+
 /// peak = max(peak, |x|). A NaN counts as infinite, so that it cannot get lost.
 template <class Real>
 void update_max_abs(Real& peak, const same_t<Real>& x)
