@@ -4,7 +4,8 @@ function(add_example name)
   target_link_libraries(${name} PRIVATE program_settings ${ARGN})
 endfunction()
 
-foreach(name pendulum options migration perihelion cross_section outer_planets fpu_chain)
+foreach(name pendulum options migration perihelion cross_section outer_planets fpu_chain
+        comet satellite charged_particle switching)
   add_example(${name})
   add_test(NAME example/${name} COMMAND ${name})
 endforeach()

@@ -7,13 +7,13 @@
 
 #include <boost/archive/text_iarchive.hpp>
 #include <boost/archive/text_oarchive.hpp>
-#include <boost/serialization/array.hpp>
 
 #include <exception>
 #include <fstream>
 #include <iostream>
 #include <string>
 
+namespace pl = odeint_phaselag;
 using problems::kepler;
 using state = kepler::state_type;
 
@@ -25,16 +25,8 @@ struct simulation
             stepper.do_step(kepler(), x, step * dt, dt);
     }
 
-    // clang-format off
-    template <class Archive>
-    void serialize(Archive& archive, unsigned int /*version*/)
-    {
-        archive & stepper & x & step;
-    }
-    // clang-format on
-
     static constexpr double dt = 0.02;
-    odeint_phaselag::phase_fitted8_d3<state> stepper;
+    pl::phase_fitted8_d3<state> stepper;
     state x = kepler::solution(0.3, 0);
     int step = 0;
 };
@@ -44,14 +36,16 @@ void save(const std::string& path)
     simulation orbit;
     orbit.run_to(1000);
     std::ofstream file(path);
-    boost::archive::text_oarchive(file) << orbit;
+    auto all = pl::checkpoint(orbit.stepper, orbit.x, orbit.step);
+    boost::archive::text_oarchive(file) << boost::make_nvp("orbit", all);
 }
 
 bool resume(const std::string& path)
 {
     simulation orbit;
     std::ifstream file(path);
-    boost::archive::text_iarchive(file) >> orbit;
+    auto all = pl::checkpoint(orbit.stepper, orbit.x, orbit.step);
+    boost::archive::text_iarchive(file) >> boost::make_nvp("orbit", all);
     std::cout << "resuming at step " << orbit.step << '\n';
     orbit.run_to(2000);
 

@@ -1,4 +1,4 @@
-// Three odeint programs before and after the change of stepper. Each solves y'' = -y up to t = 100.
+// Four odeint programs before and after the change of stepper. Each solves y'' = -y up to t = 100.
 
 #include <odeint_phaselag/odeint_phaselag.hpp>
 
@@ -12,15 +12,17 @@ namespace pl = odeint_phaselag;
 using namespace boost::numeric::odeint;
 using vector = std::vector<double>;
 
+void oscillator(const vector& x, vector& dxdt, double /*t*/)
+{
+    dxdt[0] = x[1];
+    dxdt[1] = -x[0];
+}
+
 template <class Stepper>
 double first_order_program()
 {
-    const auto system = [](const vector& x, vector& dxdt, double /*t*/) {
-        dxdt[0] = x[1];
-        dxdt[1] = -x[0];
-    };
     vector x = {1, 0};
-    integrate_n_steps(Stepper(), system, x, 0.0, 0.1, 1000);
+    integrate_n_steps(Stepper(), oscillator, x, 0.0, 0.1, 1000);
     return x[0];
 }
 
@@ -50,6 +52,14 @@ double verlet_program()
     return x.first[0];
 }
 
+template <class Stepper>
+double controlled_program()
+{
+    vector x = {1, 0};
+    integrate_adaptive(make_controlled(1e-12, 1e-12, Stepper()), oscillator, x, 0.0, 100.0, 0.1);
+    return x[0];
+}
+
 bool report(const char* name, double before, double after)
 {
     const double exact = std::cos(100);
@@ -61,25 +71,32 @@ bool report(const char* name, double before, double after)
 bool from_runge_kutta()
 {
     const double before = first_order_program<runge_kutta4<vector>>();
-    const double after = first_order_program<pl::phase_fitted8_d3<vector>>();
+    const double after = first_order_program<pl::automatic<vector>>();
     return report("runge_kutta4", before, after);
+}
+
+bool from_dopri5()
+{
+    const double before = controlled_program<runge_kutta_dopri5<vector>>();
+    const double after = controlled_program<pl::automatic<vector>>();
+    return report("runge_kutta_dopri5", before, after);
 }
 
 bool from_symplectic()
 {
     const double before = symplectic_program<symplectic_rkn_sb3a_mclachlan<vector>>();
-    const double after = symplectic_program<pl::partitioned::phase_fitted8_d3<vector>>();
+    const double after = symplectic_program<pl::partitioned::automatic<vector>>();
     return report("symplectic_rkn_sb3a_mclachlan", before, after);
 }
 
 bool from_verlet()
 {
     const double before = verlet_program<velocity_verlet<vector>>();
-    const double after = verlet_program<pl::partitioned::phase_fitted8_d3<vector>>();
+    const double after = verlet_program<pl::partitioned::automatic<vector>>();
     return report("velocity_verlet", before, after);
 }
 
 int main()
 {
-    return from_runge_kutta() && from_symplectic() && from_verlet() ? 0 : 1;
+    return from_runge_kutta() && from_dopri5() && from_symplectic() && from_verlet() ? 0 : 1;
 }

@@ -18,15 +18,29 @@ void pendulum(const state& x, state& dxdt, double /*t*/)
     dxdt[1] = -std::sin(x[0]);
 }
 
-int main()
-{
-    // using stepper = runge_kutta4<state>;
-    using stepper = pl::phase_fitted8_d3<state>;
+// using stepper = runge_kutta4<state>;
+using stepper = pl::automatic<state>;
 
+state with_a_fixed_step()
+{
     state x = {0, 0.5};
     integrate_n_steps(stepper(), pendulum, x, 0.0, 0.04, 25000);
+    return x;
+}
 
-    const double error = x[0] - 2 * std::asin(0.25 * boost::math::jacobi_sn(0.25, 1000.0));
-    std::cout << "angle at t = 1000: " << x[0] << ", error " << error << '\n';
-    return std::abs(error) < 1e-10 ? 0 : 1;
+state with_a_tolerance()
+{
+    state x = {0, 0.5};
+    integrate_adaptive(make_controlled(1e-12, 1e-12, stepper()), pendulum, x, 0.0, 1000.0, 0.04);
+    return x;
+}
+
+int main()
+{
+    const double exact = 2 * std::asin(0.25 * boost::math::jacobi_sn(0.25, 1000.0));
+    const double fixed = std::abs(with_a_fixed_step()[0] - exact);
+    const double controlled = std::abs(with_a_tolerance()[0] - exact);
+    std::cout << "error of the angle at t = 1000: " << fixed << " with a fixed step, " << controlled
+              << " with a tolerance\n";
+    return fixed < 1e-10 && controlled < 1e-9 ? 0 : 1;
 }

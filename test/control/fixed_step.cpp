@@ -131,6 +131,17 @@ BOOST_AUTO_TEST_CASE(any_other_smooth_system_gets_the_adams_method)
         }
 }
 
+BOOST_AUTO_TEST_CASE(the_symmetric_method_returns_when_a_brake_has_been_released)
+{
+    const uncoupled braked{[](double q, double v, double t) {
+        return -q - 0.1 * std::exp(-std::pow(t - 30, 2) / 4) * v;
+    }};
+    const outcome found = compare(braked, {1, 0}, 0.05, 6000, 2);
+    BOOST_TEST(found.error < found.rk4_error / 100);
+    BOOST_TEST(found.counts.adams_steps > 100U);
+    BOOST_TEST(found.counts.symmetric_steps > 5000U);
+}
+
 BOOST_AUTO_TEST_CASE(rough_overdamped_or_coarse_problems_do_as_well_as_with_runge_kutta4)
 {
     const uncoupled cut_off{[](double q, double, double) {

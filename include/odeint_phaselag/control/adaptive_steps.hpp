@@ -212,6 +212,7 @@ private:
     {
         m_retrying = false;
         if (BOOST_UNLIKELY(m_control.has_crossed_jump(errors))) {
+            m_policy.note_jump();
             m_change = change::restart;
             return;
         }

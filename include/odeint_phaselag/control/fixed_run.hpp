@@ -152,8 +152,8 @@ private:
     BOOST_FORCEINLINE verdict try_call(adapter& system, const settings_type& settings,
                                        const call_type& call, const move_type& move)
     {
-        if (m_age % 128 == starting_steps + 1 && move.advances &&
-            !force_is_as_recorded(system, call))
+        if (m_age % fixed_step_policy::probe_interval == starting_steps + 1 && move.advances &&
+            !method_still_suits(system, call))
             return std::nullopt;
         time begin = call.t;
         time offset = m_clock.offset;
@@ -237,18 +237,20 @@ private:
     }
 
     /// Evaluates the newest grid point again. False if the caller has changed the force, or if the
-    /// symmetric method is in use and the force has come to depend on the velocity.
-    BOOST_NOINLINE bool force_is_as_recorded(adapter& system, const call_type& call)
+    /// force has begun or ceased to depend on the velocity.
+    BOOST_NOINLINE bool method_still_suits(adapter& system, const call_type& call)
     {
         system.use_layout(layout());
         const time t = m_clock.expects(call.t) ? m_force_time : time(call.t - m_clock.offset);
         if (m_method == method_choice::symmetric)
             return m_symmetric.probe_at(system, t).passes();
         // Between grid points, the Adams method no longer has the state of its newest sample.
-        return m_clock.offset != 0 ||
-               probe<real, time>(system, m_form.inverse_mass(), t, m_adams.state(),
-                                 m_adams.newest_force(), h())
-                   .is_unchanged();
+        if (m_clock.offset != 0)
+            return true;
+        const probe<real, time> newest(system, m_form.inverse_mass(), t, m_adams.state(),
+                                       m_adams.newest_force(), h());
+        return newest.is_unchanged() &&
+               !(m_policy.may_return_to_symmetric(layout().kind, m_age) && newest.passes());
     }
 
     void take_sample(adapter& system, const time& t)

@@ -36,6 +36,9 @@ public:
     /// A start has paid for itself after this many steps.
     static constexpr std::int64_t worthwhile_steps = 32;
 
+    /// The steps between two probes of the force.
+    static constexpr std::int64_t probe_interval = 128;
+
     /// The error that a multistep method may have, as a part of the force's fourth difference. The
     /// symplectic fallback is more accurate than runge_kutta4, and so is harder to beat.
     static double allowed_fraction(signature kind)
@@ -51,6 +54,14 @@ public:
             (separable || !m_avoids_symmetric))
             return method_choice::symmetric;
         return separable ? method_choice::fallback : method_choice::adams;
+    }
+
+    /// At a probe, `age` steps after the start of the Adams method: whether to see if the force has
+    /// ceased to depend on the velocity.
+    bool may_return_to_symmetric(equation_kind equation, std::int64_t age) const
+    {
+        return equation == equation_kind::second_order && !m_avoids_symmetric &&
+               age / probe_interval % 4 == 3;
     }
 
     /// The fallback steps to take when a start is cut off after `age` steps, by the caller or by a
@@ -127,7 +138,7 @@ public:
         const double factor =
             (std::min)(step_factor(error, target, order) * m_shortest / step, most);
         // If the step has been steady, a fitted frequency may allow much more than is predicted.
-        const bool steady = m_shortest * static_cast<double>(m_watched) > 0.8 * m_covered;
+        const bool steady = m_shortest * static_cast<double>(m_watched) > 0.75 * m_covered;
         return is_affordable((steady ? 2 : 1) * factor * step) ? factor : 0;
     }
 
@@ -158,10 +169,11 @@ public:
     /// After a try that failed, or a symmetric stretch of `age` steps.
     void give_up(std::int64_t age)
     {
-        begin_window();
-        m_wait = age >= 64 * m_wait ? first_wait : (std::min)(3 * m_wait, longest_wait);
-        m_covered = m_evaluations = 0;
+        watch_adams(age >= 4 * m_wait ? first_wait : (std::min)(2 * m_wait, longest_wait));
     }
+
+    /// The steps before a jump in the force say nothing about those after it.
+    void note_jump() { watch_adams(first_wait); }
 
     template <class Stream>
     void transfer(Stream& stream)
@@ -176,6 +188,13 @@ private:
     static constexpr std::int64_t longest_wait = 4096;
     static constexpr std::int64_t first_window = 16;
     static constexpr std::int64_t seam = 8;
+
+    void watch_adams(std::int64_t steps)
+    {
+        begin_window();
+        m_wait = steps;
+        m_covered = m_evaluations = 0;
+    }
 
     static double eighth_root(double x)
     {
