@@ -1,163 +1,184 @@
 /// \file
-/// Where an integration starts, and in which variable it runs.
+/// Where an integration starts and ends.
 
 #ifndef ODEINT_PHASELAG_RADIAL_DOMAIN_HPP
 #define ODEINT_PHASELAG_RADIAL_DOMAIN_HPP
 
-#include <odeint_phaselag/radial/mapping.hpp>
+#include <odeint_phaselag/radial/survey.hpp>
 
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <optional>
 
-#include <vector>
+// With y = sqrt(r) u(log r), the equation is  u'' = (1/4 + r^2 (V - E)) u  (Langer), where V
+// includes the centrifugal term. A region is called forbidden if that bracket is positive. Its root
+// is the rate of growth, and the integral of the rate over log r is the depth. One rule then serves
+// a singular origin, a repulsive wall, and the tail of a bound state, even at the threshold.
 
 namespace odeint_phaselag::detail::radial {
 
-/// The interval of x for the energies from `low` to `high`.
-class domain
+/// An end of the interval of integration.
+struct edge
 {
-public:
-    domain(const equation& problem, double low, double high) : m_problem(problem)
-    {
-        std::vector<sample> samples = walk_inward(high);
-        // Without a core or a singularity, y is as smooth at r = 0 as anywhere.
-        const double tiny = innermost * problem.r_max;
-        if (problem.l == 0 && problem.r_min == 0 && samples.back().rate < 1 &&
-            std::abs(problem.effective(tiny)) <=
-                2 * std::abs(problem.effective(1000 * tiny)) + high) {
-            m_at_node = true;
-            m_floor = tiny;
-            m_end = problem.r_max;
-            return;
-        }
-        choose_mapping(samples, low, high);
-        m_begin = m_map.coordinate(samples.back().r);
-        m_end = m_map.coordinate(problem.r_max);
-    }
-
-    const mapping& map() const { return m_map; }
-    double length() const { return m_end - m_begin; }
-
-    /// Whether u starts at 0. If not, it starts so deep in a forbidden region that any growing
-    /// solution turns into the right one.
-    bool starts_at_node() const { return m_at_node; }
-
-    /// `fraction` runs from 0 at the start to 1 at r_max.
-    double radius(double fraction) const
-    {
-        return (std::max)(m_map.radius(m_end - (1 - fraction) * length()), m_floor);
-    }
-
-    local_equation at(double fraction) const
-    {
-        const double r = radius(fraction);
-        const double value = m_problem.effective(r);
-        if (!std::isfinite(value))
-            fail<non_finite_error>("the potential is not finite at r = ", r,
-                                   ". For a hard core, give r_min.");
-        return m_map.transform(r, value);
-    }
-
-private:
-    static constexpr double innermost = 1e-12;
-
-    struct sample
-    {
-        double r;
-        double effective;
-        /// The rate of growth in log r; 0 where the solution oscillates.
-        double rate;
-    };
-
-    sample sample_at(double r, double energy) const
-    {
-        const double value = m_problem.effective(r);
-        return {r, value, std::sqrt((std::max)(r * r * (value - energy) + 0.25, 0.0))};
-    }
-
-    /// Samples from r_max in to the start. A wrong slope there is damped by exp(-2 depth), where
-    /// depth is the integral of the rate out to the first allowed region.
-    std::vector<sample> walk_inward(double energy)
-    {
-        constexpr double widest = 1.0 / 16;
-        // A pocket behind a deeper barrier holds only resonances far narrower than round-off.
-        constexpr double opaque = 100;
-        constexpr double forgotten = 1e-16;
-        const double last =
-            m_problem.r_min > 0 ? m_problem.r_min : innermost * innermost * m_problem.r_max;
-
-        std::vector<sample> samples{sample_at(m_problem.r_max, energy)};
-        // How many samples reach deep enough; 0 until some do.
-        std::size_t start = 0;
-        double depth = 0;
-        for (double stride = widest; samples.back().r > last && depth < opaque;) {
-            const sample outer = samples.back();
-            const sample inner = sample_at((std::max)(outer.r * std::exp(-stride), last), energy);
-            if (stride * inner.rate > 2 && stride > innermost) {
-                stride /= 2;
-                continue;
-            }
-            if (std::isinf(inner.effective) && inner.effective > 0)
-                fail<non_finite_error>("the potential is not finite at r = ", inner.r,
-                                       ". For a hard core, give r_min.");
-            samples.push_back(inner);
-            const double rate = (std::min)(outer.rate, inner.rate);
-            const double width = std::log(outer.r / inner.r);
-            depth = rate > 0 ? depth + rate * width : 0;
-            // The error of the slope that the local rate suggests, floored against accidents.
-            const double misfit = std::abs(inner.rate - outer.rate) / (width * rate * rate) + 1e-7;
-            if (rate == 0)
-                start = 0;
-            else if (start == 0 && (std::min)(misfit, 1.0) * std::exp(-2 * depth) < forgotten)
-                start = samples.size();
-            if (start != 0 && inner.r < 1e-6 * m_problem.r_max)
-                break;
-            stride = (std::min)(2 * stride, widest);
-        }
-
-        if (start != 0)
-            samples.resize(start);
-        else if (m_problem.r_min > 0)
-            m_at_node = true;
-        else if (std::sqrt(energy) * m_problem.r_max > step_limit)
-            fail_work(energy);
-        else
-            fail<unsuitable_system>("the potential is too singular at the origin: it attracts like "
-                                    "1/r^2 or more strongly. Give a hard core with r_min.");
-        return samples;
-    }
-
-    /// The a for which the fastest local rate, over the whole length, takes the fewest steps.
-    void choose_mapping(const std::vector<sample>& samples, double low, double high)
-    {
-        const auto cost = [&](const mapping& map) -> double {
-            double fastest = map.a == 0 ? 0 : 9 / (map.a * map.a);
-            for (const sample& point : samples) {
-                const local_equation local = map.transform(point.r, point.effective);
-                fastest = (std::max)({fastest, std::abs(local.at(low)), std::abs(local.at(high))});
-            }
-            return std::sqrt(fastest) *
-                   (map.coordinate(m_problem.r_max) - map.coordinate(samples.back().r));
-        };
-        // r = x needs a potential that is smooth on the scale of the whole interval.
-        double least = samples.back().r > m_problem.r_max / 100 ? cost(mapping()) : HUGE_VAL;
-        for (int halvings = 0; halvings < 20; ++halvings) {
-            const mapping map{std::ldexp(m_problem.r_max, -halvings)};
-            if (const double steps = cost(map); steps < least) {
-                least = steps;
-                m_map = map;
-            }
-        }
-    }
-
-    const equation& m_problem;
-    mapping m_map;
-    double m_begin = 0;
-    double m_end = 0;
-    double m_floor = 0;
-    bool m_at_node = false;
+    double r;
+    /// Whether y = 0 there. If not, the edge lies so deep in a forbidden region that any solution
+    /// that grows away from it turns into the right one.
+    bool is_node;
 };
+
+/// What is wanted of a solution. An error at the edge fades as exp(-2 depth) in its phase, but only
+/// as exp(-depth) in its values.
+enum class purpose { phase, values };
+
+/// V with Langer's term, which bounds the levels from below (Hardy's inequality).
+inline double langer_potential(double r, double effective)
+{
+    return effective + 0.25 / (r * r);
+}
+
+/// Walks from `from` towards `limit` until it is deep enough to start. A bounded V at the origin is
+/// better served by a node there, so that walk leaves out Langer's term and gives up early.
+template <class Scalar>
+std::optional<double> walk_to_depth(const equation<Scalar>& problem, double from, double limit,
+                                    double energy, purpose wanted, bool bounded = false)
+{
+    constexpr double widest = 0.25;
+    const bool outward = limit > from;
+    const auto rate_at = [&](double r) -> double {
+        const double excess = r * r * (std::real(problem.effective(r)) - energy);
+        return std::sqrt((std::max)(excess + (bounded ? 0 : 0.25), 0.0));
+    };
+    double r = from;
+    double rate = rate_at(r);
+    double depth = 0;
+    for (double stride = widest / 16; r != limit;) {
+        const double next = outward ? (std::min)(r * std::exp(stride), limit)
+                                    : (std::max)(r * std::exp(-stride), limit);
+        const double next_rate = rate_at(next);
+        if (stride * next_rate > 2 && stride > 1e-13) {
+            stride /= 2;
+            continue;
+        }
+        const double least = (std::min)(rate, next_rate);
+        const double width = std::abs(std::log(next / r));
+        depth = least > 0 ? depth + least * width : 0;
+        // The error of the slope that the local rate suggests, with a floor against accidents.
+        const double misfit = std::abs(next_rate - rate) / (width * least * least) + 1e-7;
+        const double fading = std::exp(wanted == purpose::phase ? -2 * depth : -depth);
+        const double needed = wanted == purpose::values && least > 4 ? 1 : misfit;
+        if (next != limit && least > 0 && (std::min)(needed, 1.0) * fading < 1e-16)
+            return next;
+        if (bounded && next < from / 16 && next_rate < 0.1)
+            break;
+        r = next;
+        rate = next_rate;
+        stride = (std::min)(2 * stride, widest);
+    }
+    return std::nullopt;
+}
+
+/// Whether y is as smooth at r = 0 as anywhere, or nearly so.
+template <class Scalar>
+bool has_regular_origin(const survey<Scalar>& samples)
+{
+    const double r = samples.radii.front();
+    const double size = size_of(samples.potential.front());
+    return samples.problem.l == 0 && samples.problem.r_min == 0 &&
+           r < 1e-12 * (std::min)(samples.problem.r_cut, 1.0) && r * r * size < 1e-16 &&
+           size <= 2 * size_of(samples.potential[samples.index_of(1000 * r)]);
+}
+
+template <class Scalar>
+bool is_forbidden(const survey<Scalar>& samples, std::size_t i, double energy)
+{
+    return langer_potential(samples.radii[i], std::real(samples.effective()[i])) > energy;
+}
+
+/// The inner edge for energies up to `energy`, if the integration goes out to `right` at least.
+template <class Scalar>
+edge inner_edge(const survey<Scalar>& samples, double right, double energy, purpose wanted)
+{
+    const equation<Scalar>& problem = samples.problem;
+    const bool regular = has_regular_origin(samples);
+    const std::size_t last = samples.index_of(right);
+    std::size_t allowed = 0;
+    while (allowed < last && (regular ? std::real(samples.potential[allowed]) > energy
+                                      : is_forbidden(samples, allowed, energy)))
+        ++allowed;
+    if (allowed == 0 && regular)
+        return {0, true};
+
+    // The last forbidden sample, since the region may be allowed right up to it.
+    const double from = (std::min)(samples.radii[allowed == 0 ? 0 : allowed - 1], right);
+    const double limit = problem.r_min > 0 ? just_above(problem.r_min)
+                         : regular         ? samples.radii.front()
+                                           : 1e-30 * from;
+    if (from > limit)
+        if (const std::optional<double> start =
+                walk_to_depth(problem, from, limit, energy, wanted, regular))
+            return {*start, false};
+    if (problem.r_min == 0 && !regular)
+        fail<unsuitable_system>("the potential is too singular at the origin: it attracts like "
+                                "1/r^2 or more strongly. Give a hard core with r_min.");
+    return {problem.r_min, true};
+}
+
+/// The outer edge for bound states up to `energy`, if the integration goes in to `left` at least.
+template <class Scalar>
+edge outer_edge(const survey<Scalar>& samples, double left, double energy, purpose wanted)
+{
+    const equation<Scalar>& problem = samples.problem;
+    const std::size_t first = samples.index_of(left);
+    std::size_t forbidden = samples.radii.size() - 1;
+    while (forbidden > first && is_forbidden(samples, forbidden, energy) &&
+           is_forbidden(samples, forbidden - 1, energy))
+        --forbidden;
+
+    const double from = samples.radii[forbidden];
+    const double limit = std::isinf(problem.r_max) ? 1e30 * from : just_below(problem.r_max);
+    if (from < limit)
+        if (const std::optional<double> start = walk_to_depth(problem, from, limit, energy, wanted))
+            return {*start, false};
+    if (std::isinf(problem.r_max))
+        fail_work(energy + problem.offset);
+    return {problem.r_max, true};
+}
+
+/// The part of a potential that is left out.
+struct tail
+{
+    double begin;
+    /// The integral of r^power abs(V - coulomb / r) beyond `begin`.
+    double integral;
+};
+
+/// The longest tail, from `least` on at most, whose integral is within `budget`. The power is 0 or
+/// 2. There is none if V falls too slowly.
+template <class Scalar>
+std::optional<tail> negligible_tail(const survey<Scalar>& samples, int power, double budget,
+                                    double least)
+{
+    const auto integrand = [&](std::size_t i) -> double {
+        return samples.short_range(i) * (power == 0 ? 1 : square(samples.radii[i]));
+    };
+    std::size_t i = samples.radii.size() - 1;
+    if (samples.overflows)
+        fail_potential_not_finite(samples.radii[i], false);
+    // Beyond the samples, the integrand is taken to fall no more slowly than r^-1.1.
+    double integral = std::isinf(samples.problem.r_cut) ? 10 * integrand(i) * samples.radii[i] : 0;
+    if (integral > budget)
+        return std::nullopt;
+    for (; i > 1 && samples.radii[i - 1] >= least; --i) {
+        const double part =
+            (std::max)(integrand(i), integrand(i - 1)) * (samples.radii[i] - samples.radii[i - 1]);
+        if (integral + part > budget)
+            break;
+        integral += part;
+    }
+    const bool is_whole = i + 1 == samples.radii.size() && std::isfinite(samples.problem.r_cut);
+    return tail{is_whole ? samples.problem.r_cut : samples.radii[i], integral};
+}
 
 } // namespace odeint_phaselag::detail::radial
 

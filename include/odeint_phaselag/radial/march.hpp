@@ -1,191 +1,286 @@
 /// \file
-/// phase_fitted8_d3 for u'' = (barrier - E weight) u, with an energy in each SIMD lane.
+/// phase_fitted8_d3 across one sector of even steps, with an energy in each SIMD lane.
 
 #ifndef ODEINT_PHASELAG_RADIAL_MARCH_HPP
 #define ODEINT_PHASELAG_RADIAL_MARCH_HPP
 
 // The stepper passes its history through memory at every step, since it must call a functor in
-// between. Here the force is known, so a pack of energies crosses the whole grid in registers,
-// several times as fast. The recurrence is the first one of core/recurrence.hpp, with h = 1.
+// between. Here the force is known, so a pack of energies crosses a sector in registers. Time is
+// counted in steps: the equation is  y'' = f = q y,  with q = h^2 (V - E). For the second
+// differences s, the method is  sum c_|j| s_(n+j) = sum b_|j| f_(n+j),  with c = 1, 1, 0, 1.
 
-#include <odeint_phaselag/method/weight_table.hpp>
-#include <odeint_phaselag/radial/mapping.hpp>
-#include <odeint_phaselag/util/lanes.hpp>
+#include <odeint_phaselag/radial/simd.hpp>
+#include <odeint_phaselag/radial/weights.hpp>
 
-#include <algorithm>
-#include <array>
-#include <cmath>
 #include <cstddef>
-#include <vector>
+#include <cstring>
+#include <type_traits>
 
 namespace odeint_phaselag::detail::radial {
 
-using scheme = method<family::quinlan_tremaine8, 4>;
-using energy_lanes = lanes<double, widest_lanes<double>>;
-using pack = energy_lanes::pack;
+/// Rows of energies, unless they hold only one, are padded to a multiple of this.
+inline constexpr std::size_t lane_group = 2 * most_lanes;
 
-/// The equation at each grid point, times h^2. The points come in whole groups of scheme::steps.
-using grid = std::vector<local_equation>;
-
-/// The solution at the first group of grid points.
-using first_points = std::array<pack, scheme::steps>;
-
-/// Grid points, up to `end`, that share one fit.
-struct fitted_span
+/// A pack of solutions on their way across a sector.
+template <class Scalar, class Lanes>
+struct march_state
 {
-    fitted_span(std::size_t last, double fitted)
-        : end(last), w(fitted), weights(tabulated_weights<scheme, step_weights<scheme>>(fitted))
+    using pack = typename Lanes::pack;
+    using real_pack = typename Lanes::real_pack;
+    using bit_pack = typename Lanes::bit_pack;
+    static constexpr bool is_real = std::is_same_v<Scalar, double>;
+
+    /// Enters f_n and s_n in the sums for the next six second differences.
+    BOOST_FORCEINLINE void remember(const double (&b)[scheme::k], const pack& force,
+                                    const pack& second)
     {
-        const double* excess = weights.data() + step_weights<scheme>::excess;
-        b[0] = excess[0] - 2 * (excess[1] + excess[2] + excess[3]) + scheme::c[0];
-        for (std::size_t j = 1; j < b.size(); ++j)
-            b[j] = excess[j] + scheme::c[j];
+        static_assert(scheme::c[0] == 1 && scheme::c[1] == 1 && scheme::c[2] == 0 &&
+                      scheme::c[3] == 1);
+        pending[0] = b[2] * force + pending[1];
+        pending[1] = b[1] * force + (pending[2] - second);
+        pending[2] = b[0] * force + (pending[3] - second);
+        pending[3] = b[1] * force + (pending[4] - second);
+        pending[4] = b[2] * force + pending[5];
+        pending[5] = b[3] * force - second;
     }
 
-    std::size_t end;
-    double w;
-    std::array<double, step_weights<scheme>::size> weights;
-    std::array<double, scheme::k> b{};
+    BOOST_FORCEINLINE void add_square()
+    {
+        if constexpr (is_real)
+            squares += value * value;
+        else
+            squares += std::norm(value);
+    }
+
+    /// Counts a change of sign, but only where q < 0. A forbidden stretch holds one node at most,
+    /// and where a solution has decayed there, the method's parasitic solutions could fake more.
+    BOOST_FORCEINLINE void count_node([[maybe_unused]] const pack& q)
+    {
+        if constexpr (is_real) {
+            bit_pack value_bits;
+            bit_pack q_bits;
+            std::memcpy(&value_bits, &value, sizeof value);
+            std::memcpy(&q_bits, &q, sizeof q);
+            const bit_pack change = (value_bits ^ sign) & q_bits;
+            nodes += change >> 63;
+            sign ^= change;
+        }
+    }
+
+    /// h^2 E
+    real_pack energy;
+    pack value;
+    /// y_n - y_(n-1)
+    pack difference;
+    pack pending[6];
+    real_pack squares;
+    bit_pack sign;
+    bit_pack nodes;
 };
 
-/// The fits that follow the potential at one energy. A misfit enters the error in its fourth
-/// power, so a refit is seldom needed.
-inline std::vector<fitted_span> plan_fits(const grid& table, double energy)
+/// Takes a row of solutions across a sector. Slopes are taken along the direction of travel.
+template <class Scalar>
+struct march_kernel
 {
-    std::vector<fitted_span> plan;
-    for (std::size_t first = scheme::steps; first < table.size(); first += scheme::steps) {
-        const double w = std::clamp(-table[first].at(energy), -1.0, 1.0);
-        if (plan.empty() || std::abs(w - plan.back().w) > std::abs(w) / 256 + 1e-6)
-            plan.emplace_back(first, w);
-        plan.back().end = first + scheme::steps;
-    }
-    return plan;
-}
-
-/// A pack of solutions on their way. Grid point n has the place n % steps in each ring.
-class wave_front
-{
-public:
-    wave_front() = default;
-
-    wave_front(const grid& table, const pack& energy, const first_points& u)
-        : value(u[last]), m_energy(energy), m_difference(u[last] - u[last - 1])
+    void operator()() const
     {
-        for (std::size_t n = 0; n < last; ++n) {
-            m_force[n] = rate(table[n]) * u[n];
-            if (n > 0) {
-                m_second[n] = (u[n + 1] - u[n]) - (u[n] - u[n - 1]);
-                nodes += crossing(u[n], u[n + 1]);
-            }
-        }
+        if constexpr (std::is_same_v<Scalar, double>)
+            if (lanes > 1)
+                return run_vectorised(*this);
+        for (std::size_t lane = 0; lane < lanes; ++lane)
+            cross<one_lane<Scalar>, 1>(lane);
     }
 
-    /// From the grid point with this equation and this place in the rings to the next.
-    template <bool CountNodes>
-    BOOST_FORCEINLINE void step(const local_equation& local, const std::array<double, scheme::k>& b,
-                                std::size_t place)
+    /// Two packs are interleaved to hide the latency of each step.
+    template <class Lanes>
+    BOOST_FORCEINLINE void run() const
     {
-        constexpr std::size_t centre = scheme::k - 1;
-        const auto aged = [place](std::size_t age) -> std::size_t {
-            return (place + scheme::steps - age) % scheme::steps;
-        };
-        m_force[place] = rate(local) * value;
-        pack second = b[0] * m_force[aged(centre)];
-        ODEINT_PHASELAG_UNROLL
-        for (std::size_t age = 2 * centre; age > 0; --age)
-            if (const int c = scheme::c[age > centre ? age - centre : centre - age]; c != 0)
-                second -= static_cast<double>(c) * m_second[aged(age)];
-        ODEINT_PHASELAG_UNROLL
-        for (std::size_t j = 1; j < centre; ++j)
-            second += b[j] * (m_force[aged(centre + j)] + m_force[aged(centre - j)]);
-        // The newest force enters last: the next step waits for it.
-        second += b[centre] * m_force[aged(2 * centre)];
-        second += b[centre] * m_force[place];
-        m_second[place] = second;
-        m_difference += second;
-        const pack next = value + m_difference;
-        if constexpr (CountNodes)
-            nodes += crossing(value, next);
-        value = next;
+        for (std::size_t lane = 0; lane < lanes; lane += 2 * Lanes::width)
+            cross<Lanes, 2>(lane);
     }
 
-    /// The equation is linear, so a power of two can be divided out before it overflows.
-    BOOST_FORCEINLINE void rescale()
-    {
-        const auto large =
-            energy_lanes::exceeds(value, 0x1p300) | energy_lanes::exceeds(m_difference, 0x1p300);
-        const pack factor = large ? pack{} + 0x1p-300 : pack{} + 1;
-        exponent += large ? pack{} + 300 : pack{};
-        value *= factor;
-        m_difference *= factor;
-        ODEINT_PHASELAG_UNROLL
-        for (std::size_t n = 0; n < scheme::steps; ++n) {
-            m_force[n] *= factor;
-            m_second[n] *= factor;
-        }
-    }
+    /// h^2 V at the first grid point, and the distance to the next in that table: 1 or -1.
+    const Scalar* table;
+    std::ptrdiff_t direction;
+    std::size_t steps;
+    double h;
+    const double* weights;
 
-    /// The slope at the last grid point, once it is reached.
-    pack slope(const grid& table, const fitted_span& fit) const
-    {
-        const double* weight = fit.weights.data() + step_weights<scheme>::velocity;
-        pack sum = weight[0] * rate(table.back()) * value;
-        for (std::size_t age = 1; age <= last; ++age)
-            sum += weight[age] * m_force[last - age];
-        return m_difference + sum;
-    }
-
-    pack value{};
-    pack exponent{};
-    pack nodes{};
+    std::size_t lanes;
+    const double* energies;
+    const Scalar* first_values;
+    const Scalar* first_slopes;
+    Scalar* last_values;
+    Scalar* last_slopes;
+    /// The sum of abs(y)^2 over all grid points.
+    double* squares;
+    /// The zeros of y are counted only if this is not null.
+    std::uint64_t* nodes;
+    /// If not null, rows 2n and 2n + 1 take y_n and y_n - y_(n-1). A row has this length.
+    Scalar* record;
+    std::size_t row_length;
 
 private:
-    static constexpr std::size_t last = scheme::steps - 1;
+    static constexpr std::size_t points = scheme::steps;
 
-    BOOST_FORCEINLINE pack rate(const local_equation& local) const
+    BOOST_FORCEINLINE const Scalar& potential(std::size_t n) const
     {
-        return local.barrier - local.weight * m_energy;
+        return table[static_cast<std::ptrdiff_t>(n) * direction];
     }
 
-    BOOST_FORCEINLINE static pack crossing(const pack& before, const pack& after)
+    /// The forces at the first 8 points, by collocation. The equation is linear, so that is one
+    /// linear system. It is nearly triangular with a unit diagonal, and needs no pivoting.
+    template <class Pack>
+    BOOST_FORCEINLINE void collocate(const Pack (&q)[points], const Pack& value, const Pack& slope,
+                                     Pack (&force)[points]) const
     {
-        return (before < 0) != (after < 0) ? pack{} + 1 : pack{};
-    }
-
-    pack m_energy{};
-    pack m_difference{};
-    first_points m_force{};
-    first_points m_second{};
-};
-
-/// Takes the fronts to the end of the grid. Several of them fill each other's waits.
-template <bool CountNodes, std::size_t Count>
-void march(const grid& table, const std::vector<fitted_span>& plan,
-           std::array<wave_front, Count>& result)
-{
-    // A step grows the solution less than threefold.
-    constexpr std::size_t rescale_interval = 128;
-    std::array<wave_front, Count> fronts = result;
-    std::size_t first = scheme::steps;
-    for (const fitted_span& fit : plan)
-        for (; first < fit.end; first += scheme::steps) {
+        // Column j belongs to y_j. Column 0 is known, and becomes the right-hand side.
+        Pack matrix[points - 1][points];
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t i = 0; i + 1 < points; ++i) {
+            Pack row[points];
             ODEINT_PHASELAG_UNROLL
-            for (std::size_t n = 0; n < scheme::steps; ++n) {
-                ODEINT_PHASELAG_UNROLL
-                for (wave_front& front : fronts)
-                    front.step<CountNodes>(table[first + n - 1], fit.b,
-                                           (n + scheme::steps - 1) % scheme::steps);
+            for (std::size_t j = 0; j < points; ++j) {
+                const double difference = j == i ? (i == 0 ? -1 : -2) : j + 1 == i || j == i + 1;
+                row[j] = difference - weights[weight_layout::index(i, j)] * q[j];
             }
-            if (first % rescale_interval == 0) {
+            row[0] *= -value;
+            if (i == 0)
+                row[0] += slope;
+            ODEINT_PHASELAG_UNROLL
+            for (std::size_t earlier = 0; earlier < i; ++earlier) {
+                row[0] -= row[earlier + 1] * matrix[earlier][0];
                 ODEINT_PHASELAG_UNROLL
-                for (wave_front& front : fronts)
-                    front.rescale();
+                for (std::size_t j = earlier + 2; j < points; ++j)
+                    row[j] -= row[earlier + 1] * matrix[earlier][j];
+            }
+            const Pack inverse = 1.0 / row[i + 1];
+            matrix[i][0] = row[0] * inverse;
+            ODEINT_PHASELAG_UNROLL
+            for (std::size_t j = i + 2; j < points; ++j)
+                matrix[i][j] = row[j] * inverse;
+        }
+        Pack y[points];
+        force[0] = q[0] * value;
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t j = points - 1; j > 0; --j) {
+            y[j] = matrix[j - 1][0];
+            ODEINT_PHASELAG_UNROLL
+            for (std::size_t later = points - 1; later > j; --later)
+                y[j] -= matrix[j - 1][later] * y[later];
+            force[j] = q[j] * y[j];
+        }
+    }
+
+    /// Brings a pack to grid point 7. Its differences come from the forces, not from rounded values.
+    template <class Lanes>
+    BOOST_FORCEINLINE void start(march_state<Scalar, Lanes>& state, std::size_t lane,
+                                 const double (&b)[scheme::k],
+                                 typename Lanes::pack (&force)[points]) const
+    {
+        using pack = typename Lanes::pack;
+        state = march_state<Scalar, Lanes>();
+        std::memcpy(&state.energy, energies + lane, sizeof state.energy);
+        std::memcpy(&state.value, first_values + lane, sizeof(pack));
+        std::memcpy(&state.difference, first_slopes + lane, sizeof(pack));
+        std::memcpy(&state.sign, first_values + lane, sizeof state.sign);
+        state.energy *= h * h;
+        state.difference *= h;
+
+        pack q[points];
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t n = 0; n < points; ++n)
+            q[n] = potential(n) - state.energy;
+        collocate(q, state.value, state.difference, force);
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t n = 0; n + 1 < points; ++n) {
+            pack second{};
+            ODEINT_PHASELAG_UNROLL
+            for (std::size_t j = 0; j < points; ++j)
+                second += weights[weight_layout::index(n, j)] * force[j];
+            observe(state, q[n], n, lane);
+            state.remember(b, force[n], second);
+            state.difference += second;
+            state.value += state.difference;
+        }
+    }
+
+    template <class State, class Pack>
+    BOOST_FORCEINLINE void observe(State& state, const Pack& q, std::size_t n,
+                                   std::size_t lane) const
+    {
+        state.add_square();
+        if (nodes != nullptr)
+            state.count_node(q);
+        if (record != nullptr) {
+            const Pack value = state.value;
+            const Pack difference = state.difference;
+            std::memcpy(record + 2 * n * row_length + lane, &value, sizeof value);
+            std::memcpy(record + (2 * n + 1) * row_length + lane, &difference, sizeof difference);
+        }
+    }
+
+    template <class Lanes, std::size_t Packs>
+    BOOST_FORCEINLINE void cross(std::size_t lane) const
+    {
+        using pack = typename Lanes::pack;
+        // A copy that no store can change, so that its members stay in registers.
+        const march_kernel self = *this;
+        const double b[scheme::k] = {weights[0], weights[1], weights[2], weights[3]};
+        // Grid point n has the place n % 8.
+        pack forces[Packs][points];
+        march_state<Scalar, Lanes> started[Packs];
+        for (std::size_t p = 0; p < Packs; ++p)
+            self.start(started[p], lane + p * Lanes::width, b, forces[p]);
+
+        march_state<Scalar, Lanes> states[Packs];
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t p = 0; p < Packs; ++p)
+            states[p] = started[p];
+        for (std::size_t n = points - 1; n < self.steps; ++n) {
+            ODEINT_PHASELAG_UNROLL
+            for (std::size_t p = 0; p < Packs; ++p) {
+                march_state<Scalar, Lanes>& state = states[p];
+                const pack q = self.potential(n) - state.energy;
+                const pack force = q * state.value;
+                const pack second = b[3] * force + state.pending[0];
+                forces[p][n % points] = force;
+                self.observe(state, q, n, lane + p * Lanes::width);
+                state.remember(b, force, second);
+                state.difference += second;
+                state.value += state.difference;
             }
         }
-    result = fronts;
-    for (wave_front& front : result)
-        front.rescale();
-}
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t p = 0; p < Packs; ++p)
+            self.finish(states[p], lane + p * Lanes::width, forces[p]);
+    }
+
+    template <class Lanes>
+    BOOST_FORCEINLINE void finish(march_state<Scalar, Lanes>& state, std::size_t lane,
+                                  typename Lanes::pack (&force)[points]) const
+    {
+        using pack = typename Lanes::pack;
+        const pack value = state.value;
+        force[steps % points] = (potential(steps) - state.energy) * value;
+        pack sum{};
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t age = 0; age < points; ++age)
+            sum += weights[weight_layout::index(0, age)] * force[(steps - age) % points];
+        const pack slope = (state.difference + sum) / h;
+        // At the end a change of sign counts, whatever q is.
+        const pack negative = pack{} - 1.0;
+        observe(state, negative, steps, lane);
+
+        const typename Lanes::real_pack total = state.squares;
+        const typename Lanes::bit_pack zeros = state.nodes;
+        std::memcpy(last_values + lane, &value, sizeof value);
+        std::memcpy(last_slopes + lane, &slope, sizeof slope);
+        std::memcpy(squares + lane, &total, sizeof total);
+        if (nodes != nullptr)
+            std::memcpy(nodes + lane, &zeros, sizeof zeros);
+    }
+};
 
 } // namespace odeint_phaselag::detail::radial
 

@@ -1,91 +1,95 @@
 /// \file
-/// Matches value and slope at r_max to the free solutions.
+/// Matches a solution, by value and slope, to the free or Coulomb functions.
 
 #ifndef ODEINT_PHASELAG_RADIAL_MATCHING_HPP
 #define ODEINT_PHASELAG_RADIAL_MATCHING_HPP
 
-#include <odeint_phaselag/radial/problem.hpp>
-
-#include <boost/math/constants/constants.hpp>
-#include <boost/math/special_functions/bessel.hpp>
+#include <odeint_phaselag/radial/coulomb.hpp>
 
 #include <cmath>
+#include <complex>
 
 namespace odeint_phaselag::detail::radial {
 
-inline constexpr double pi = boost::math::double_constants::pi;
-
-/// The solution at r_max, which is proportional to (sin, cos) of the free phase plus delta.
-struct phasor
-{
-    double sine;
-    double cosine;
-    /// The power of two that was divided out against overflow.
-    int exponent;
-    /// The zeros of y, if they were counted.
-    int nodes;
-};
-
-/// The free solutions x j_l(x) = M sin(phase) and -x y_l(x) = M cos(phase), at x = k r_max.
-class free_wave
+/// A solution as  (cosine F + sine G) 2^exponent,  beyond the radius of matching.
+template <class Scalar>
+class matching
 {
 public:
-    free_wave(const equation& problem, double energy)
-        : m_k(std::sqrt(energy)), m_phase(m_k * problem.r_max)
+    matching(int l, double coulomb, double energy, double r, const value_and_slope<Scalar>& y)
+        : m_l(l), m_k(std::sqrt(energy)), m_eta(coulomb / (2 * m_k)), m_rho(m_k * r),
+          m_free(coulomb_functions(l, m_eta, m_rho)), m_y{y.value, y.slope / m_k},
+          m_cosine(m_free.g.value * m_y.slope - m_free.g.slope * m_y.value),
+          m_raw_sine(m_free.f.slope * m_y.value - m_free.f.value * m_y.slope),
+          m_sine(scaled(m_raw_sine, -2 * m_free.exponent))
     {
-        if (problem.l == 0)
-            return;
-        namespace policies = boost::math::policies;
-        const policies::policy<policies::overflow_error<policies::ignore_error>> policy;
-        const auto l = static_cast<unsigned>(problem.l);
-        const double x = m_phase;
-        const double c = -x * boost::math::sph_neumann(l, x, policy);
-        // So far under the centrifugal barrier, only the irregular solution is left.
-        if (!(std::abs(c) < 1e150)) {
-            m_phase = m_inverse_square = 0;
-            m_log_slope = -std::sqrt(l * (l + 1.0) - x * x) / x;
-            return;
-        }
-        const double s = x * boost::math::sph_bessel(l, x, policy);
-        const double s_slope = x * boost::math::sph_bessel(l - 1, x, policy) - l * s / x;
-        const double c_slope = -x * boost::math::sph_neumann(l - 1, x, policy) - l * c / x;
-        m_inverse_square = 1 / (s * s + c * c);
-        m_log_slope = s * m_inverse_square * s_slope + c * m_inverse_square * c_slope;
-
-        // The WKB phase is close enough to count the turns.
-        const double order = l + 0.5;
-        const double rough =
-            x > order ? std::sqrt(x * x - order * order) - order * std::acos(order / x) + pi / 4
-                      : 0;
-        m_phase = std::atan2(s, c);
-        m_turns = std::round((rough - m_phase) / (2 * pi));
     }
 
-    phasor match(double y, double slope) const
+    double k() const { return m_k; }
+    int exponent() const { return m_free.exponent; }
+
+    /// The amplitude of the incoming wave, divided by 2^exponent.
+    complex incoming() const { return m_cosine - complex(0, 1) * m_sine; }
+
+    complex s_matrix() const { return (m_cosine + complex(0, 1) * m_sine) / incoming(); }
+
+    /// delta in [0, pi). What cannot be told from a multiple of pi is 0.
+    double phase_shift(double uncertainty) const
     {
-        return {y * m_inverse_square, slope / m_k - y * m_log_slope, 0, 0};
+        const double shift = std::atan(m_sine / m_cosine);
+        return shift > 0 ? shift : shift >= -uncertainty || shift + pi >= pi ? 0 : shift + pi;
     }
 
-    /// delta, up to a multiple of pi.
-    double shift(const phasor& wave) const
+    /// delta as a continuous function of the energy, if y has this many zeros.
+    double continuous_shift(double nodes) const
     {
-        const double sign = std::signbit(wave.sine) ? -1 : 1;
-        return std::atan2(sign * wave.sine, sign * wave.cosine) - m_phase;
+        // With F = M sin(phase) and G = M cos(phase), y is a multiple of M sin(phase + delta).
+        const value_and_slope<double>& g = m_free.g;
+        const double f = scaled(m_free.f.value, -2 * exponent());
+        const double f_slope = scaled(m_free.f.slope, -2 * exponent());
+        const double sign = std::signbit(m_y.value) ? -1 : 1;
+        const double sine = scaled(m_y.value, -2 * exponent());
+        const double cosine = m_y.slope * (square(f) + square(g.value)) -
+                              m_y.value * (f * f_slope + g.value * g.slope);
+        return std::atan2(sign * sine, sign * cosine) + pi * nodes -
+               continuous_phase(m_free, m_l, m_eta, m_rho);
     }
 
-    /// delta as a continuous function of the energy. The nodes must have been counted.
-    double continuous_shift(const phasor& wave) const
+    /// The error of delta from rounding k r and the free solutions.
+    double round_off() const
     {
-        return shift(wave) + pi * (wave.nodes - 2 * m_turns);
+        const double steps = m_eta == 0 ? 0 : 16 + 8 * std::abs(m_eta);
+        return eps * (m_rho + 4 + steps + std::sqrt(m_l));
+    }
+
+    /// The size of G and its slope, as value_and_slope::envelope for the wave number `local_k`.
+    double irregular_envelope(double local_k) const
+    {
+        return square(local_k * m_free.g.value) + square(m_k * m_free.g.slope);
+    }
+
+    /// The solution at r, beyond the radius of matching, divided by 2^exponent.
+    value_and_slope<Scalar> beyond(double r) const
+    {
+        const coulomb_values there = coulomb_functions(m_l, m_eta, m_k * r);
+        const Scalar regular = scaled(m_cosine, -there.exponent);
+        const Scalar irregular = scaled(m_raw_sine, there.exponent - 2 * exponent());
+        return {regular * there.f.value + irregular * there.g.value,
+                m_k * (regular * there.f.slope + irregular * there.g.slope)};
     }
 
 private:
+    int m_l;
     double m_k;
-    double m_phase;
-    double m_turns = 0;
-    /// 1 / M^2 and M' / M.
-    double m_inverse_square = 1;
-    double m_log_slope = 0;
+    double m_eta;
+    double m_rho;
+    coulomb_values m_free;
+    /// With the slope in rho.
+    value_and_slope<Scalar> m_y;
+    Scalar m_cosine;
+    /// The sine times 4^exponent, which does not underflow.
+    Scalar m_raw_sine;
+    Scalar m_sine;
 };
 
 } // namespace odeint_phaselag::detail::radial

@@ -1,155 +1,362 @@
 /// \file
-/// Integrates a block of energies at once, on any rung of a ladder of grids.
+/// Integrates a row of energies across a mesh, measures the error, and refines where it arises.
 
 #ifndef ODEINT_PHASELAG_RADIAL_PROPAGATOR_HPP
 #define ODEINT_PHASELAG_RADIAL_PROPAGATOR_HPP
 
-#include <odeint_phaselag/radial/launch.hpp>
-#include <odeint_phaselag/radial/matching.hpp>
-#include <odeint_phaselag/radial/survey.hpp>
+#include <odeint_phaselag/radial/march.hpp>
+#include <odeint_phaselag/radial/mesh.hpp>
+#include <odeint_phaselag/radial/trace.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <map>
+#include <functional>
+#include <optional>
+#include <utility>
 #include <vector>
 
 namespace odeint_phaselag::detail::radial {
 
-/// Neighbouring energies, ascending, and their free waves.
-struct energy_block
+/// What a run does besides integrating.
+struct run_options
 {
-    energy_block(const equation& problem, const double* first, const double* last)
-        : energies(first, last)
-    {
-        waves.reserve(energies.size());
-        for (const double energy : energies)
-            waves.emplace_back(problem, energy);
-    }
-
-    std::vector<double> energies;
-    std::vector<free_wave> waves;
+    bool count_nodes = false;
+    bool compare_grids = false;
+    bool record = false;
 };
 
-/// A ladder of ever finer grids for a band of energies. The potential is tabulated once on each.
+/// Even steps across a sector.
+template <class Scalar>
+struct grid
+{
+    std::size_t steps = 0;
+    double h = 0;
+    /// h^2 V at each point.
+    std::vector<Scalar> table;
+    weight_values weights{};
+};
+
+/// The one integrator behind all radial functions. They use it in a loop: run, say what error is
+/// allowed, and refine, until nothing is left to refine.
+template <class Scalar>
 class propagator
 {
 public:
-    propagator(const equation& problem, double low, double high, double tolerance)
-        : m_problem(problem), m_span(problem, low, high), m_survey(m_span, low, high, tolerance),
-          m_coarsest((std::min)(m_survey.least_steps(low), m_survey.least_steps(high))),
-          // An eighth-order error falls eightfold from rung to rung. A rough potential has a lower
-          // order.
-          m_ratio(m_survey.is_smooth() ? 1.3 : 2)
+    /// Gives the plan of the mesh for an accuracy, which may be lowered later.
+    using planner = std::function<mesh_plan(double accuracy)>;
+
+    /// The local rate times the step stays below `fine_v` on the finer grid.
+    propagator(const survey<Scalar>& samples, planner make_plan, double accuracy,
+               double fine_v = largest_v)
+        : m_samples(samples), m_make_plan(std::move(make_plan)),
+          m_coarse_v((std::min)(largest_v, grid_ratio * fine_v))
     {
+        build(accuracy);
     }
 
-    propagator(const propagator&) = delete;
-    propagator& operator=(const propagator&) = delete;
+    const mesh_plan& plan() const { return m_plan; }
+    const std::vector<sector<Scalar>>& sectors() const { return m_sectors; }
+    const grid<Scalar>& fine_grid(std::size_t s) const { return m_grids[s].fine; }
 
-    /// The error of a phase shift that rounding alone brings.
-    double round_off(double energy) const
+    /// Fits the method to a range of energies. It must be called before a run, and after a change
+    /// by refine.
+    void fit(double low, double high)
     {
-        return 2 * epsilon<double>() *
-               ((std::max)(m_survey.phase(), std::sqrt(energy) * m_problem.r_max) + 8);
+        double total = 0;
+        for (std::size_t s = 0; s < m_sectors.size(); ++s) {
+            const sector<Scalar>& part = m_sectors[s];
+            double& steps = m_grids[s].steps;
+            const double rate = std::sqrt((std::max)(part.excess(low), part.excess(high)));
+            // A sweep to higher energies should not need new tables for every row.
+            if (const double stable = part.width() * rate / m_coarse_v; steps < stable)
+                steps = (std::max)(stable, m_grids[s].fine.steps > 0 ? 1.06 * steps : 0);
+            total += steps;
+        }
+        m_total_steps = total;
+        if (!(grid_ratio * total <= 2 * step_limit))
+            fail_work(high + m_samples.problem.offset);
+        for (std::size_t s = 0; s < m_sectors.size(); ++s) {
+            const double steps = std::ceil(m_grids[s].steps);
+            prepare(m_grids[s].coarse, m_sectors[s], steps, (low + high) / 2);
+            prepare(m_grids[s].fine, m_sectors[s], std::ceil(grid_ratio * steps), (low + high) / 2);
+        }
     }
 
-    int lowest_rung(const energy_block& block) const
+    /// Integrates from one edge to the boundary `stop`. The solution starts as the edge demands,
+    /// unless `start` is given.
+    void run(trace<Scalar>& result, const std::vector<double>& energies, bool outward,
+             std::size_t stop, run_options options,
+             const std::optional<value_and_slope<Scalar>>& start = std::nullopt)
     {
-        const double steps = (std::max)(m_survey.least_steps(block.energies.front()),
-                                        m_survey.least_steps(block.energies.back()));
-        if (!(steps <= step_limit))
-            fail_work(block.energies.back());
-        return static_cast<int>(std::ceil(std::log(steps / m_coarsest) / std::log(m_ratio) - 1e-9));
+        allocate(result, energies, outward, options);
+        const std::size_t first = outward ? 0 : m_sectors.size();
+        for (std::size_t lane = 0; lane < result.row_length; ++lane) {
+            const value_and_slope<Scalar> y =
+                start ? *start : edge_solution(outward, result.energies[lane]);
+            const std::size_t at = result.at(first, lane);
+            result.values[at] = y.value;
+            result.slopes[at] = y.slope;
+            result.exponents[at] = 0;
+            result.nodes[at] = 0;
+        }
+        for (std::size_t boundary = first; boundary != stop; outward ? ++boundary : --boundary)
+            cross(result, energies.size(), outward ? boundary : boundary - 1, options);
     }
 
-    std::vector<phasor> run(const energy_block& block, int rung, bool count_nodes)
+    /// Asks that the errors of the first sectors add up to no more than `allowed`, and notes what
+    /// must be refined for that. Returns 0, or, if round-off stands in the way, the factor by which
+    /// the error is too large.
+    double require(const error_parts* parts, std::size_t count, double allowed)
     {
-        const grid& table = grid_at(rung, block.energies.back());
-        const launch start(m_span, table, block.energies.front(), block.energies.back());
-        const std::vector<fitted_span> plan =
-            plan_fits(table, (block.energies.front() + block.energies.back()) / 2);
-        std::vector<phasor> result;
-        result.reserve(block.energies.size());
-        while (result.size() < block.energies.size())
-            if (count_nodes)
-                extend<true, 1>(result, block, table, start, plan);
-            else if (block.energies.size() - result.size() <= width)
-                extend<false, 1>(result, block, table, start, plan);
-            else
-                extend<false, 4>(result, block, table, start, plan);
-        return result;
+        error_parts sum;
+        for (std::size_t s = 0; s < count; ++s)
+            sum += parts[s];
+        if (sum.total() <= allowed)
+            return 0;
+        const double share = (std::max)(allowed - sum.round_off, sum.round_off / 16) / 2;
+        if (sum.model > share)
+            m_model_excess = (std::max)(m_model_excess, sum.model / share);
+        // The fewest steps are taken if each adds the same error.
+        if (sum.grid > share)
+            for (std::size_t s = 0; s < count; ++s) {
+                grid_pair& grids = m_grids[s];
+                grids.excess = (std::max)(grids.excess,
+                                          parts[s].grid / share * m_total_steps / grids.steps);
+            }
+        if (sum.model > share || sum.grid > share)
+            return 0;
+        m_worst = 0;
+        for (std::size_t s = 0; s < count; ++s)
+            m_worst = parts[s].round_off > parts[m_worst].round_off ? s : m_worst;
+        return sum.total() < infinity ? sum.total() / allowed : infinity;
+    }
+
+    /// Throws for the last `require` that could not be met.
+    [[noreturn]] void fail_unreachable(double tolerance, double energy, double factor) const
+    {
+        const sector<Scalar>& worst = m_sectors[m_worst];
+        if (worst.width() < 1e-11 * worst.right && factor * tolerance > 1e-10)
+            fail_rough(worst.left);
+        fail_round_off(tolerance, energy + m_samples.problem.offset, factor * tolerance);
+    }
+
+    /// Acts on all that was required since the last call. Returns whether anything changed.
+    bool refine()
+    {
+        if (m_model_excess > 0) {
+            build(m_plan.accuracy / (std::min)(16 * m_model_excess, 1e6));
+            return true;
+        }
+        bool changed = false;
+        for (grid_pair& grids : m_grids)
+            if (const double excess = std::exchange(grids.excess, 0); excess > 1) {
+                // The method has order 8.
+                grids.steps *= std::clamp(1.05 * std::pow(excess, 0.125), 1.1, 4.0);
+                changed = true;
+            }
+        return changed;
     }
 
 private:
-    static constexpr std::size_t width = widest_lanes<double>;
+    /// The finer grid gives the result. Its error is about 25 times smaller than the difference
+    /// between the grids, which is what counts as its error.
+    static constexpr double grid_ratio = 1.5;
 
-    /// Appends the results for the block's next `Count` packs of energies.
-    template <bool CountNodes, std::size_t Count>
-    void extend(std::vector<phasor>& result, const energy_block& block, const grid& table,
-                const launch& start, const std::vector<fitted_span>& plan) const
+    struct grid_pair
     {
-        const std::size_t first = result.size();
-        const std::size_t size = (std::min)(Count * width, block.energies.size() - first);
-        using row = std::array<double, Count * width>;
-        row energy{};
-        for (std::size_t i = 0; i < energy.size(); ++i)
-            energy[i] = block.energies[first + (std::min)(i, size - 1)];
+        grid<Scalar> coarse;
+        grid<Scalar> fine;
+        /// What the coarse grid should have.
+        double steps = 0;
+        /// The factor by which the error must fall.
+        double excess = 0;
+    };
 
-        std::array<wave_front, Count> fronts;
-        for (std::size_t j = 0; j < Count; ++j) {
-            const pack own = energy_lanes{j * width}.load(energy.data());
-            fronts[j] = wave_front(table, own, start.at(own));
-        }
-        march<CountNodes>(table, plan, fronts);
-        row u{};
-        row slope{};
-        row exponent{};
-        row nodes{};
-        for (std::size_t j = 0; j < Count; ++j) {
-            const energy_lanes at{j * width};
-            at.store(u.data(), fronts[j].value);
-            at.store(slope.data(), fronts[j].slope(table, plan.back()));
-            at.store(exponent.data(), fronts[j].exponent);
-            at.store(nodes.data(), fronts[j].nodes);
-        }
-
-        const mapping& map = m_span.map();
-        const double stretch = map.stretch(m_problem.r_max);
-        const double bend = map.a == 0 ? 0 : (1 - stretch) / (2 * map.a);
-        const double h = m_span.length() / static_cast<double>(table.size() - 1);
-        // From a node the slope was 1 in steps; make the size of u the same on every grid.
-        const double scale = m_span.starts_at_node() ? h : 1;
-        for (std::size_t i = 0; i < size; ++i) {
-            result.push_back(block.waves[first + i].match(scale * stretch * u[i],
-                                                          scale * (slope[i] / h + bend * u[i])));
-            result.back().exponent = static_cast<int>(exponent[i]);
-            result.back().nodes = static_cast<int>(nodes[i]);
-        }
+    void build(double accuracy)
+    {
+        m_plan = m_make_plan(accuracy);
+        m_plan.accuracy = accuracy;
+        m_sectors = mesh_builder<Scalar>(m_samples, m_plan).build();
+        m_grids.assign(m_sectors.size(), {});
+        for (std::size_t s = 0; s < m_sectors.size(); ++s)
+            m_grids[s].steps =
+                static_cast<double>((std::max)(scheme::steps, m_sectors[s].series.degree()));
+        m_model_excess = 0;
     }
 
-    const grid& grid_at(int rung, double energy)
+    void prepare(grid<Scalar>& points, const sector<Scalar>& part, double steps, double energy)
     {
-        const double steps = std::ceil(m_coarsest * std::pow(m_ratio, rung));
-        if (!(steps <= step_limit))
-            fail_work(energy);
-        m_grids.erase(m_grids.begin(), m_grids.lower_bound(rung - 2));
-        grid& table = m_grids[rung];
-        const std::size_t points =
-            (static_cast<std::size_t>(steps) / scheme::steps + 1) * scheme::steps;
-        table.reserve(points);
-        for (std::size_t i = table.size(); i < points; ++i)
-            table.push_back(on_grid(m_span, static_cast<double>(i), points - 1));
-        return table;
+        if (points.steps != static_cast<std::size_t>(steps)) {
+            points.steps = static_cast<std::size_t>(steps);
+            points.h = part.width() / steps;
+            while (m_counting.size() <= points.steps)
+                m_counting.push_back(static_cast<double>(m_counting.size()));
+            points.table.resize(points.steps + 1);
+            part.series.evaluate(0, steps, m_counting.data(), points.table.data(),
+                                 points.steps + 1);
+            const double factor = square(points.h);
+            for (Scalar& value : points.table)
+                value *= factor;
+        }
+        points.weights =
+            fitted_weights(square(points.h) * (energy - (part.lowest + part.highest) / 2));
     }
 
-    const equation& m_problem;
-    domain m_span;
-    survey m_survey;
-    double m_coarsest;
-    double m_ratio;
-    std::map<int, grid> m_grids;
+    void allocate(trace<Scalar>& result, const std::vector<double>& energies, bool outward,
+                  run_options options)
+    {
+        const std::size_t lanes = energies.size();
+        result.outward = outward;
+        result.row_length = lanes == 1 ? 1 : (lanes + lane_group - 1) / lane_group * lane_group;
+        result.energies = energies;
+        result.energies.resize(result.row_length, energies.back());
+        const std::size_t size = (m_sectors.size() + 1) * result.row_length;
+        result.values.resize(size);
+        result.slopes.resize(size);
+        result.exponents.resize(size);
+        result.nodes.resize(size);
+        result.squares.resize(size);
+        if (options.compare_grids) {
+            result.errors.resize(size);
+            result.differences.resize(size);
+            m_coarse_values.resize(result.row_length);
+            m_coarse_slopes.resize(result.row_length);
+        }
+        if (options.record)
+            result.records.resize(m_sectors.size());
+    }
+
+    /// In a forbidden region, y is locally a power of r.
+    value_and_slope<Scalar> edge_solution(bool outward, double energy) const
+    {
+        const edge& end = outward ? m_plan.inner : m_plan.outer;
+        if (end.is_node)
+            return {0, 1 / m_sectors[outward ? 0 : m_sectors.size() - 1].right};
+        const Scalar value = outward ? m_sectors.front().left_value : m_sectors.back().right_value;
+        Scalar squared_rate = 0.25 + square(end.r) * (value - energy);
+        if (std::real(squared_rate) < 0)
+            squared_rate = 0;
+        return {1, (std::sqrt(squared_rate) + (outward ? 0.5 : -0.5)) / end.r};
+    }
+
+    void cross(trace<Scalar>& result, std::size_t lanes, std::size_t s, run_options options)
+    {
+        const std::size_t from = result.at(result.entry_of(s), 0);
+        const std::size_t to = result.at(result.exit_of(s), 0);
+        march_kernel<Scalar> march{};
+        march.direction = result.outward ? 1 : -1;
+        march.lanes = lanes;
+        march.row_length = result.row_length;
+        march.energies = result.energies.data();
+        march.first_values = &result.values[from];
+        march.first_slopes = &result.slopes[from];
+        march.squares = &result.squares[to];
+        const auto march_on = [&](const grid<Scalar>& points, Scalar* values, Scalar* slopes) {
+            march.table = result.outward ? &points.table.front() : &points.table.back();
+            march.steps = points.steps;
+            march.h = points.h;
+            march.weights = points.weights.data();
+            march.last_values = values;
+            march.last_slopes = slopes;
+            march();
+        };
+
+        if (options.compare_grids)
+            march_on(m_grids[s].coarse, m_coarse_values.data(), m_coarse_slopes.data());
+        const grid<Scalar>& fine = m_grids[s].fine;
+        if (options.count_nodes)
+            march.nodes = &result.nodes[to];
+        if (options.record) {
+            result.records[s].resize(2 * (fine.steps + 1) * result.row_length);
+            march.record = result.records[s].data();
+        }
+        march_on(fine, &result.values[to], &result.slopes[to]);
+
+        for (std::size_t lane = 0; lane < lanes; ++lane) {
+            result.nodes[to + lane] += result.nodes[from + lane];
+            result.exponents[to + lane] = result.exponents[from + lane];
+            correct_squares(result, from + lane, to + lane, fine.h);
+            if (options.compare_grids)
+                measure_error(result, s, lane);
+            rescale(result, to + lane, m_sectors[s].right, options);
+        }
+        // The lanes that only pad the row must not overflow.
+        for (std::size_t lane = lanes; lane < result.row_length; ++lane)
+            result.values[to + lane] = result.slopes[to + lane] = 0;
+    }
+
+    /// From the plain sum to the trapezoidal rule with its first end correction.
+    static void correct_squares(trace<Scalar>& result, std::size_t from, std::size_t to, double h)
+    {
+        const auto end_term = [&](std::size_t at, double outward_step) -> double {
+            const Scalar& y = result.values[at];
+            const Scalar& slope = result.slopes[at];
+            const double product = std::real(y) * std::real(slope) + std::imag(y) * std::imag(slope);
+            return std::norm(y) / 2 + outward_step * product * (1.0 / 6);
+        };
+        result.squares[to] = h * (result.squares[to] - end_term(from, -h) - end_term(to, h));
+    }
+
+    void measure_error(trace<Scalar>& result, std::size_t s, std::size_t lane) const
+    {
+        const sector<Scalar>& part = m_sectors[s];
+        const std::size_t at = result.at(result.exit_of(s), lane);
+        const double energy = result.energies[lane];
+        const double k = part.wave_number(energy);
+        const value_and_slope<Scalar> y{result.values[at], result.slopes[at]};
+        const value_and_slope<Scalar> change{m_coarse_values[lane] - y.value,
+                                             m_coarse_slopes[lane] - y.slope};
+        const double envelope = y.envelope(k);
+        // A solution that decays keeps the rounding errors of its start.
+        const double entry = result.solution(result.entry_of(s), lane).envelope(k);
+        const double amplified = entry > envelope ? entry / envelope : 1;
+        const double sums = eps * std::sqrt(static_cast<double>(m_grids[s].fine.steps));
+        const double noise = (4 * sums + 4 * eps * k * part.width()) * amplified;
+        // The amplitude takes part, so that the grids cannot agree by an accident of the phase.
+        const double difference =
+            (std::max)(std::sqrt(change.envelope(k) / envelope) - noise, 0.0);
+
+        result.differences[at] = difference;
+        result.errors[at] = {
+            difference * envelope / k, part.model_error * result.squares[at],
+            (part.round_off + eps * (part.excess(energy) + std::abs(energy) / 2)) *
+                    result.squares[at] +
+                sums / 2 * size_of(y.value) * size_of(y.slope)};
+    }
+
+    /// The equation is linear, so a power of two can be divided out before it overflows.
+    static void rescale(trace<Scalar>& result, std::size_t at, double length, run_options options)
+    {
+        const double size = size_of(result.values[at]) + length * size_of(result.slopes[at]);
+        if (!(size > 0x1p100 || (size < 0x1p-100 && size > 0)))
+            return;
+        const int exponent = std::ilogb(size);
+        const double factor = std::ldexp(1.0, -exponent);
+        result.exponents[at] += exponent;
+        result.values[at] *= factor;
+        result.slopes[at] *= factor;
+        result.squares[at] *= square(factor);
+        if (options.compare_grids)
+            result.errors[at] = result.errors[at] * square(factor);
+    }
+
+    const survey<Scalar>& m_samples;
+    planner m_make_plan;
+    double m_coarse_v;
+    mesh_plan m_plan;
+    std::vector<sector<Scalar>> m_sectors;
+    std::vector<grid_pair> m_grids;
+    double m_total_steps = 0;
+    /// The factor by which the error of the polynomials must fall, or 0.
+    double m_model_excess = 0;
+    /// The sector with the most round-off in the last demand that could not be met.
+    std::size_t m_worst = 0;
+    /// 0, 1, 2, ...
+    std::vector<double> m_counting;
+    std::vector<Scalar> m_coarse_values;
+    std::vector<Scalar> m_coarse_slopes;
 };
 
 } // namespace odeint_phaselag::detail::radial

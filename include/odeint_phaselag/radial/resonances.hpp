@@ -1,5 +1,5 @@
 /// \file
-/// The energies at which the phase shift is pi/2.
+/// The energies at which the phase shift passes pi/2.
 
 #ifndef ODEINT_PHASELAG_RADIAL_RESONANCES_HPP
 #define ODEINT_PHASELAG_RADIAL_RESONANCES_HPP
@@ -12,21 +12,35 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <optional>
 #include <utility>
 #include <vector>
 
 namespace odeint_phaselag {
 namespace detail::radial {
 
+/// How many of the values pi/2 + n pi lie below a shift, counted from n = 0.
+inline int crossings_below(double shift)
+{
+    return static_cast<int>(std::floor(shift / pi + 0.5));
+}
+
 /// An interval of energy, with the continuous phase shift at its ends.
 struct bracket
 {
-    /// delta can rise at any rate, but by Wigner's causality bound it falls no faster than about
-    /// r_max in k. So within the interval it stays this close to the range of its ends.
-    double slack(double r_max) const
+    /// delta can rise at any rate, but by Wigner's causality bound it falls no faster in k than
+    /// about the range of V. So within the interval it stays this close to the range of its ends.
+    double slack(double range) const
     {
-        return (std::sqrt(high) - std::sqrt(low)) * (r_max + 1 / std::sqrt(low));
+        return (std::min)((std::sqrt(high) - std::sqrt(low)) * (range + 1 / std::sqrt(low)),
+                          10 * pi);
+    }
+
+    /// The n of the first pi/2 + n pi that lies within `margin` of the range of the ends, and of
+    /// the first beyond it.
+    std::pair<int, int> crossings(double margin) const
+    {
+        return {crossings_below((std::min)(shift_low, shift_high) - margin),
+                crossings_below((std::max)(shift_low, shift_high) + margin)};
     }
 
     double low;
@@ -35,41 +49,61 @@ struct bracket
     double shift_high;
 };
 
-/// How many of the levels pi/2 + n pi lie below a shift, counted from n = 0.
-inline int levels_below(double shift)
+inline constexpr double scan_tolerance = 1e-7;
+
+/// delta as a continuous function, at ascending energies. Where it is too steep for round-off to
+/// leave it accurate, it still shows the crossing.
+template <class Real>
+std::vector<Real> continuous_shifts(const survey<Real>& samples, const std::vector<Real>& energies)
 {
-    return static_cast<int>(std::floor(shift / pi + 0.5));
+    std::vector<Real> shifts(energies.size());
+    sweep(samples, energies, scan_tolerance, true,
+          [&shifts](scattering<Real>& solver, std::size_t lane, std::size_t i) {
+              solver.require_phase(lane, scan_tolerance);
+              solver.require_linearity(lane);
+              shifts[i] = solver.continuous_shift(lane);
+          });
+    return shifts;
 }
 
-/// The short intervals in which delta may reach a level. Counting nodes makes delta continuous, so
-/// no resonance is too narrow to show.
-inline std::vector<bracket> scan(const equation& problem, double low, double high)
+/// The short intervals in which delta passes pi/2. Counting nodes makes delta continuous, so no
+/// resonance is too narrow to show.
+template <class Real>
+std::vector<bracket> scan(const survey<Real>& samples, double low, double high)
 {
-    constexpr double tolerance = 1e-7;
-    constexpr double finest_slack = 1e-3;
-    // Each radian of k r_max takes some samples, and each sample some steps per radian.
-    const double radians = std::sqrt(high) * problem.r_max;
-    if (!((radians - std::sqrt(low) * problem.r_max) * radians <= 1e8))
+    // The time that a wave takes from the turning point makes a Coulomb barrier count for more.
+    const double range = scattering_tail(samples, std::sqrt(low), 1e-5).begin *
+                         (samples.problem.coulomb > 0 ? 1.25 : 1);
+    // Each radian of k r takes some samples, and each sample some steps per radian.
+    const double radians = std::sqrt(high) * range;
+    if (!((radians - std::sqrt(low) * range) * radians <= 1e8))
         fail<tolerance_error>("the search from E = ", low, " to ", high,
-                              " would pass the work limit of "
-                              "(k_high - k_low) k_high r_max^2 = 1e8. Search a narrower range.");
+                              " would pass the work limit of (k_high - k_low) k_high R^2 = 1e8, "
+                              "where V reaches to R = ",
+                              range, ". Search a narrower range.");
 
-    const std::vector<double> ends = solve_ascending(problem, {low, high}, tolerance, true);
+    const std::vector<double> ends = continuous_shifts(samples, {low, high});
     std::vector<bracket> open{{low, high, ends[0], ends[1]}};
     std::vector<bracket> found;
     while (!open.empty()) {
         std::vector<bracket> wide;
         std::vector<double> middles;
         for (const bracket& part : open) {
-            const double slack = (std::min)(part.slack(problem.r_max), 10 * pi);
-            if (levels_below((std::min)(part.shift_low, part.shift_high) - slack) ==
-                levels_below((std::max)(part.shift_low, part.shift_high) + slack))
+            const double slack = part.slack(range);
+            const std::pair<int, int> possible = part.crossings(slack);
+            if (possible.first == possible.second)
                 continue;
-            (slack > finest_slack ? wide : found).push_back(part);
-            if (slack > finest_slack)
-                middles.push_back(std::sqrt(part.low) * std::sqrt(part.high));
+            // Over so short an interval delta is a straight line, unless a resonance is in it.
+            const bool is_steep = part.shift_high - part.shift_low > 2 * slack;
+            const bool may_hide_pair = is_steep && possible != part.crossings(0);
+            if (slack <= (may_hide_pair ? scan_tolerance : 1e-3)) {
+                found.push_back(part);
+                continue;
+            }
+            wide.push_back(part);
+            middles.push_back(std::sqrt(part.low) * std::sqrt(part.high));
         }
-        const std::vector<double> shifts = solve_ascending(problem, middles, tolerance, true);
+        const std::vector<double> shifts = continuous_shifts(samples, middles);
         open.clear();
         for (std::size_t i = 0; i < wide.size(); ++i) {
             open.push_back({wide[i].low, middles[i], wide[i].shift_low, shifts[i]});
@@ -79,44 +113,116 @@ inline std::vector<bracket> scan(const equation& problem, double low, double hig
     return found;
 }
 
-/// The energy at which delta is `level`. It is found on each grid in turn until it stays put, which
-/// also works where delta is too steep to be had to any tolerance.
-inline double locate(const equation& problem, const bracket& part, double level, double tolerance)
+/// Finds the energy at which delta has a given value. The root counts as found when delta is
+/// certain to lie on either side of that value within the tolerance of it. That also works where
+/// delta is too steep to be had to any tolerance.
+template <class Real>
+class crossing_finder
 {
-    // The margin keeps a root at the very end inside on every grid.
-    const double margin = (part.high - part.low) / 16;
-    const double low = part.low - margin;
-    const double high = part.high + margin;
-    const double slope = std::abs(part.shift_high - part.shift_low) / (part.high - part.low);
-    propagator ladder(problem, low, high, std::clamp(tolerance * slope, 1e-13, 1e-7));
-    const double round_off =
-        (std::max)(ladder.round_off(high) / slope, 4 * epsilon<double>() * high);
-    if (tolerance < round_off)
-        fail_round_off(tolerance, part.low, round_off);
+public:
+    crossing_finder(const survey<Real>& samples, const bracket& part, double shift,
+                    double tolerance)
+        : m_part(part), m_shift(shift), m_tolerance(tolerance),
+          m_solver(samples, part.low, part.high, first_accuracy(part, tolerance))
+    {
+    }
 
-    convergence progress(tolerance / 2, 2);
-    std::optional<double> last;
-    for (int rung = ladder.lowest_rung(energy_block(problem, &high, &high + 1));; ++rung) {
-        const auto miss = [&](double energy) -> double {
-            const energy_block block(problem, &energy, &energy + 1);
-            return block.waves[0].continuous_shift(ladder.run(block, rung, true)[0]) - level;
-        };
-        const double miss_low = miss(low);
-        const double miss_high = miss(high);
-        if (miss_low * miss_high > 0)
-            continue;
+    double find()
+    {
+        if (m_tolerance < 4 * eps * m_part.high)
+            fail_round_off(m_tolerance, m_part.low, 4 * eps * m_part.high);
+        // The margin keeps a root at the very end inside, although the scan had a coarser grid.
+        double margin = (m_part.high - m_part.low) / 16;
+        for (int widenings = 0; widenings < 8 && margin < m_part.low;) {
+            const double low = m_part.low - margin;
+            const double high = m_part.high + margin;
+            m_solver.integrator().fit(low, high);
+            const double miss_low = miss(low, false);
+            const double miss_high = miss(high, false);
+            if (miss_low * miss_high > 0) {
+                miss(low, true);
+                miss(high, true);
+                if (!m_solver.integrator().refine()) {
+                    margin *= 2;
+                    ++widenings;
+                }
+                continue;
+            }
+            const double root = solve(low, high, miss_low, miss_high);
+            m_excess = 0;
+            const double below = miss((std::max)(root - 0.9 * m_tolerance, low), true);
+            const double above = miss((std::min)(root + 0.9 * m_tolerance, high), true);
+            if (m_solver.integrator().refine())
+                continue;
+            if (m_excess > 0 || below * above > 0)
+                fail_round_off(m_tolerance, root, m_tolerance * std::clamp(m_excess, 2.0, 1e6));
+            return root;
+        }
+        fail<tolerance_error>("near E = ", m_part.low,
+                              " the phase shift stays so close to pi/2 that round-off decides "
+                              "whether it passes. Search a range without that energy.");
+    }
+
+private:
+    static double first_accuracy(const bracket& part, double tolerance)
+    {
+        const double slope = std::abs(part.shift_high - part.shift_low) / (part.high - part.low);
+        return std::clamp(tolerance * slope, 1e-13, scan_tolerance);
+    }
+
+    /// delta less the value sought. If `certain`, asks for an error that cannot change its sign.
+    double miss(double energy, bool certain)
+    {
+        m_solver.run({energy}, {true, certain, false});
+        const double result = m_solver.continuous_shift(0) - m_shift;
+        if (certain) {
+            const double allowed = std::clamp(0.9 * std::abs(result), 1e-300, 0.1);
+            m_excess = (std::max)(
+                {m_excess, m_solver.require_phase(0, allowed), m_solver.require_linearity(0)});
+        }
+        return result;
+    }
+
+    double solve(double low, double high, double miss_low, double miss_high)
+    {
         std::uintmax_t most_rounds = 500;
         const std::pair<double, double> ends = boost::math::tools::toms748_solve(
-            miss, low, high, miss_low, miss_high,
-            [&](double a, double b) {
-                return b - a <= (std::max)(tolerance / 16, epsilon<double>() * b);
+            [this](double energy) -> double { return miss(energy, false); }, low, high, miss_low,
+            miss_high,
+            [this](double a, double b) -> bool {
+                return b - a <= (std::max)(m_tolerance / 16, eps * b);
             },
             most_rounds);
-        const double root = (ends.first + ends.second) / 2;
-        if (last && progress.reached(std::abs(root - *last), root, 1e5 * round_off))
-            return root;
-        last = root;
+        return (ends.first + ends.second) / 2;
     }
+
+    bracket m_part;
+    double m_shift;
+    double m_tolerance;
+    scattering<Real> m_solver;
+    /// The factor by which round-off is too large for a sign to be certain, or 0.
+    double m_excess = 0;
+};
+
+template <class Real>
+std::vector<Real> find_crossings(const equation<Real>& problem, double low, double high,
+                                 double tolerance)
+{
+    require_tolerance(tolerance);
+    require_energy(low);
+    require_energy(high);
+    if (low > high)
+        fail<argument_error>("the energy range from ", low, " to ", high, " must be ascending.");
+
+    const survey<Real> samples(problem, high);
+    std::vector<Real> energies;
+    for (const bracket& part : scan(samples, low, high))
+        for (auto [n, end] = part.crossings(0); n < end; ++n) {
+            crossing_finder<Real> finder(samples, part, (n + 0.5) * pi, tolerance);
+            energies.push_back(std::clamp(finder.find(), low, high));
+        }
+    std::sort(energies.begin(), energies.end());
+    return energies;
 }
 
 } // namespace detail::radial
@@ -124,31 +230,14 @@ inline double locate(const equation& problem, const bracket& part, double level,
 namespace radial {
 
 /// Every energy in [low, high] at which the phase shift passes pi/2, upward or downward, ascending.
-/// The tolerance is absolute, in energy.
+/// Such an energy need not be near a pole of S. The tolerance is absolute, in energy.
 /// \throws odeint_error with the reason, if the tolerance cannot be met.
 template <class Potential>
 std::vector<double> resonances(const problem<Potential>& p, double low, double high,
                                double tolerance)
 {
-    namespace inner = detail::radial;
-    const inner::equation checked(p);
-    inner::require_tolerance(tolerance);
-    inner::require_energy(low);
-    inner::require_energy(high);
-    if (low > high)
-        detail::fail<argument_error>("the energy range from ", low, " to ", high,
-                                     " must be ascending.");
-
-    std::vector<double> energies;
-    for (const inner::bracket& part : inner::scan(checked, low, high)) {
-        const int first = inner::levels_below((std::min)(part.shift_low, part.shift_high));
-        const int last = inner::levels_below((std::max)(part.shift_low, part.shift_high));
-        for (int n = first; n < last; ++n)
-            energies.push_back(std::clamp(
-                inner::locate(checked, part, (n + 0.5) * inner::pi, tolerance), low, high));
-    }
-    std::sort(energies.begin(), energies.end());
-    return energies;
+    return detail::radial::find_crossings(detail::radial::make_real_equation(p), low, high,
+                                          tolerance);
 }
 
 } // namespace radial

@@ -1,128 +1,267 @@
 /// \file
-/// The fewest steps that are stable, and that miss no feature of the potential.
+/// Samples of the potential over its whole range, so that no feature is stepped over.
 
 #ifndef ODEINT_PHASELAG_RADIAL_SURVEY_HPP
 #define ODEINT_PHASELAG_RADIAL_SURVEY_HPP
 
-#include <odeint_phaselag/radial/domain.hpp>
+#include <odeint_phaselag/radial/equation.hpp>
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <cstddef>
+#include <utility>
 #include <vector>
 
 namespace odeint_phaselag::detail::radial {
 
-/// Two grids can agree because both step over a narrow feature, or by accident at a kink. So the
-/// potential is first sampled finely, and its eighth differences say how coarse a grid may be.
+/// The radius that stands for infinity.
+inline constexpr double outermost_radius = 0x1p100;
+
+/// How many samples the octave that ends at `right` gets. The cost grows only with the logarithm of
+/// the range.
+inline double samples_per_octave(double right, double r_cut)
+{
+    if (right > r_cut)
+        return 4;
+    // Most potentials are written in units in which their features have a width of about 1.
+    if (right > 1 && right <= 0x1p18)
+        return (std::max)(std::clamp(right / 2, 256.0, 1024.0), (std::min)(right / 64, 2048.0));
+    if (right > 1 || std::isinf(r_cut))
+        return 16;
+    return right > 1e-4 * (std::min)(r_cut, 1.0) ? 16 : 2;
+}
+
+/// Ascending radii: even across a finite range, logarithmic towards 0 and infinity, and on both
+/// sides of each breakpoint.
+template <class Scalar>
+std::vector<double> survey_radii(const equation<Scalar>& problem)
+{
+    constexpr double even_samples = 4096;
+    const double first = problem.r_min > 0 ? problem.r_min : 1e-24 * (std::min)(problem.r_cut, 1.0);
+    const double last =
+        std::isinf(problem.r_max) ? outermost_radius * (std::max)(first, 1.0) : problem.r_max;
+    const double even_density = even_samples / (problem.r_cut - problem.r_min);
+
+    std::vector<double> radii;
+    radii.reserve(2 * static_cast<std::size_t>(even_samples));
+    double left = first;
+    for (std::size_t part = 0; part <= problem.breakpoints.size(); ++part) {
+        const double end = part < problem.breakpoints.size() ? problem.breakpoints[part] : last;
+        radii.push_back(just_above(left));
+        // An octave ends at end / 2^n.
+        int octave = std::ilogb(end) - std::ilogb(left) + 1;
+        for (double right = std::ldexp(end, -octave); octave >= 0; --octave, right *= 2) {
+            const double width = right - left;
+            if (width <= 1024 * eps * right)
+                continue;
+            const double wanted =
+                (std::max)(samples_per_octave(right, problem.r_cut) * 2 * width / right,
+                           right <= problem.r_cut ? even_density * width : 0);
+            const int count = static_cast<int>(wanted) + 1;
+            const double spacing = width / count;
+            radii.resize(radii.size() + static_cast<std::size_t>(count));
+            double* added = radii.data() + radii.size() - count;
+            for (int i = 0; i < count; ++i)
+                added[i] = left + (i + 0.5) * spacing;
+            left = right;
+        }
+        radii.push_back(just_below(end));
+        left = end;
+    }
+    return radii;
+}
+
+/// An equation with samples of its potential. They tell where a wave can be, and every polynomial
+/// that stands for V must agree with them.
+template <class Scalar>
 class survey
 {
 public:
-    survey(const domain& span, double low, double high, double tolerance)
-        : m_span(span), m_low(low), m_high(high),
-          // A change dV over dx moves the phase by about dV dx / k.
-          m_negligible(30 * tolerance * (std::max)(std::sqrt(low), 1 / span.length()) /
-                       span.length())
+    /// Samples inward, as far as a wave of this energy can get from outside.
+    survey(equation<Scalar> given, double energy)
+        : problem(std::move(given)), radii(survey_radii(problem)), potential(radii.size())
     {
-        std::vector<double> barrier(intervals + 1);
-        for (std::size_t i = 0; i <= intervals; ++i) {
-            const local_equation local = span.at(static_cast<double>(i) / intervals);
-            barrier[i] = local.barrier;
-            m_rate_low = (std::max)(m_rate_low, std::abs(local.at(low)));
-            m_rate_high = (std::max)(m_rate_high, std::abs(local.at(high)));
-            m_phase += std::sqrt((std::max)(-local.at(high), 0.0)) * span.length() / intervals;
-        }
-
-        for (std::size_t i = 0; i + 8 <= intervals; ++i)
-            if (is_rough(&barrier[i], 1, 1.0 / intervals))
-                zoom(static_cast<double>(i) / intervals);
-        if (!is_smooth())
-            return;
-        std::size_t stride = 1;
-        while (stride < intervals / 32 && !is_rough_anywhere(barrier, 2 * stride))
-            stride *= 2;
-        m_spacing = static_cast<double>(stride) / intervals;
+        sample_inward(energy);
+        follow_peaks();
+        add_centrifugal_term();
     }
 
-    /// Whether the fine sampling resolves the potential.
-    bool is_smooth() const { return m_spacing >= 1.0 / intervals; }
-
-    /// About the largest phase that the solution gathers.
-    double phase() const { return m_phase; }
-
-    double least_steps(double energy) const
+    /// From samples that were taken already, for l = 0.
+    survey(equation<Scalar> given, std::vector<double> points, std::vector<Scalar> values)
+        : problem(std::move(given)), radii(std::move(points)), potential(std::move(values))
     {
-        // Beyond this omega h, the principal roots come near the parasitic ones.
-        constexpr double largest_v = 0.85;
-        // The largest squared rate is convex in the energy.
-        const double part = m_high > m_low ? (energy - m_low) / (m_high - m_low) : 0;
-        const double rate = std::sqrt(m_rate_low + part * (m_rate_high - m_rate_low));
-        return (std::max)(1 / m_spacing, rate * m_span.length() / largest_v);
     }
+
+    /// The samples of V with the centrifugal term.
+    const std::vector<Scalar>& effective() const
+    {
+        return problem.l == 0 ? potential : m_effective;
+    }
+
+    /// The size of V - coulomb / r at sample i, or 0 if that is only round-off.
+    double short_range(std::size_t i) const { return short_range(radii[i], potential[i]); }
+
+    /// The index of the first sample at or beyond r, or of the last one.
+    std::size_t index_of(double r) const
+    {
+        return static_cast<std::size_t>(std::lower_bound(radii.begin(), radii.end() - 1, r) -
+                                        radii.begin());
+    }
+
+    /// Measures V and all energies from `level`.
+    void set_offset(double level)
+    {
+        problem.offset = level;
+        for (Scalar& value : potential)
+            value -= level;
+        add_centrifugal_term();
+    }
+
+    equation<Scalar> problem;
+    std::vector<double> radii;
+    std::vector<Scalar> potential;
+    /// Whether V grows until it overflows, so that the samples end before r_max.
+    bool overflows = false;
 
 private:
-    static constexpr std::size_t intervals = 4096;
-
-    /// The eighth difference of nine values, if it matters on a grid of this spacing; otherwise 0.
-    double roughness(const double* values, std::size_t stride, double spacing) const
+    double short_range(double r, const Scalar& value) const
     {
-        constexpr std::array<double, 9> binomial = {1, -8, 28, -56, 70, -56, 28, -8, 1};
-        double difference = 0;
-        for (std::size_t j = 0; j < binomial.size(); ++j)
-            difference += binomial[j] * values[j * stride];
-        // The second term is the round-off of the values themselves.
-        const double size = std::abs(difference) - 1e-12 * std::abs(values[4 * stride]);
-        return size * spacing > m_negligible ? size : 0;
+        if (problem.coulomb == 0)
+            return size_of(value);
+        const double rest = size_of(value - problem.coulomb / r);
+        return rest > 8 * eps * size_of(value) ? rest : 0;
     }
 
-    bool is_rough(const double* values, std::size_t stride, double spacing) const
+    bool is_finite_at(std::size_t i) const { return std::isfinite(size_of(potential[i])); }
+
+    void sample_inward(double energy)
     {
-        return roughness(values, stride, spacing) > 0;
+        // A pocket behind a deeper barrier holds only resonances far narrower than round-off.
+        constexpr double opaque = 100;
+        constexpr std::size_t batch = 64;
+        std::size_t first = radii.size();
+        double depth = 0;
+        double outer_rate = 0;
+        bool all_finite = true;
+        while (first > 0 && depth < opaque) {
+            const std::size_t end = first;
+            // Towards the origin the samples are far apart, and V may not bear a call too many.
+            first -= (std::min)(first, first > 4 * batch ? batch : 4);
+            problem.sample(&radii[first], &potential[first], end - first);
+            for (std::size_t i = end; i-- > first && depth < opaque;) {
+                all_finite &= is_finite_at(i);
+                const double excess =
+                    std::real(potential[i]) + problem.centrifugal(radii[i]) - energy;
+                const double rate = excess > 0 && excess < infinity ? std::sqrt(excess) : 0;
+                depth = rate > 0 && outer_rate > 0
+                            ? depth + (std::min)(rate, outer_rate) * (radii[i + 1] - radii[i])
+                            : 0;
+                outer_rate = rate;
+                if (depth >= opaque)
+                    first = i;
+            }
+        }
+        keep(first, radii.size());
+        if (!all_finite)
+            drop_non_finite_ends();
     }
 
-    bool is_rough_anywhere(const std::vector<double>& values, std::size_t stride) const
+    /// Formulas overflow far out and close to the origin. That does no harm where the solution is
+    /// never needed, and an integration that does get there meets the value again and throws.
+    void drop_non_finite_ends()
     {
-        // Half strides, so that every point of the finer level is looked at.
-        for (std::size_t i = 0; i + 8 * stride <= intervals; i += stride / 2)
-            if (is_rough(&values[i], stride, static_cast<double>(stride) / intervals))
-                return true;
-        return false;
+        std::size_t end = radii.size();
+        while (end > 0 && !is_finite_at(end - 1))
+            --end;
+        if (end == 0)
+            fail_at(radii.size() / 2);
+        if (end < radii.size()) {
+            overflows = std::real(potential[end]) == infinity && std::real(potential[end - 1]) > 0;
+            if (!overflows)
+                cut_off_at(end);
+        }
+        std::size_t first = end;
+        while (first > 0 && is_finite_at(first - 1))
+            --first;
+        if (first > 0 && radii[first - 1] > 1e-12 * (std::min)(problem.r_cut, 1.0))
+            for (std::size_t i = 0; i < first; ++i)
+                if (is_finite_at(i))
+                    fail_at(first - 1);
+        keep(first, end);
     }
 
-    /// Halves the spacing about the roughest place in the stencil at `first`, until it is smooth.
-    void zoom(double first)
+    /// A tail such as exp(r) / (1 + exp(r))^2 turns to NaN long after it has died out.
+    void cut_off_at(std::size_t end)
     {
-        for (double spacing = 0.5 / intervals;; spacing /= 2) {
-            if (spacing * step_limit < 2)
-                fail<unsuitable_system>(
-                    "the potential jumps, or is too rough for the tolerance, near r = ",
-                    m_span.radius(first + 8 * spacing),
-                    ". Smooth it, loosen the tolerance, or end the interval there.");
-            m_spacing = (std::min)(m_spacing, spacing);
-            std::array<double, 17> values{};
-            for (std::size_t j = 0; j < values.size(); ++j)
-                values[j] = m_span.at(first + static_cast<double>(j) * spacing).barrier;
-            std::array<double, 9> found{};
-            for (std::size_t j = 0; j < found.size(); ++j)
-                found[j] = roughness(&values[j], 1, spacing);
-            const double* worst = std::max_element(found.data(), found.data() + found.size());
-            if (*worst == 0)
-                return;
-            first += static_cast<double>(worst - found.data()) * spacing;
+        std::size_t last = end - 1;
+        while (problem.coulomb == 0 && last > 0 && short_range(last) == 0)
+            --last;
+        if (last == 0 || !(short_range(last) * square(radii[last]) < 1e-40))
+            fail_at(end);
+        problem.r_cut = radii[end - 1];
+    }
+
+    [[noreturn]] void fail_at(std::size_t i) const
+    {
+        fail_potential_not_finite(radii[i], std::isnan(size_of(potential[i])));
+    }
+
+    void keep(std::size_t first, std::size_t end)
+    {
+        radii.resize(end);
+        potential.resize(end);
+        radii.erase(radii.begin(), radii.begin() + static_cast<std::ptrdiff_t>(first));
+        potential.erase(potential.begin(), potential.begin() + static_cast<std::ptrdiff_t>(first));
+    }
+
+    /// A sample that stands far above a neighbour may be the foot of a narrow well, however small
+    /// it is. Bisection climbs to the top.
+    void follow_peaks()
+    {
+        std::vector<std::pair<double, Scalar>> found;
+        double before = 0;
+        double here = 0;
+        for (std::size_t i = 0; i < radii.size(); ++i) {
+            const double after = short_range(i);
+            if (here > 16 * (std::min)(before, after) && here > before && here >= after && i > 1)
+                climb(i - 1, found);
+            before = std::exchange(here, after);
+        }
+        for (const auto& [r, value] : found) {
+            const auto place = static_cast<std::ptrdiff_t>(index_of(r));
+            radii.insert(radii.begin() + place, r);
+            potential.insert(potential.begin() + place, value);
         }
     }
 
-    const domain& m_span;
-    double m_low;
-    double m_high;
-    double m_negligible;
-    /// The largest abs(u''/u) at either energy.
-    double m_rate_low = 0;
-    double m_rate_high = 0;
-    double m_phase = 0;
-    /// As a fraction of the domain.
-    double m_spacing = 1;
+    void climb(std::size_t i, std::vector<std::pair<double, Scalar>>& found) const
+    {
+        std::pair<double, Scalar> top{radii[i], potential[i]};
+        double reach = (std::min)(radii[i + 1] - radii[i], radii[i] - radii[i - 1]);
+        for (int halvings = 0; halvings < 12 && reach > 1e-12 * radii[i]; ++halvings) {
+            reach /= 2;
+            for (const double r : {top.first - reach, top.first + reach}) {
+                Scalar value{};
+                problem.sample(&r, &value, 1);
+                if (std::isfinite(size_of(value)) &&
+                    short_range(r, value) > short_range(top.first, top.second))
+                    top = {r, value};
+            }
+        }
+        if (top.first != radii[i])
+            found.push_back(top);
+    }
+
+    void add_centrifugal_term()
+    {
+        if (problem.l == 0)
+            return;
+        m_effective = potential;
+        for (std::size_t i = 0; i < radii.size(); ++i)
+            m_effective[i] += problem.centrifugal(radii[i]);
+    }
+
+    std::vector<Scalar> m_effective;
 };
 
 } // namespace odeint_phaselag::detail::radial

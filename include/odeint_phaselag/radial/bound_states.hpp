@@ -1,0 +1,37 @@
+/// \file
+/// Bound states, by their number of nodes.
+
+#ifndef ODEINT_PHASELAG_RADIAL_BOUND_STATES_HPP
+#define ODEINT_PHASELAG_RADIAL_BOUND_STATES_HPP
+
+#include <odeint_phaselag/radial/spectrum.hpp>
+
+#include <vector>
+
+namespace odeint_phaselag::radial {
+
+/// The level with n nodes. The tolerance is absolute, in energy.
+/// \throws argument_error with the number of levels, if there is no such level.
+/// \throws odeint_error with the reason, if the tolerance cannot be met.
+template <class Potential>
+level bound_state(const problem<Potential>& p, int n, double tolerance)
+{
+    namespace inner = detail::radial;
+    using solver = inner::spectrum<inner::scalar_of<Potential>>;
+    return solver(inner::make_real_equation(p), p.wall, tolerance).with_nodes(n);
+}
+
+/// Every level below `high`, ascending. The tolerance is absolute, in energy.
+/// \throws argument_error if there are infinitely many.
+/// \throws odeint_error with the reason, if the tolerance cannot be met.
+template <class Potential>
+std::vector<level> bound_states(const problem<Potential>& p, double high, double tolerance)
+{
+    namespace inner = detail::radial;
+    using solver = inner::spectrum<inner::scalar_of<Potential>>;
+    return solver(inner::make_real_equation(p), p.wall, tolerance).below(high);
+}
+
+} // namespace odeint_phaselag::radial
+
+#endif // ODEINT_PHASELAG_RADIAL_BOUND_STATES_HPP

@@ -1,0 +1,107 @@
+/// \file
+/// A solution between the points of an even grid.
+
+#ifndef ODEINT_PHASELAG_RADIAL_INTERPOLATION_HPP
+#define ODEINT_PHASELAG_RADIAL_INTERPOLATION_HPP
+
+#include <odeint_phaselag/radial/scalar.hpp>
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+namespace odeint_phaselag::detail::radial {
+
+/// The force is interpolated through this many points, and integrated twice.
+inline constexpr std::size_t stencil_points = 12;
+
+/// The largest local rate times the step at which the interpolation has this relative error.
+inline double interpolation_v(double accuracy)
+{
+    return std::pow(10 * (std::max)(accuracy, eps), 1.0 / stencil_points);
+}
+
+using stencil_matrix = std::array<std::array<double, stencil_points>, stencil_points>;
+
+/// Entry [origin][j][m] is the factor of t^m in Lagrange's polynomial for point j, where t counts
+/// steps from the point `origin`.
+inline const std::array<stencil_matrix, stencil_points - 1>& lagrange_table()
+{
+    static const auto table = []() -> std::array<stencil_matrix, stencil_points - 1> {
+        std::array<stencil_matrix, stencil_points - 1> result{};
+        for (std::size_t origin = 0; origin < result.size(); ++origin)
+            for (std::size_t j = 0; j < stencil_points; ++j) {
+                std::array<double, stencil_points>& terms = result[origin][j];
+                terms[0] = 1;
+                double denominator = 1;
+                for (std::size_t i = 0; i < stencil_points; ++i) {
+                    if (i == j)
+                        continue;
+                    const double root = static_cast<double>(i) - static_cast<double>(origin);
+                    for (std::size_t m = stencil_points; m-- > 0;)
+                        terms[m] = (m > 0 ? terms[m - 1] : 0) - root * terms[m];
+                    denominator *= static_cast<double>(j) - static_cast<double>(i);
+                }
+                for (double& term : terms)
+                    term /= denominator;
+            }
+        return result;
+    }();
+    return table;
+}
+
+/// A solution across one sector.
+template <class Scalar>
+struct wave_piece
+{
+    struct point
+    {
+        Scalar value;
+        /// To the next point. Subtracting values would lose the slope where steps are tiny.
+        Scalar difference;
+        /// h^2 y''
+        Scalar force;
+    };
+
+    std::size_t steps() const { return points.size() - 1; }
+
+    value_and_slope<Scalar> at(double r) const
+    {
+        const double h = (right - left) / static_cast<double>(steps());
+        const double position = (r - left) / h;
+        const std::size_t n = (std::min)(static_cast<std::size_t>(position), steps() - 1);
+        const std::size_t first = (std::min)(n - (std::min)(n, stencil_points / 2 - 1),
+                                             points.size() - stencil_points);
+        Scalar terms[stencil_points] = {};
+        const stencil_matrix& lagrange = lagrange_table()[n - first];
+        for (std::size_t j = 0; j < stencil_points; ++j) {
+            const Scalar force = points[first + j].force;
+            const double* row = lagrange[j].data();
+            for (std::size_t m = 0; m < stencil_points; ++m)
+                terms[m] += force * row[m];
+        }
+
+        const double t = position - static_cast<double>(n);
+        Scalar once{};
+        Scalar twice{};
+        Scalar slope = points[n].difference;
+        for (std::size_t m = stencil_points; m-- > 0;) {
+            const Scalar first_integral = terms[m] / static_cast<double>(m + 1);
+            const Scalar second_integral = first_integral / static_cast<double>(m + 2);
+            once = once * t + first_integral;
+            twice = twice * t + second_integral;
+            slope -= second_integral;
+        }
+        return {points[n].value + t * (slope + t * twice), (slope + t * once) / h};
+    }
+
+    double left;
+    double right;
+    std::vector<point> points;
+};
+
+} // namespace odeint_phaselag::detail::radial
+
+#endif // ODEINT_PHASELAG_RADIAL_INTERPOLATION_HPP

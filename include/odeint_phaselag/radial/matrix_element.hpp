@@ -1,0 +1,159 @@
+/// \file
+/// Integrals over the product of two waves.
+
+#ifndef ODEINT_PHASELAG_RADIAL_MATRIX_ELEMENT_HPP
+#define ODEINT_PHASELAG_RADIAL_MATRIX_ELEMENT_HPP
+
+#include <odeint_phaselag/radial/domain.hpp>
+#include <odeint_phaselag/radial/wave.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <optional>
+#include <type_traits>
+#include <vector>
+
+namespace odeint_phaselag {
+namespace detail::radial {
+
+/// The integral of a f b, with the type of f erased.
+template <class Result, class A, class B>
+class overlap_integral
+{
+public:
+    overlap_integral(const wave_data<A>& a, std::function<Result(double)> f, const wave_data<B>& b)
+        : m_a(a), m_b(b), m_f(std::move(f)), m_accuracy((std::max)(a.accuracy, b.accuracy))
+    {
+    }
+
+    Result value()
+    {
+        std::vector<double> ends;
+        m_a.add_quadrature_ends(ends);
+        m_b.add_quadrature_ends(ends);
+        std::sort(ends.begin(), ends.end());
+        ends.erase(std::unique(ends.begin(), ends.end()), ends.end());
+        const double first = (std::max)(m_a.r_min, m_b.r_min);
+        const double last = last_radius(ends.back());
+        if (last <= first)
+            return 0;
+        ends.erase(std::lower_bound(ends.begin(), ends.end(), last), ends.end());
+        ends.erase(ends.begin(), std::upper_bound(ends.begin(), ends.end(), first));
+        ends.push_back(last);
+        // f may be singular at the origin, and its formula may fail very close to it.
+        m_tiny = 1e-13 * last;
+        ends.insert(ends.begin(), first > 0 ? first : 1e-40 * ends.front());
+
+        const quadrature_part<Result> sum = integrate_over(ends);
+        if (first == 0)
+            require_negligible(ends.front(), sum.size);
+        if (!m_a.is_bound() && !m_b.is_bound())
+            return sum.value + far_part(last, sum.size);
+        if (!has_wall(m_a) && !has_wall(m_b))
+            require_negligible(last, sum.size + size_of(m_f(last / 8)));
+        return sum.value;
+    }
+
+private:
+    template <class Scalar>
+    static bool has_wall(const wave_data<Scalar>& y)
+    {
+        return !y.outside;
+    }
+
+    /// Where the product has died out, or where both waves are free.
+    double last_radius(double end) const
+    {
+        if (has_wall(m_a) || (m_a.is_bound() && !m_b.is_bound()))
+            end = (std::min)(end, m_a.pieces.back().right);
+        if (has_wall(m_b) || (m_b.is_bound() && !m_a.is_bound()))
+            end = (std::min)(end, m_b.pieces.back().right);
+        return end;
+    }
+
+    Result integrand(double r) const
+    {
+        const Result product = m_a.at(r).value * m_b.at(r).value;
+        if (product == 0.0)
+            return 0;
+        const Result result = product * m_f(r);
+        if (std::isfinite(size_of(result)))
+            return result;
+        if (r < m_tiny)
+            return 0;
+        fail<non_finite_error>("the function of the matrix element is not finite at r = ", r, ".");
+    }
+
+    quadrature_part<Result> integrate_over(const std::vector<double>& ends) const
+    {
+        return integrate<Result>([this](double r) -> Result { return integrand(r); }, ends,
+                                 m_accuracy);
+    }
+
+    void require_negligible(double r, double size) const
+    {
+        if (size_of(integrand(r)) * r > 100 * m_accuracy * size)
+            fail<tolerance_error>("the matrix element does not converge: its integrand has not "
+                                  "died out at r = ",
+                                  r, ".");
+    }
+
+    /// Two scattering waves never die out, so f must. It is surveyed as a potential is.
+    Result far_part(double first, double size) const
+    {
+        equation<double> range;
+        range.r_min = first;
+        range.potential = [this](const double* radii, double* values, std::size_t count) {
+            for (std::size_t i = 0; i < count; ++i)
+                values[i] = size_of(m_f(radii[i]));
+        };
+        const survey<double> samples(range, infinity);
+        const std::optional<tail> whole = negligible_tail(samples, 0, infinity, 0);
+        const std::optional<tail> rest =
+            negligible_tail(samples, 0, m_accuracy * (size > 0 ? size : whole->integral), 0);
+        const double stride = 4 / (m_a.wave_number + m_b.wave_number);
+        if (!rest || rest->begin - first > 1e5 * stride)
+            fail<tolerance_error>("the matrix element of two scattering waves needs a function "
+                                  "that dies out within 400,000 radians of their product.");
+        std::vector<double> ends{first};
+        while (ends.back() < rest->begin)
+            ends.push_back(ends.back() + (std::min)(stride, ends.back() / 16));
+        return integrate_over(ends).value;
+    }
+
+    const wave_data<A>& m_a;
+    const wave_data<B>& m_b;
+    std::function<Result(double)> m_f;
+    double m_accuracy;
+    double m_tiny = 0;
+};
+
+/// Complex if any factor is.
+template <class A, class Function, class B>
+using overlap_type = decltype(A() * scalar_of<Function>() * B());
+
+} // namespace detail::radial
+
+namespace radial {
+
+/// The integral of a(r) f(r) b(r) over all r, with no complex conjugate. It is as accurate as the
+/// waves are. f may have jumps, and integrable singularities at the origin.
+/// \throws odeint_error with the reason, if the integral does not converge.
+template <class A, class Function, class B>
+detail::radial::overlap_type<A, Function, B> matrix_element(const wave<A>& a, Function f,
+                                                            const wave<B>& b)
+{
+    namespace inner = detail::radial;
+    using result = inner::overlap_type<A, Function, B>;
+    const auto erased = [&f](double r) -> result {
+        return static_cast<inner::scalar_of<Function>>(f(r));
+    };
+    return inner::overlap_integral<result, A, B>(data_of(a), erased, data_of(b)).value();
+}
+
+} // namespace radial
+} // namespace odeint_phaselag
+
+#endif // ODEINT_PHASELAG_RADIAL_MATRIX_ELEMENT_HPP

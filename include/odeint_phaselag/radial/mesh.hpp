@@ -1,0 +1,262 @@
+/// \file
+/// Divides an interval into sectors, on each of which the potential is a polynomial.
+
+#ifndef ODEINT_PHASELAG_RADIAL_MESH_HPP
+#define ODEINT_PHASELAG_RADIAL_MESH_HPP
+
+// The integration sees only the polynomials. So it has its full order on every sector, whatever V
+// is, and comparing two grids there is a sound measure of its error. A jump or kink that is not
+// stated ends up in a sector so narrow that it does no harm.
+
+#include <odeint_phaselag/radial/chebyshev.hpp>
+#include <odeint_phaselag/radial/domain.hpp>
+#include <odeint_phaselag/radial/weights.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+namespace odeint_phaselag::detail::radial {
+
+/// What a mesh is made for.
+struct mesh_plan
+{
+    edge inner{};
+    edge outer{};
+    /// The range of energies.
+    double low = 0;
+    double high = 0;
+    /// An error dV over a width w turns the solution by about dV w L, where L is the length over
+    /// which the solution changes. That may be this much in each sector.
+    double accuracy = 0;
+    /// L is taken as r, but within these limits.
+    double shortest = 0;
+    double longest = infinity;
+    /// Whether a sector must end at the bottom of each well.
+    bool ends_in_wells = false;
+};
+
+template <class Scalar>
+struct sector
+{
+    double width() const { return right - left; }
+
+    /// The largest abs(V - E).
+    double excess(double energy) const
+    {
+        return (std::max)(highest - energy, energy - lowest) + absorption;
+    }
+
+    /// A wave number that makes y and y' comparable.
+    double wave_number(double energy) const
+    {
+        return std::sqrt(excess(energy) + 1 / (right * right));
+    }
+
+    /// No solution grows by much more than the exponential of this.
+    double most_growth(double energy) const
+    {
+        return width() * std::sqrt((std::max)(highest - energy, 0.0) + absorption);
+    }
+
+    double left = 0;
+    double right = 0;
+    /// V with the centrifugal term.
+    chebyshev_series<Scalar> series;
+    Scalar left_value{};
+    Scalar right_value{};
+    /// The range of its real part, and the largest size of its imaginary part.
+    double lowest = infinity;
+    double highest = -infinity;
+    double absorption = 0;
+    /// Errors of the series: one that narrower sectors would lessen, and one that they would not.
+    double model_error = 0;
+    double round_off = 0;
+    /// The least value of langer_potential, and whether that rises or falls anywhere.
+    double bottom = infinity;
+    bool rises = false;
+    bool falls = false;
+};
+
+template <class Scalar>
+class mesh_builder
+{
+public:
+    mesh_builder(const survey<Scalar>& samples, const mesh_plan& plan)
+        : m_samples(samples), m_plan(plan)
+    {
+    }
+
+    std::vector<sector<Scalar>> build()
+    {
+        m_sectors.reserve(16);
+        double left = m_plan.inner.r;
+        for (const double point : m_samples.problem.breakpoints)
+            if (just_below(point) > just_above(left) &&
+                just_above(point) < just_below(m_plan.outer.r))
+                divide(std::exchange(left, point), point);
+        divide(left, m_plan.outer.r);
+        return std::move(m_sectors);
+    }
+
+private:
+    static constexpr std::size_t sector_limit = 60000;
+
+    /// Adds the sectors between two breakpoints.
+    void divide(double left, double right)
+    {
+        m_first_point = left > 0 ? just_above(left) : m_samples.radii.front();
+        m_last_point = just_below(right);
+        for (std::vector<double> ends{right}; !ends.empty();) {
+            sector<Scalar> part;
+            part.left = left;
+            part.right = ends.back();
+            if (const std::optional<double> middle = fit(part)) {
+                ends.push_back(*middle);
+                continue;
+            }
+            add(part);
+            left = part.right;
+            ends.pop_back();
+        }
+    }
+
+    void add(const sector<Scalar>& part)
+    {
+        m_steps += part.width() * std::sqrt(part.excess(m_plan.high)) / largest_v;
+        if (m_sectors.size() == sector_limit && m_steps < 4.0 * sector_limit)
+            fail_rough(part.left);
+        if (m_sectors.size() == sector_limit || !(m_steps <= step_limit))
+            fail_work(m_plan.high + m_samples.problem.offset);
+        m_sectors.push_back(part);
+    }
+
+    /// Fills in the sector, or returns the radius at which it must be divided.
+    std::optional<double> fit(sector<Scalar>& part)
+    {
+        chebyshev_row<double> radii = chebyshev_points(part.left, part.right);
+        for (double& r : radii)
+            r = (std::min)((std::max)(r, m_first_point), m_last_point);
+        chebyshev_row<Scalar> values;
+        m_samples.problem.effective(radii.data(), values.data(), values.size());
+        const double variation = measure_range(part, values);
+
+        const bool divisible = part.width() > 32 * eps * part.right;
+        const double middle = part.left > 0 && part.right > 4 * part.left
+                                  ? std::sqrt(part.left) * std::sqrt(part.right)
+                                  : part.left + part.width() / 2;
+        if (divisible && is_uneven(part))
+            return middle;
+
+        // Rounding the radii disturbs the values too.
+        const double size = (std::max)(part.highest, -part.lowest) + part.absorption;
+        const double rounding = eps * (size + (size > 0 ? std::abs(m_samples.problem.offset) : 0));
+        const double noise = 16 * (rounding + eps * variation * part.right / part.width());
+        const double allowed = m_plan.accuracy / part.width() /
+                               std::clamp(part.right, m_plan.shortest, m_plan.longest);
+        part.series = chebyshev_series<Scalar>(values);
+        double error = part.series.error();
+        if (divisible && error > (std::max)(allowed, noise))
+            return middle;
+        if (m_plan.ends_in_wells)
+            if (const std::optional<double> well = find_well(part, radii, values);
+                well && divisible)
+                return well;
+
+        part.series.truncate(rounding / 4);
+        const double dropped = part.series.truncate(allowed / 64);
+        error = (std::max)(error, survey_misfit(part) - dropped);
+        if (divisible && error > (std::max)(allowed, noise))
+            return middle;
+        const bool is_noise = error <= noise || !divisible;
+        part.model_error = dropped + (is_noise ? 0 : error);
+        // Noise changes its sign from point to point, and mostly cancels.
+        part.round_off = rounding / 2 + (is_noise ? error / 16 : 0);
+        return std::nullopt;
+    }
+
+    /// Returns the total variation.
+    static double measure_range(sector<Scalar>& part, const chebyshev_row<Scalar>& values)
+    {
+        part.left_value = values.front();
+        part.right_value = values.back();
+        double variation = 0;
+        Scalar previous = values.front();
+        for (const Scalar& value : values) {
+            part.lowest = (std::min)(part.lowest, std::real(value));
+            part.highest = (std::max)(part.highest, std::real(value));
+            part.absorption = (std::max)(part.absorption, std::abs(std::imag(value)));
+            variation += size_of(value - std::exchange(previous, value));
+        }
+        return variation;
+    }
+
+    /// Whether a solution grows too much in the sector, or one step size would be wasteful there.
+    bool is_uneven(const sector<Scalar>& part) const
+    {
+        if (part.most_growth(m_plan.low) > 16)
+            return true;
+        const double fastest = part.excess(m_plan.high);
+        return fastest * square(part.width()) > square(32) &&
+               part.highest - part.lowest > fastest / 2;
+    }
+
+    /// The bottom of a well inside the sector, unless one of the ends will do in its place.
+    std::optional<double> find_well(sector<Scalar>& part, const chebyshev_row<double>& radii,
+                                    const chebyshev_row<Scalar>& values) const
+    {
+        chebyshev_row<double> heights{};
+        for (std::size_t i = 0; i < heights.size(); ++i) {
+            heights[i] = langer_potential(radii[i], std::real(values[i]));
+            part.bottom = (std::min)(part.bottom, heights[i]);
+            part.rises |= i > 0 && heights[i] > heights[i - 1];
+            part.falls |= i > 0 && heights[i] < heights[i - 1];
+        }
+        for (const double* at = &heights[1]; at != &heights.back(); ++at) {
+            if (*at >= m_plan.high || *at >= at[-1] || *at > at[1])
+                continue;
+            const double* first = heights.data();
+            const double rim = (std::min)(*std::max_element(first, at),
+                                          *std::max_element(at, first + heights.size()));
+            const double r = radii[static_cast<std::size_t>(at - first)];
+            if ((rim - *at) * square(part.width()) > 4 && r > part.left && r < part.right)
+                return r;
+        }
+        return std::nullopt;
+    }
+
+    /// The largest difference between the series and the samples of the survey.
+    double survey_misfit(const sector<Scalar>& part)
+    {
+        const std::vector<double>& radii = m_samples.radii;
+        const auto first = std::upper_bound(radii.begin(), radii.end(), part.left);
+        const auto count =
+            static_cast<std::size_t>(std::lower_bound(first, radii.end(), part.right) - first);
+        if (count == 0)
+            return 0;
+        m_values.resize((std::max)(count, m_values.size()));
+        part.series.evaluate(part.left, part.width(), &*first, m_values.data(), count);
+        const Scalar* sampled = m_samples.effective().data() + (first - radii.begin());
+        const Scalar* fitted = m_values.data();
+        double misfit = 0;
+        for (std::size_t i = 0; i < count; ++i)
+            if (const double difference = size_of(fitted[i] - sampled[i]); difference > misfit)
+                misfit = difference;
+        return misfit;
+    }
+
+    const survey<Scalar>& m_samples;
+    const mesh_plan& m_plan;
+    std::vector<sector<Scalar>> m_sectors;
+    std::vector<Scalar> m_values;
+    /// V is called only between these.
+    double m_first_point = 0;
+    double m_last_point = 0;
+    double m_steps = 0;
+};
+
+} // namespace odeint_phaselag::detail::radial
+
+#endif // ODEINT_PHASELAG_RADIAL_MESH_HPP

@@ -1,0 +1,60 @@
+/// \file
+/// The limits of the radial solver, and the refusals that several of its parts share.
+
+#ifndef ODEINT_PHASELAG_RADIAL_REFUSALS_HPP
+#define ODEINT_PHASELAG_RADIAL_REFUSALS_HPP
+
+#include <odeint_phaselag/error.hpp>
+
+#include <cmath>
+
+namespace odeint_phaselag::detail::radial {
+
+/// The most steps that one integration may take.
+inline constexpr double step_limit = 2e6;
+
+inline void require_energy(double energy)
+{
+    if (!(energy > 0 && std::isfinite(energy)))
+        fail<argument_error>("the energy is E = ", energy,
+                             ", but scattering needs a finite E > 0.");
+}
+
+inline void require_tolerance(double tolerance)
+{
+    if (!(tolerance > 0 && std::isfinite(tolerance)))
+        fail<argument_error>("the tolerance is ", tolerance,
+                             ", but it must be finite and above round-off.");
+}
+
+[[noreturn]] inline void fail_round_off(double tolerance, double energy, double reachable)
+{
+    // Rounded up to one digit, so that the advice can be followed as it is printed.
+    const double unit = std::pow(10.0, std::floor(std::log10(reachable)));
+    fail<tolerance_error>("a tolerance of ", tolerance, " is below round-off at E = ", energy,
+                          ". About ", std::ceil(1.2 * reachable / unit) * unit, " can be reached.");
+}
+
+[[noreturn]] inline void fail_work(double energy)
+{
+    fail<tolerance_error>("at E = ", energy, " the work would pass the limit of ", step_limit,
+                          " steps. Reduce r_max or the energy, or loosen the tolerance.");
+}
+
+[[noreturn]] inline void fail_rough(double r)
+{
+    fail<unsuitable_system>("the potential jumps, or is too rough for the tolerance, near r = ", r,
+                            ". State its breakpoints, smooth it, or loosen the tolerance.");
+}
+
+[[noreturn]] inline void fail_potential_not_finite(double r, bool is_nan)
+{
+    if (is_nan)
+        fail<non_finite_error>("the potential is NaN, not finite, at r = ", r, ".");
+    fail<non_finite_error>("the potential is not finite at r = ", r,
+                           ". For a hard core, give r_min; for a hard wall, r_max and wall.");
+}
+
+} // namespace odeint_phaselag::detail::radial
+
+#endif // ODEINT_PHASELAG_RADIAL_REFUSALS_HPP

@@ -1,0 +1,274 @@
+/// \file
+/// Solves the scattering problem for a band of energies, to a given error of the phase shift.
+
+#ifndef ODEINT_PHASELAG_RADIAL_SCATTERING_HPP
+#define ODEINT_PHASELAG_RADIAL_SCATTERING_HPP
+
+#include <odeint_phaselag/radial/matching.hpp>
+#include <odeint_phaselag/radial/propagator.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <iterator>
+#include <numeric>
+#include <optional>
+#include <vector>
+
+namespace odeint_phaselag::detail::radial {
+
+/// The tail of V that moves no phase shift, at this wave number or above, by more than `accuracy`.
+template <class Scalar>
+tail scattering_tail(const survey<Scalar>& samples, double k, double accuracy)
+{
+    const std::optional<tail> found = negligible_tail(samples, 0, accuracy * k, 0);
+    if (!found)
+        fail<unsuitable_system>(
+            "r_max is infinite, but V - coulomb / r does not fall off faster than 1/r: r V(r) is ",
+            samples.radii.back() * samples.potential.back(), " at r = ", samples.radii.back(),
+            ". For a 1/r tail, set coulomb to that value.");
+    return *found;
+}
+
+/// A mesh for a band of energies, and the last row of them that was integrated on it.
+template <class Scalar>
+class scattering
+{
+public:
+    /// `tolerance` only guides the first mesh.
+    scattering(const survey<Scalar>& samples, double low, double high, double tolerance,
+               purpose wanted = purpose::phase, double fine_v = largest_v)
+        : m_problem(samples.problem),
+          m_propagator(
+              samples,
+              [this, &samples, low, high, wanted](double accuracy) -> mesh_plan {
+                  return make_plan(samples, low, high, accuracy, wanted);
+              },
+              (std::min)(tolerance, 1e-4) / 128, fine_v)
+    {
+    }
+
+    scattering(const scattering&) = delete;
+    scattering& operator=(const scattering&) = delete;
+
+    propagator<Scalar>& integrator() { return m_propagator; }
+    const trace<Scalar>& solutions() const { return m_trace; }
+    const matching<Scalar>& match(std::size_t lane) const { return m_matches[lane]; }
+
+    /// The method must have been fitted to these energies.
+    void run(const std::vector<double>& energies, run_options options)
+    {
+        const std::size_t last = m_propagator.sectors().size();
+        m_propagator.run(m_trace, energies, true, last, options);
+        m_matches.clear();
+        for (std::size_t lane = 0; lane < energies.size(); ++lane)
+            m_matches.emplace_back(m_problem.l, m_problem.coulomb, energies[lane],
+                                   m_propagator.plan().outer.r, m_trace.solution(last, lane));
+    }
+
+    /// The nodes must have been counted.
+    double continuous_shift(std::size_t lane) const
+    {
+        const std::size_t at = m_trace.at(m_propagator.sectors().size(), lane);
+        return m_matches[lane].continuous_shift(static_cast<double>(m_trace.nodes[at]));
+    }
+
+    /// What brings the solution at a boundary to unit amplitude at large r, apart from its phase.
+    double normalisation(std::size_t boundary, std::size_t lane) const
+    {
+        const std::size_t last = m_propagator.sectors().size();
+        const int exponent = m_trace.exponents[m_trace.at(boundary, lane)] -
+                             m_trace.exponents[m_trace.at(last, lane)] - m_matches[lane].exponent();
+        return scaled(1 / std::abs(m_matches[lane].incoming()), exponent);
+    }
+
+    /// Asks for an error of delta within `allowed`. Returns what propagator::require does.
+    double require_phase(std::size_t lane, double allowed)
+    {
+        const std::size_t last = m_propagator.sectors().size();
+        const matching<Scalar>& outside = m_matches[lane];
+        const double unit = normalisation(last, lane);
+        const double weight = unit * (unit / outside.k());
+        m_parts.resize(last);
+        for (std::size_t s = 0; s < last; ++s)
+            m_parts[s] = m_trace.errors[m_trace.at(s + 1, lane)] *
+                         (square(m_trace.scale(s + 1, last, lane)) * weight);
+        // Under a barrier, y may be larger where the tail begins than it is further out.
+        const double tail_square = std::norm(unit * m_trace.solution(last, lane).value) + 2;
+        m_parts.back().model += m_tail * tail_square / outside.k();
+        m_parts.back().round_off += outside.round_off();
+        m_error = 0;
+        for (const error_parts& part : m_parts)
+            m_error += part.total();
+        return m_propagator.require(m_parts.data(), last, allowed);
+    }
+
+    /// The error that the last require_phase found.
+    double error() const { return m_error; }
+
+    /// Beside a narrow resonance, the solution decays through a barrier, and a small error in its
+    /// angle before the barrier changes its amplitude behind it. The error of delta is linear in
+    /// the errors of the sectors only while that change is small. This asks that it stay below
+    /// `allowed(largest)`, where `largest` is the largest normalised value before the barrier.
+    template <class Limit>
+    double require_amplitude(std::size_t lane, const Limit& allowed)
+    {
+        const std::vector<sector<Scalar>>& sectors = m_propagator.sectors();
+        const double energy = m_trace.energies[lane];
+        double sum = 0;
+        double worst = 1;
+        std::size_t worst_boundary = 0;
+        double worst_limit = 0;
+        for (std::size_t b = 1; b <= sectors.size(); ++b) {
+            sum = sum * square(m_trace.scale(b - 1, b, lane)) +
+                  m_trace.errors[m_trace.at(b, lane)].total();
+            const double limit = allowed(b) / amplification(b, lane, energy, sum / allowed(b));
+            if (sum > worst * limit) {
+                worst = sum / limit;
+                worst_boundary = b;
+                worst_limit = limit;
+            }
+        }
+        if (worst_boundary == 0)
+            return 0;
+        m_parts.resize(sectors.size());
+        for (std::size_t s = 0; s < worst_boundary; ++s)
+            m_parts[s] = m_trace.errors[m_trace.at(s + 1, lane)] *
+                         square(m_trace.scale(s + 1, worst_boundary, lane));
+        return m_propagator.require(m_parts.data(), worst_boundary, worst_limit);
+    }
+
+    /// The same, for the phase shift alone.
+    double require_linearity(std::size_t lane)
+    {
+        return require_amplitude(lane, [](std::size_t /*boundary*/) -> double { return 0.05; });
+    }
+
+private:
+    mesh_plan make_plan(const survey<Scalar>& samples, double low, double high, double accuracy,
+                        purpose wanted)
+    {
+        const tail rest = scattering_tail(samples, std::sqrt(low), accuracy);
+        m_tail = rest.integral;
+        if (std::sqrt(high) * (rest.begin - samples.radii.front()) > step_limit)
+            fail_work(high);
+        mesh_plan plan;
+        plan.inner = inner_edge(samples, rest.begin, high, wanted);
+        plan.outer = {rest.begin, false};
+        plan.low = low;
+        plan.high = high;
+        plan.longest = 1 / std::sqrt(low);
+        return plan;
+    }
+
+    /// The relative change of the amplitude, beyond the next sector or the matching, for a unit
+    /// error of the Wronskian at boundary b. It is only bounded if that is harmless for `error`.
+    double amplification(std::size_t b, std::size_t lane, double energy, double error) const
+    {
+        const std::vector<sector<Scalar>>& sectors = m_propagator.sectors();
+        const bool is_last = b == sectors.size();
+        const sector<Scalar>& part = sectors[is_last ? b - 1 : b];
+        if (!is_last && part.highest <= energy && part.absorption == 0)
+            return 0;
+        const double k = part.wave_number(energy);
+        const double before = m_trace.solution(b, lane).envelope(k);
+        if (is_last) {
+            const matching<Scalar>& outside = m_matches[lane];
+            return std::sqrt(outside.irregular_envelope(k) / before) /
+                   (outside.k() * size_of(outside.incoming()));
+        }
+        const double after =
+            m_trace.solution(b + 1, lane).envelope(k) * square(m_trace.scale(b + 1, b, lane));
+        const double without_growth = k / std::sqrt(before) / std::sqrt(after);
+        const double bound = without_growth * std::exp(part.most_growth(energy));
+        if (bound * error <= 1)
+            return bound;
+        const grid<Scalar>& points = m_propagator.fine_grid(b);
+        double growth = 0;
+        for (const Scalar& value : points.table)
+            growth += std::sqrt(complex(value - square(points.h) * energy)).real();
+        return without_growth * std::exp(growth);
+    }
+
+    const equation<Scalar>& m_problem;
+    /// The integral of the size of V over the tail that is left out.
+    double m_tail = 0;
+    propagator<Scalar> m_propagator;
+    trace<Scalar> m_trace;
+    std::vector<matching<Scalar>> m_matches;
+    std::vector<error_parts> m_parts;
+    double m_error = 0;
+};
+
+[[noreturn]] inline void fail_narrow_resonance(double energy)
+{
+    fail<tolerance_error>("E = ", energy,
+                          " is so close to a narrow resonance that round-off decides the result. "
+                          "Move the energy, or loosen the tolerance.");
+}
+
+/// Solves at ascending energies, in rows that share a mesh and a fit. `accept(solver, lane, i)`
+/// states its demands for energy i and takes the result. It is called again if they were not met.
+template <class Scalar, class Accept>
+void sweep(const survey<Scalar>& samples, const std::vector<double>& energies, double tolerance,
+           bool count_nodes, const Accept& accept)
+{
+    const double* const end = energies.data() + energies.size();
+    std::vector<double> row;
+    for (const double* first = energies.data(); first != end;) {
+        const double* const band_end = std::upper_bound(first, end, 4 * *first);
+        scattering<Scalar> solver(samples, *first, band_end[-1], tolerance);
+        for (; first != band_end; first += row.size()) {
+            // A fit suits a wide row less well, and a long mesh takes memory for each lane.
+            const std::ptrdiff_t most = solver.integrator().sectors().size() < 1000 ? 128 : 16;
+            row.assign(first, std::upper_bound(first, first + (std::min)(band_end - first, most),
+                                               1.5 * *first));
+            do {
+                solver.integrator().fit(row.front(), row.back());
+                solver.run(row, {count_nodes, true, false});
+                for (std::size_t lane = 0; lane < row.size(); ++lane)
+                    accept(solver, lane, static_cast<std::size_t>(first - energies.data()) + lane);
+            } while (solver.integrator().refine());
+        }
+    }
+}
+
+/// `result(match, error)` at each energy, in the order given. The result's tolerance is
+/// `tolerance`, and its error is `sensitivity` times that of delta.
+template <class Value, class Scalar>
+std::vector<Value> scatter(const equation<Scalar>& problem, const std::vector<double>& given,
+                           double tolerance, double sensitivity,
+                           Value (*result)(const matching<Scalar>& match, double error))
+{
+    require_tolerance(tolerance);
+    std::for_each(given.begin(), given.end(), require_energy);
+    std::vector<Value> results(given.size());
+    if (given.empty())
+        return results;
+
+    std::vector<std::size_t> order(given.size());
+    std::iota(order.begin(), order.end(), std::size_t(0));
+    if (!std::is_sorted(given.begin(), given.end()))
+        std::sort(order.begin(), order.end(),
+                  [&given](std::size_t a, std::size_t b) -> bool { return given[a] < given[b]; });
+    std::vector<double> energies(given.size());
+    for (std::size_t i = 0; i < order.size(); ++i)
+        energies[i] = given[order[i]];
+
+    // The error estimate is linear, so it must be small whatever the tolerance.
+    const double allowed = (std::min)(tolerance / sensitivity, 0.01);
+    sweep(survey<Scalar>(problem, energies.back()), energies, allowed, false,
+          [&](scattering<Scalar>& solver, std::size_t lane, std::size_t i) {
+              if (const double excess = solver.require_phase(lane, allowed); excess > 0)
+                  solver.integrator().fail_unreachable(tolerance, energies[i], excess);
+              if (solver.require_linearity(lane) > 0)
+                  fail_narrow_resonance(energies[i]);
+              results[order[i]] = result(solver.match(lane),
+                                         (std::min)(solver.error(), allowed - solver.error()));
+          });
+    return results;
+}
+
+} // namespace odeint_phaselag::detail::radial
+
+#endif // ODEINT_PHASELAG_RADIAL_SCATTERING_HPP

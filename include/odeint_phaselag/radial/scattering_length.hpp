@@ -1,0 +1,184 @@
+/// \file
+/// The scattering length.
+
+#ifndef ODEINT_PHASELAG_RADIAL_SCATTERING_LENGTH_HPP
+#define ODEINT_PHASELAG_RADIAL_SCATTERING_LENGTH_HPP
+
+// At E = 0 and large r, y is a multiple of r - a. Where a tail reaches far, reading a from there
+// would subtract large numbers. So the tail is integrated in s = 1 / r (Kelvin's inversion):
+// u = y / r obeys  u'' = V(1 / s) u / s^4,  and tends to a multiple of 1 - a s.
+
+#include <odeint_phaselag/radial/propagator.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace odeint_phaselag {
+namespace detail::radial {
+
+/// The equation and its samples from r = `from` outward, in s = 1 / r.
+template <class Scalar>
+survey<Scalar> inverted(const survey<Scalar>& samples, double from)
+{
+    const equation<Scalar>& problem = samples.problem;
+    equation<Scalar> image;
+    image.potential = [&problem](const double* points, Scalar* values, std::size_t count) {
+        for (std::size_t i = 0; i < count; ++i) {
+            const double r = 1 / points[i];
+            values[i] = problem.effective(r) * square(r * r);
+        }
+    };
+    for (auto r = problem.breakpoints.rbegin(); r != problem.breakpoints.rend(); ++r)
+        image.breakpoints.push_back(1 / *r);
+    std::vector<double> points;
+    std::vector<Scalar> values;
+    for (std::size_t i = samples.radii.size(); i-- > 0 && samples.radii[i] >= from;) {
+        points.push_back(1 / samples.radii[i]);
+        values.push_back(samples.potential[i] * square(square(samples.radii[i])));
+    }
+    return {std::move(image), std::move(points), std::move(values)};
+}
+
+template <class Scalar>
+class zero_energy_solver
+{
+public:
+    zero_energy_solver(const equation<Scalar>& problem, double tolerance)
+        : m_samples(problem, 0), m_tolerance(tolerance)
+    {
+    }
+
+    Scalar length()
+    {
+        // Near a pole the tail counts for more than its integral of r^2 V, by the square of y.
+        for (double budget = m_tolerance / 64;;) {
+            const std::optional<tail> rest = negligible_tail(m_samples, 2, budget, 0);
+            if (!rest)
+                fail<unsuitable_system>("there is no scattering length, or it cannot be reached: "
+                                        "V must fall off distinctly faster than 1/r^3.");
+            const Scalar result = solve(rest->begin);
+            const double error = rest->integral * square(1 + size_of(result) / rest->begin);
+            if (error <= m_tolerance / 16)
+                return result;
+            budget *= m_tolerance / (64 * error);
+        }
+    }
+
+private:
+    /// The last radius at which V is strong enough to bend y.
+    double tail_start(double end) const
+    {
+        const std::size_t last = m_samples.index_of(end);
+        const auto strength = [this](std::size_t i) -> double {
+            return m_samples.short_range(i) * square(m_samples.radii[i]);
+        };
+        double strongest = 0;
+        for (std::size_t i = 0; i <= last; ++i)
+            strongest = (std::max)(strongest, strength(i));
+        std::size_t i = last;
+        while (i > 1 && strength(i) < (std::min)(strongest / 2, 0.5))
+            --i;
+        return m_samples.radii[i] < end / 4 ? 2 * m_samples.radii[i] : end;
+    }
+
+    /// The length if V ends at `end`.
+    Scalar solve(double end)
+    {
+        const double middle = tail_start(end);
+        const double accuracy = (std::min)(m_tolerance / middle, 1e-4) / 256;
+        mesh_plan inner_plan;
+        inner_plan.inner = inner_edge(m_samples, middle, 0, purpose::phase);
+        inner_plan.outer = {middle, false};
+        propagator<Scalar> inner(m_samples, fixed(inner_plan), accuracy);
+
+        std::optional<survey<Scalar>> image;
+        std::optional<propagator<Scalar>> outer;
+        if (middle < end) {
+            mesh_plan outer_plan;
+            outer_plan.inner = {1 / end, false};
+            outer_plan.outer = {1 / middle, false};
+            outer_plan.shortest = 1 / middle;
+            outer.emplace(image.emplace(inverted(m_samples, middle)), fixed(outer_plan), accuracy);
+        }
+
+        for (;;) {
+            const std::size_t last = inner.sectors().size();
+            inner.fit(0, 0);
+            inner.run(m_inner, {0}, true, last, {false, true, false});
+            const value_and_slope<Scalar> y = m_inner.solution(last, 0);
+            // y tends to slope r - offset.
+            Scalar slope = y.slope;
+            Scalar offset = middle * y.slope - y.value;
+            if (outer) {
+                outer->fit(0, 0);
+                outer->run(m_outer, {0}, false, 0, {false, true, false},
+                           value_and_slope<Scalar>{y.value / middle, offset});
+                const value_and_slope<Scalar> u = m_outer.solution(0, 0);
+                slope = scaled(u.value + u.slope / end, m_outer.exponents[0]);
+                offset = scaled(u.slope, m_outer.exponents[0]);
+            }
+            const Scalar result = offset / slope;
+            const double weight = 1 / std::norm(slope);
+            const double rounding = 2 * eps * (middle + size_of(result));
+            require(inner, m_inner, last, weight, outer ? 0.7 : 0.9, rounding);
+            if (outer)
+                require(*outer, m_outer, outer->sectors().size(), weight, 0.2, 0);
+            const bool outer_changed = outer && outer->refine();
+            if (!inner.refine() && !outer_changed)
+                return result;
+        }
+    }
+
+    static typename propagator<Scalar>::planner fixed(const mesh_plan& plan)
+    {
+        return [plan](double /*accuracy*/) -> mesh_plan { return plan; };
+    }
+
+    /// The error of the length is that of the Wronskian times `weight`, in the scale at `boundary`.
+    void require(propagator<Scalar>& integrator, const trace<Scalar>& run, std::size_t boundary,
+                 double weight, double share, double rounding) const
+    {
+        std::vector<error_parts> parts(integrator.sectors().size());
+        for (std::size_t s = 0; s < parts.size(); ++s)
+            parts[s] = run.errors[run.exit_of(s)] *
+                       (square(run.scale(run.exit_of(s), boundary, 0)) * weight);
+        parts.back().round_off += rounding;
+        if (const double excess = integrator.require(parts.data(), parts.size(), share * m_tolerance);
+            excess > 0)
+            integrator.fail_unreachable(m_tolerance, 0, excess);
+    }
+
+    survey<Scalar> m_samples;
+    double m_tolerance;
+    trace<Scalar> m_inner;
+    trace<Scalar> m_outer;
+};
+
+} // namespace detail::radial
+
+namespace radial {
+
+/// The a for which y is a multiple of r - a at large r, for E = 0 and l = 0. It is complex for a
+/// complex potential. The tolerance is absolute.
+/// \throws odeint_error with the reason, if the tolerance cannot be met.
+template <class Potential>
+detail::radial::scalar_of<Potential> scattering_length(const problem<Potential>& p,
+                                                       double tolerance)
+{
+    namespace inner = detail::radial;
+    inner::require_tolerance(tolerance);
+    if (p.l != 0 || p.coulomb != 0)
+        detail::fail<argument_error>("the scattering length needs l = 0 and coulomb = 0, but l = ",
+                                     p.l, " and coulomb = ", p.coulomb, ".");
+    using solver = inner::zero_energy_solver<inner::scalar_of<Potential>>;
+    return solver(inner::make_equation(p), tolerance).length();
+}
+
+} // namespace radial
+} // namespace odeint_phaselag
+
+#endif // ODEINT_PHASELAG_RADIAL_SCATTERING_LENGTH_HPP

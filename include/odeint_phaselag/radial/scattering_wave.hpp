@@ -1,0 +1,116 @@
+/// \file
+/// Scattering wavefunctions.
+
+#ifndef ODEINT_PHASELAG_RADIAL_SCATTERING_WAVE_HPP
+#define ODEINT_PHASELAG_RADIAL_SCATTERING_WAVE_HPP
+
+#include <odeint_phaselag/radial/recording.hpp>
+#include <odeint_phaselag/radial/scattering.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <memory>
+#include <type_traits>
+#include <vector>
+
+namespace odeint_phaselag {
+namespace detail::radial {
+
+/// Asks for errors of the normalised wave within the tolerance, in its phase and in its size.
+template <class Scalar>
+void require_wave(scattering<Scalar>& solver, double energy, double tolerance)
+{
+    propagator<Scalar>& integrator = solver.integrator();
+    const trace<Scalar>& run = solver.solutions();
+    const std::size_t count = integrator.sectors().size();
+    // The largest amplitude up to each boundary.
+    std::vector<double> largest(count + 1);
+    std::vector<error_parts> parts(count);
+    for (std::size_t s = 0; s < count; ++s) {
+        const double k = (std::max)(integrator.sectors()[s].wave_number(energy), std::sqrt(energy));
+        const double slope = std::sqrt(run.solution(s + 1, 0).envelope(k));
+        const double unit = solver.normalisation(s + 1, 0);
+        largest[s + 1] = (std::max)(largest[s], unit * slope / k);
+        parts[s].grid = run.differences[s + 1] * wave_error_weight(unit * slope / solver.match(0).k());
+    }
+    integrator.require(parts.data(), count, wave_accuracy(tolerance / 2));
+
+    const double allowed = (std::min)(tolerance / 2, 0.01);
+    if (const double excess = solver.require_phase(0, allowed); excess > 0)
+        integrator.fail_unreachable(tolerance, energy, excess);
+    const auto allowed_change = [&](std::size_t boundary) -> double {
+        return (std::min)(4 * allowed / (std::min)(largest[boundary], 1.0), 0.05);
+    };
+    if (const double excess = solver.require_amplitude(0, allowed_change); excess > 0)
+        integrator.fail_unreachable(tolerance, energy, excess);
+}
+
+/// What turns the solution, once it has unit amplitude, into the one that scattering_wave promises.
+template <class Scalar>
+Scalar conventional_phase(const matching<Scalar>& match, double uncertainty)
+{
+    // The solution is F + (S - 1) (G + i F) / 2i times the amplitude of its incoming wave.
+    const complex phase = std::abs(match.incoming()) / match.incoming();
+    if constexpr (std::is_same_v<Scalar, complex>)
+        return phase;
+    else
+        return std::real(phase * std::polar(1.0, -match.phase_shift(uncertainty))) > 0 ? 1 : -1;
+}
+
+template <class Scalar>
+std::shared_ptr<const wave_data<Scalar>> solve_scattering_wave(const equation<Scalar>& problem,
+                                                               double energy, double tolerance)
+{
+    require_tolerance(tolerance);
+    require_energy(energy);
+    const survey<Scalar> samples(problem, energy);
+    const double accuracy = wave_accuracy(tolerance);
+    scattering<Scalar> solver(samples, energy, energy, tolerance, purpose::values,
+                              interpolation_v(accuracy));
+    do {
+        solver.integrator().fit(energy, energy);
+        solver.run({energy}, {false, true, true});
+        require_wave(solver, energy, tolerance);
+    } while (solver.integrator().refine());
+
+    const matching<Scalar>& match = solver.match(0);
+    const Scalar phase = conventional_phase(match, solver.error());
+    const auto result = std::make_shared<wave_data<Scalar>>();
+    for (std::size_t s = 0; s < solver.integrator().sectors().size(); ++s)
+        result->pieces.push_back(recorded_piece(solver.integrator(), solver.solutions(), s, 0,
+                                                phase * solver.normalisation(s, 0)));
+    const Scalar factor = phase / std::abs(match.incoming());
+    result->outside = [match, factor](double r) -> value_and_slope<Scalar> {
+        if (std::isinf(r))
+            fail<argument_error>("a scattering wave has no value at an infinite radius.");
+        const value_and_slope<Scalar> y = match.beyond(r);
+        return {factor * y.value, factor * y.slope};
+    };
+    result->r_min = problem.r_min;
+    result->wave_number = match.k();
+    result->accuracy = accuracy;
+    return result;
+}
+
+} // namespace detail::radial
+
+namespace radial {
+
+/// The solution that is F cos(delta) + G sin(delta) at large r, with delta in [0, pi). For a complex
+/// potential it is complex, and F + (S - 1) (G + i F) / 2i there. The tolerance is absolute, or
+/// relative to the largest value if that is above 1.
+/// \throws odeint_error with the reason, if the tolerance cannot be met.
+template <class Potential>
+wave<detail::radial::scalar_of<Potential>> scattering_wave(const problem<Potential>& p,
+                                                           double energy, double tolerance)
+{
+    namespace inner = detail::radial;
+    return wave<inner::scalar_of<Potential>>(
+        inner::solve_scattering_wave(inner::make_equation(p), energy, tolerance));
+}
+
+} // namespace radial
+} // namespace odeint_phaselag
+
+#endif // ODEINT_PHASELAG_RADIAL_SCATTERING_WAVE_HPP

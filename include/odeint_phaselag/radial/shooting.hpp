@@ -1,0 +1,276 @@
+/// \file
+/// Integrates from both ends, and measures by an angle how far the solutions are from a level.
+
+#ifndef ODEINT_PHASELAG_RADIAL_SHOOTING_HPP
+#define ODEINT_PHASELAG_RADIAL_SHOOTING_HPP
+
+// Pruefer's angle of a solution passes a multiple of pi at each zero. The sum of the angles of the
+// two solutions, where they meet, rises with E and is (n + 1) pi at the level with n nodes. That
+// holds wherever they meet, so each energy takes the place where both are largest. Then neither has
+// been carried in the direction in which it decays, even in a double well.
+
+#include <odeint_phaselag/radial/propagator.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <vector>
+
+namespace odeint_phaselag::detail::radial {
+
+/// The two solutions for one energy, where they meet.
+struct meeting
+{
+    /// The sum of the angles, less what it is at the level with n nodes.
+    double miss(int n) const { return (nodes - n - 1) * pi + angle; }
+
+    /// The number of levels below the energy, if the sum of the angles were smaller by `doubt`.
+    int levels_below(double doubt = 0) const
+    {
+        return static_cast<int>((std::max)(nodes + std::floor((angle - doubt) / pi), 0.0));
+    }
+
+    /// How far the sum of the angles is from that at any level.
+    double clearance() const
+    {
+        return nodes == 0 && angle < pi ? pi - angle : std::abs(std::remainder(angle, pi));
+    }
+
+    std::size_t boundary = 0;
+    double nodes = 0;
+    double angle = 0;
+    /// The wave number that weighs y against y'.
+    double k = 0;
+    /// One over the squared radius in the plane of the angle, for the inner and the outer solution.
+    double inner_weight = 0;
+    double outer_weight = 0;
+};
+
+/// A mesh for the bound states in a band of energies, and the last row that was integrated on it.
+template <class Real>
+class shooting
+{
+public:
+    shooting(const survey<Real>& samples, double low, double high, double accuracy, purpose wanted,
+             double fine_v = largest_v)
+        : m_propagator(
+              samples,
+              [&samples, low, high, wanted](double goal) -> mesh_plan {
+                  mesh_plan plan = domain(samples, high, wanted);
+                  plan.low = low;
+                  plan.accuracy = goal;
+                  return plan;
+              },
+              accuracy, fine_v)
+    {
+    }
+
+    /// The edges for energies up to `high`.
+    static mesh_plan domain(const survey<Real>& samples, double high, purpose wanted)
+    {
+        // Any allowed point will do, and the lowest one if there is none.
+        const std::size_t middle = lowest_sample(samples, high);
+        mesh_plan plan;
+        plan.inner = inner_edge(samples, samples.radii[middle], high, wanted);
+        plan.outer = outer_edge(samples, samples.radii[middle], high, wanted);
+        plan.high = high;
+        plan.ends_in_wells = true;
+        return plan;
+    }
+
+    /// The sample with the least langer_potential, or the first that is below `enough`.
+    static std::size_t lowest_sample(const survey<Real>& samples, double enough = -infinity)
+    {
+        const std::vector<Real>& values = samples.effective();
+        std::size_t lowest = 0;
+        double least = infinity;
+        for (std::size_t i = 0; i < values.size() && least >= enough; ++i)
+            if (values[i] < least)
+                if (const double height = langer_potential(samples.radii[i], values[i]);
+                    height < least) {
+                    least = height;
+                    lowest = i;
+                }
+        return lowest;
+    }
+
+    propagator<Real>& integrator() { return m_propagator; }
+
+    /// The solution that crosses sector s on its way to a meeting.
+    const trace<Real>& side(std::size_t s, const meeting& place) const
+    {
+        return s < place.boundary ? m_inner : m_outer;
+    }
+    const trace<Real>& inner() const { return m_inner; }
+    const trace<Real>& outer() const { return m_outer; }
+
+    /// The method must have been fitted to these energies.
+    void run(const std::vector<double>& energies, bool compare_grids, bool record = false)
+    {
+        find_wells();
+        m_propagator.run(m_inner, energies, true, m_last, {true, compare_grids, record});
+        m_propagator.run(m_outer, energies, false, m_first, {true, compare_grids, record});
+    }
+
+    /// The meeting at which the product of the two amplitudes is largest.
+    meeting meet(std::size_t lane) const
+    {
+        std::size_t best = m_first;
+        double largest = 0;
+        for (std::size_t b = m_first; b <= m_last; ++b) {
+            const double k = wave_number(b, lane);
+            const double product = m_inner.solution(b, lane).envelope(k) / k *
+                                   (m_outer.solution(b, lane).envelope(k) / k);
+            if (product * square(m_inner.scale(b, best, lane) * m_outer.scale(b, best, lane)) >
+                largest) {
+                largest = product;
+                best = b;
+            }
+        }
+        return meet_at(best, lane);
+    }
+
+    /// What turns the square of a solution, at the exit of sector s, into a share of the angle.
+    double weight(std::size_t s, std::size_t lane, const meeting& place) const
+    {
+        const trace<Real>& run = side(s, place);
+        return square(run.scale(run.exit_of(s), place.boundary, lane)) *
+               (run.outward ? place.inner_weight : place.outer_weight);
+    }
+
+    /// The derivative of the sum of the angles in E, and the change of E that rounding can hide.
+    std::pair<double, double> sensitivity(std::size_t lane, const meeting& place) const
+    {
+        const std::vector<sector<Real>>& sectors = m_propagator.sectors();
+        double slope = 0;
+        double noise = 2;
+        for (std::size_t s = 0; s < sectors.size(); ++s) {
+            const trace<Real>& run = side(s, place);
+            const double share = run.squares[run.at(run.exit_of(s), lane)] * weight(s, lane, place);
+            slope += share;
+            noise += share * (sectors[s].excess(run.energies[lane]) + std::abs(run.energies[lane]));
+        }
+        return {slope, eps * noise / slope};
+    }
+
+    /// Asks for an error of the sum of the angles within `allowed`. The grids must have been
+    /// compared. Returns what propagator::require does.
+    double require_angle(std::size_t lane, const meeting& place, double allowed)
+    {
+        m_parts.resize(m_propagator.sectors().size());
+        m_error = 0;
+        for (std::size_t s = 0; s < m_parts.size(); ++s) {
+            const trace<Real>& run = side(s, place);
+            m_parts[s] = run.errors[run.at(run.exit_of(s), lane)] * weight(s, lane, place);
+            m_error += m_parts[s].total();
+        }
+        return m_propagator.require(m_parts.data(), m_parts.size(), allowed);
+    }
+
+    /// The error that the last require_angle found.
+    double error() const { return m_error; }
+
+    /// Asks for errors that cannot change the number of levels below the energy. Each well has its
+    /// own errors, so every meeting place is looked at. Returns whether round-off allows that.
+    bool require_count(std::size_t lane)
+    {
+        m_outer_errors.assign(m_propagator.sectors().size() + 1, 0);
+        for (std::size_t b = m_outer_errors.size() - 1; b-- > m_first;)
+            m_outer_errors[b] = m_outer_errors[b + 1] * square(m_outer.scale(b + 1, b, lane)) +
+                                m_outer.errors[m_outer.at(b, lane)].total();
+        double inner_error = 0;
+        meeting worst;
+        double worst_share = 0.5;
+        for (std::size_t b = 0; b <= m_last; ++b) {
+            if (b > 0)
+                inner_error = inner_error * square(m_inner.scale(b - 1, b, lane)) +
+                              m_inner.errors[m_inner.at(b, lane)].total();
+            if (b < m_first)
+                continue;
+            const meeting place = meet_at(b, lane);
+            const double share =
+                (inner_error * place.inner_weight + m_outer_errors[b] * place.outer_weight) /
+                allowance(place);
+            if (share > worst_share) {
+                worst_share = share;
+                worst = place;
+            }
+        }
+        return worst.k == 0 || require_angle(lane, worst, allowance(worst) / 2) == 0;
+    }
+
+private:
+    /// The estimate of the error is linear, so it must be small too.
+    static double allowance(const meeting& place)
+    {
+        return std::clamp(place.clearance(), 1e-300, 0.1);
+    }
+
+    /// Up to the first rise of the potential, and from its last fall, one solution is enough.
+    void find_wells()
+    {
+        const std::vector<sector<Real>>& sectors = m_propagator.sectors();
+        double least = infinity;
+        for (const sector<Real>& part : sectors)
+            least = (std::min)(least, part.bottom);
+        m_first = sectors.size();
+        m_last = 0;
+        for (std::size_t s = 0; s < sectors.size(); ++s)
+            if (sectors[s].bottom <= (std::max)(least, m_propagator.plan().high)) {
+                m_first = (std::min)(m_first, sectors[s].rises ? s : sectors.size());
+                m_last = sectors[s].falls ? s + 1 : m_last;
+                // A jump between two sectors is a rise or fall too.
+                if (s + 1 == sectors.size() || sectors[s + 1].left_value > sectors[s].right_value +
+                                                                               jump(sectors[s]))
+                    m_first = (std::min)(m_first, s + 1);
+                if (s == 0 || sectors[s - 1].right_value > sectors[s].left_value + jump(sectors[s]))
+                    m_last = (std::max)(m_last, s);
+            }
+        if (m_first > m_last)
+            std::swap(m_first, m_last);
+    }
+
+    static double jump(const sector<Real>& part)
+    {
+        return 1e-9 * (std::abs(part.lowest) + std::abs(part.highest));
+    }
+
+    double wave_number(std::size_t b, std::size_t lane) const
+    {
+        const std::vector<sector<Real>>& sectors = m_propagator.sectors();
+        const sector<Real>& before = sectors[b == 0 ? 0 : b - 1];
+        const double value = (std::min)(b == 0 ? infinity : before.right_value,
+                                        b == sectors.size() ? infinity : sectors[b].left_value);
+        return std::sqrt(std::abs(value - m_inner.energies[lane]) + 1 / square(before.right));
+    }
+
+    meeting meet_at(std::size_t b, std::size_t lane) const
+    {
+        meeting place;
+        place.boundary = b;
+        place.k = wave_number(b, lane);
+        for (const trace<Real>* run : {&m_inner, &m_outer}) {
+            const value_and_slope<Real> y = run->solution(b, lane);
+            place.nodes += static_cast<double>(run->nodes[run->at(b, lane)]);
+            place.angle +=
+                std::atan2(place.k * std::abs(y.value), std::signbit(y.value) ? -y.slope : y.slope);
+            (run->outward ? place.inner_weight : place.outer_weight) =
+                place.k / y.envelope(place.k);
+        }
+        return place;
+    }
+
+    propagator<Real> m_propagator;
+    trace<Real> m_inner;
+    trace<Real> m_outer;
+    /// The solutions may meet at the boundaries from m_first to m_last.
+    std::size_t m_first = 0;
+    std::size_t m_last = 0;
+    std::vector<error_parts> m_parts;
+    std::vector<double> m_outer_errors;
+    double m_error = 0;
+};
+
+} // namespace odeint_phaselag::detail::radial
+
+#endif // ODEINT_PHASELAG_RADIAL_SHOOTING_HPP

@@ -1,0 +1,202 @@
+/// \file
+/// Counts the levels of a potential, and divides them into bands that can share a mesh.
+
+#ifndef ODEINT_PHASELAG_RADIAL_SPECTRUM_HPP
+#define ODEINT_PHASELAG_RADIAL_SPECTRUM_HPP
+
+#include <odeint_phaselag/radial/level_band.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace odeint_phaselag::detail::radial {
+
+/// Inside this class, energies are measured from the threshold, if there is one.
+template <class Real>
+class spectrum
+{
+public:
+    using level = odeint_phaselag::radial::level;
+
+    spectrum(const equation<Real>& problem, bool wall, double tolerance)
+        : m_samples(extended(problem, wall), infinity), m_tolerance(tolerance)
+    {
+        require_tolerance(tolerance);
+        find_threshold();
+        const std::size_t i = shooting<Real>::lowest_sample(m_samples);
+        m_bottom = langer_potential(m_samples.radii[i], m_samples.effective()[i]);
+        m_first_span = 16 / square(m_samples.radii[i]) + 1e-9 * std::abs(m_bottom);
+    }
+
+    level with_nodes(int n)
+    {
+        if (n < 0)
+            fail<argument_error>("the number of nodes is n = ", n, ", but it must not be negative.");
+        level_count low{-infinity, 0};
+        if (m_threshold == 0 && !has_infinitely_many()) {
+            const level_count top = count(0);
+            if (n >= top.levels)
+                fail<argument_error>("there is no level with n = ", n, " nodes: for l = ",
+                                     m_samples.problem.l, " the potential has ", top.levels,
+                                     top.levels == 1 ? " bound level." : " bound levels.");
+            return solve(low, top, n, n + 1).front();
+        }
+        // An energy above the level is sought ever closer to the threshold, or ever higher.
+        for (double span = m_first_span;; span *= 4) {
+            const level_count high =
+                count(m_threshold == 0 ? (std::max)(low.energy, m_bottom) / 4 : m_bottom + span);
+            if (high.levels > n)
+                return solve(low, high, n, n + 1).front();
+            low = high;
+        }
+    }
+
+    std::vector<level> below(double limit)
+    {
+        constexpr int most_levels = 2000;
+        if (std::isnan(limit))
+            fail<argument_error>("the energy E_high is NaN.");
+        const double energy = (std::min)(limit - m_samples.problem.offset, m_threshold);
+        if (energy == infinity || (energy == m_threshold && has_infinitely_many()))
+            fail<argument_error>("there are infinitely many levels below E_high = ", limit,
+                                 ". Lower it", m_threshold == 0 ? " below the threshold." : ".");
+        // A level could lie below the lowest sample, but not by much.
+        if (energy < m_bottom - 16 * std::abs(m_bottom) - m_first_span)
+            return {};
+        const level_count top = count(energy);
+        if (top.levels > most_levels)
+            fail<tolerance_error>("there are ", top.levels, " levels below E_high = ", limit,
+                                  ", and the limit is ", most_levels,
+                                  ". Lower it, or call bound_state for each.");
+        return solve({-infinity, 0}, top, 0, top.levels);
+    }
+
+private:
+    /// Without a wall, the tail beyond r_max is integrated like the rest.
+    static equation<Real> extended(equation<Real> problem, bool wall)
+    {
+        if (!wall && std::isfinite(problem.r_max))
+            problem.breakpoints.push_back(std::exchange(problem.r_max, infinity));
+        return problem;
+    }
+
+    /// The threshold is the limit of V at large r.
+    void find_threshold()
+    {
+        const equation<Real>& problem = m_samples.problem;
+        if (std::isfinite(problem.r_max) || m_samples.overflows)
+            return;
+        const double last = m_samples.potential.back();
+        const double before = m_samples.potential[m_samples.index_of(m_samples.radii.back() / 4)];
+        if (std::isfinite(problem.r_cut) || last == 0 || std::abs(last) < 0.99 * std::abs(before)) {
+            m_threshold = 0;
+        } else if (std::abs(last - before) <= 4 * eps * std::abs(last)) {
+            m_threshold = 0;
+            m_samples.set_offset(last);
+        } else if (!(last > before && last > 0)) {
+            fail<unsuitable_system>("the potential neither settles nor rises at large r, so no "
+                                    "state is bound. Give a finite r_max.");
+        }
+    }
+
+    /// Kneser's criterion: the tail attracts more strongly than -1 / (4 r^2).
+    bool has_infinitely_many() const
+    {
+        const equation<Real>& problem = m_samples.problem;
+        if (std::isfinite(problem.r_cut))
+            return problem.coulomb < 0;
+        // Beside an offset, a tail is lost to rounding long before the last sample.
+        const double resolution = 1e3 * eps * std::abs(problem.offset);
+        std::size_t i = m_samples.radii.size() - 1;
+        while (i > 0 && std::abs(m_samples.potential[i]) < resolution)
+            --i;
+        const std::size_t before = m_samples.index_of(m_samples.radii[i] / 2);
+        return !is_forbidden(m_samples, i, 0) && m_samples.potential[i + 1 < m_samples.radii.size() ? i + 1 : i] < 0 &&
+               m_samples.potential[before] > 4.1 * m_samples.potential[i];
+    }
+
+    /// A level that round-off cannot tell from the energy is not below it.
+    level_count count(double energy)
+    {
+        shooting<Real> solver(m_samples, energy, energy, 1e-6, purpose::phase);
+        bool is_certain = false;
+        do {
+            solver.integrator().fit(energy, energy);
+            solver.run({energy}, true);
+            is_certain = solver.require_count(0);
+        } while (solver.integrator().refine());
+        for (const sector<Real>& part : solver.integrator().sectors())
+            m_bottom = (std::min)(m_bottom, part.bottom);
+
+        const meeting place = solver.meet(0);
+        if (is_certain)
+            return {energy, place.levels_below()};
+        solver.require_angle(0, place, infinity);
+        if (solver.error() > 1e-3)
+            fail<tolerance_error>("round-off makes it impossible to count the levels below E = ",
+                                  energy + m_samples.problem.offset, ".");
+        return {energy, place.levels_below(2 * solver.error())};
+    }
+
+    /// The levels from `first` to before `last`.
+    std::vector<level> solve(level_count low, const level_count& high, int first, int last)
+    {
+        std::vector<level> levels;
+        if (low.energy == -infinity)
+            low.energy = m_bottom;
+        divide(low, high, first, last, levels);
+        // Levels closer than the tolerance may have come out in the wrong order.
+        for (std::size_t i = 1; i < levels.size(); ++i)
+            levels[i].energy = (std::max)(levels[i].energy, levels[i - 1].energy);
+        return levels;
+    }
+
+    void divide(const level_count& low, const level_count& high, int first, int last,
+                std::vector<level>& levels)
+    {
+        first = (std::max)(first, low.levels);
+        last = (std::min)(last, high.levels);
+        if (first >= last)
+            return;
+        if (!(high.energy > low.energy) || (m_threshold == 0 && low.energy > -1e-100 * m_first_span))
+            fail<tolerance_error>("round-off makes it impossible to find level ", first, ".");
+        // Levels crowd towards a threshold.
+        const bool is_near_threshold = m_threshold == 0 && high.energy > low.energy / 16;
+        if (!is_near_threshold && can_share_mesh(low, high, last - first)) {
+            level_band<Real>(m_samples, low, high, first, last, m_threshold, m_tolerance)
+                .solve(levels);
+            return;
+        }
+        const level_count middle =
+            count(is_near_threshold ? low.energy / 16 : (low.energy + high.energy) / 2);
+        divide(low, middle, first, last, levels);
+        divide(middle, high, first, last, levels);
+    }
+
+    /// The highest energy sets the length of the mesh, and the lowest one its step in the tails.
+    bool can_share_mesh(const level_count& low, const level_count& high, int wanted) const
+    {
+        const double span = high.energy - low.energy;
+        if (span < 1e-9 * std::abs(high.energy))
+            return true;
+        const mesh_plan plan = shooting<Real>::domain(m_samples, high.energy, purpose::values);
+        return wanted <= 32 && std::sqrt(span) * (plan.outer.r - plan.inner.r) <= 500;
+    }
+
+    survey<Real> m_samples;
+    double m_tolerance;
+    /// 0, or infinite if the potential confines.
+    double m_threshold = infinity;
+    /// No level lies below this.
+    double m_bottom = 0;
+    /// A first guess at the height of the lowest level above m_bottom.
+    double m_first_span = 0;
+};
+
+} // namespace odeint_phaselag::detail::radial
+
+#endif // ODEINT_PHASELAG_RADIAL_SPECTRUM_HPP
