@@ -1,29 +1,12 @@
-#include "problems/woods_saxon.hpp"
-#include "support/common.hpp"
-#include "support/table.hpp"
-
-#include <odeint_phaselag/radial.hpp>
+#include "radial/potentials.hpp"
 
 #include <boost/math/special_functions/bessel_prime.hpp>
 
-#include <random>
-
 namespace {
 
-namespace radial = pl::radial;
+using namespace radial_test;
 using boost::math::sph_bessel;
 using boost::math::sph_neumann;
-using potential = std::function<double(double)>;
-using problem = radial::problem<potential>;
-
-const potential woods_saxon = problems::woods_saxon_potential;
-const potential lennard_jones = [](double r) { return 500 * (std::pow(r, -12) - std::pow(r, -6)); };
-const potential nothing = [](double) { return 0.0; };
-
-double distance(double a, double b)
-{
-    return std::abs(std::remainder(a - b, pi));
-}
 
 void check_shift(const problem& p, double energy, double exact,
                  std::initializer_list<double> tolerances = {1e-4, 1e-7, 1e-10})
@@ -165,13 +148,82 @@ BOOST_AUTO_TEST_CASE(kinks_and_narrow_features)
     check_shift(spike, 1, by_runge_kutta(spike, 1, {0, 4.11, 4.123, 4.14, 10}));
 }
 
+BOOST_AUTO_TEST_CASE(a_small_well_in_a_long_range)
+{
+    const potential gaussian = [](double r) { return -5 * r * r * std::exp(-r * r); };
+    const potential nuclear = [](double r) {
+        return (200 * std::exp(-1.487 * r * r) - 178 * std::exp(-0.639 * r * r)) / 41.47;
+    };
+    for (const double r_max : {1e4, 3e4, 1e5, infinite}) {
+        check_shift({gaussian, 0, r_max}, 1e-6, 3.138632367, {1e-6, 1e-8});
+        check_shift({nuclear, 0, r_max}, 1e-8, 3.141050002, {1e-4, 1e-8});
+        // This formula is NaN beyond r = 433.
+        check_shift({woods_saxon, 0, r_max}, 100, by_runge_kutta({woods_saxon, 0, 30}, 100, {0, 30}));
+
+        long evaluations = 0;
+        const potential counted = [&](double r) { return ++evaluations, gaussian(r); };
+        radial::phase_shift(problem{counted, 0, r_max}, 1e4, 1e-8);
+        BOOST_TEST(evaluations < 20000);
+    }
+    // Far from the origin, a Gaussian shows only as a sample of 1e-100 or so. Moving a well by half a wavelength leaves its phase shift.
+    const auto moved = [](double centre) -> potential {
+        return [centre](double r) { return -3 * std::exp(-std::pow(r - centre, 2)); };
+    };
+    const double exact = by_runge_kutta({moved(10), 0, 20}, 1, {0, 20});
+    for (const double r_max : {1e5, infinite})
+        for (const int turns : {100, 3333, 31000})
+            check_shift({moved(10 + turns * pi), 0, r_max}, 1, exact, {1e-8});
+}
+
+BOOST_AUTO_TEST_CASE(a_power_law_tail_to_infinity)
+{
+    // Beyond r = 300 the tail adds its mean, to better than 1e-11.
+    const potential polarisation = [](double r) { return -10 / std::pow(1 + r * r, 2); };
+    const double tail = 10 / (2 * 3 * std::pow(300, 3));
+    check_shift({polarisation, 0, infinite}, 1, by_runge_kutta({polarisation, 0, 300}, 1, {0, 300}) + tail, {1e-4, 1e-8});
+}
+
+BOOST_AUTO_TEST_CASE(jumps_stated_or_not)
+{
+    const potential cut = [](double r) { return r < 2.5 ? 2 * lennard_jones(r) : 0; };
+    check_shift({cut, 0, 20}, 25, 1.925284985, {1e-3, 1e-8});
+    const double exact = match(0, 1, 1, std::sqrt(11) / std::tan(std::sqrt(11)));
+    check_shift({square_well(10), 0, 3}, 1, exact);
+    check_shift(with_breakpoints({square_well(10), 0, 3}, {7, 1, 1, 0}), 1, exact, {1e-4, 1e-13});
+    for (const double jump : {-20.0, 0.01}) {
+        const problem p{[=](double r) { return woods_saxon(r) + (r < 2.5 ? jump : 0); }, 0, 9};
+        check_shift(p, 10, by_runge_kutta(p, 10, {0, 2.5, 9}));
+    }
+    // Too thin for any sample to meet, unless it is stated.
+    const problem shell{[](double r) { return r > 2 && r < 2 + 0x1p-20 ? 0x1p20 : 0; }, 0, 9};
+    const double inside = std::sqrt(0x1p20 - 1);
+    const double t = std::tanh(inside * 0x1p-20);
+    const double log_slope = (inside * t + 1 / std::tan(2)) / (1 + t / inside / std::tan(2));
+    check_shift(with_breakpoints(shell, {2, 2 + 0x1p-20}), 1, match(0, 1, 2 + 0x1p-20, log_slope), {1e-8});
+
+    const potential table = [](double r) {
+        const auto well = [](double i) { return -12 / (1 + std::exp((i / 4.5 - 1.8) / 0.65)); };
+        const double i = std::floor(4.5 * r);
+        return well(i) + (4.5 * r - i) * (well(i + 1) - well(i));
+    };
+    check_shift({table, 5, 20}, 9, 2.116086618, {1e-3, 1e-8});
+}
+
+BOOST_AUTO_TEST_CASE(low_energies_and_large_l)
+{
+    const problem threshold{poeschl_teller(2.000001), 0, 25};
+    check_shift(threshold, 1e-11, 1.675814585856, {1e-4, 1e-8});
+    check_refusal<pl::tolerance_error>([&] { radial::phase_shift(threshold, 1e-11, 1e-10); }, {"round-off"});
+    check_shift({lennard_jones, 999999, 15}, 25, 0);
+    // The core is felt although it lies 1,000 times inside the turning point.
+    const double x = 1e-3;
+    check_shift({nothing, 1, 1e4, 1}, x * x, std::atan(sph_bessel(1, x) / sph_neumann(1, x)), {1e-12});
+}
+
 BOOST_AUTO_TEST_CASE(random_smooth_potentials_meet_the_tolerance)
 {
-    std::mt19937 random(7);
-    const auto between = [&](double a, double b) {
-        return a + (b - a) * static_cast<double>(random()) / 4294967296.0;
-    };
-    for (int trial = 0; trial < 25; ++trial) {
+    seeded_numbers between(7);
+for (int trial = 0; trial < 25; ++trial) {
         const std::array<double, 4> c = {between(-300, 300), between(0, 5), between(0.2, 2),
                                          between(-9, 9)};
         const problem p{[c](double r) {
@@ -234,6 +286,50 @@ BOOST_AUTO_TEST_CASE(resonances_of_a_hard_sphere_and_behind_a_barrier)
     BOOST_TEST(gap(narrow, vec{7, 11, 15}) < 1e-9);
 }
 
+BOOST_AUTO_TEST_CASE(resonances_with_a_charge_and_without_an_end)
+{
+    // With no other potential, a hard core has delta = pi/2 where G is 0 at its surface.
+    for (const double charge : {-30.0, 30.0}) {
+        const problem p = with_coulomb({[=](double r) { return charge / r; }, 2, 6, 2}, charge);
+        const auto irregular = [charge](double energy) {
+            const double k = std::sqrt(energy);
+            return pl::detail::radial::coulomb_functions(2, charge / (2 * k), 2 * k).g.value;
+        };
+        std::size_t zeros = 0;
+        for (int energy = 1; energy < 100; ++energy)
+            zeros += irregular(energy) * irregular(energy + 1) < 0;
+        const vec found = radial::resonances(p, 1, 100, 1e-8);
+        BOOST_TEST(zeros >= 4U);
+        BOOST_TEST(found.size() == zeros);
+        for (const double energy : found)
+            BOOST_TEST(irregular(energy - 1e-8) * irregular(energy + 1e-8) < 0);
+    }
+    // atan(1 / k) + atan(2 / k) is pi/2 at k^2 = 2.
+    BOOST_TEST(gap(radial::resonances(problem{poeschl_teller(6), 0, infinite}, 1e-3, 50, 1e-9), vec{2}) <= 1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(a_phase_shift_beside_a_narrow_resonance)
+{
+    // A square well behind a square barrier, with a width of about 1e-10.
+    const problem p = with_breakpoints({[](double r) { return r < 1 ? 0 : 150; }, 0, 2}, {1});
+    const auto exact = [](double energy) {
+        const long double k = std::sqrt(static_cast<long double>(energy));
+        const long double kappa = std::sqrt(150.0L - energy);
+        const long double t = std::tanh(kappa);
+        const long double y = std::sin(k) + k * std::cos(k) * t / kappa;
+        const long double slope = k * std::cos(k) + kappa * t * std::sin(k);
+        return static_cast<double>(std::atan2(k * y, slope) - 2 * k);
+    };
+    double centre = 8;
+    for (double step = 0.5; step > 1e-15; step /= 2) {
+        const double k = std::sqrt(centre + step);
+        centre += k / std::tan(k) + std::sqrt(150 - k * k) > 0 ? step : 0;
+    }
+    for (const double detuning : {1e-3, 1e-6, -1e-8, 1e-9, 1e-10})
+        check_shift(p, centre + detuning, exact(centre + detuning), {1e-1, 1e-3});
+    check_refusal<pl::tolerance_error>([&] { radial::phase_shift(p, centre, 1e-9); }, {"round-off"});
+}
+
 BOOST_AUTO_TEST_CASE(refusals)
 {
     const auto shift = [](const problem& p, double energy = 10, double tolerance = 1e-8) {
@@ -261,11 +357,12 @@ BOOST_AUTO_TEST_CASE(refusals)
                                         {"NaN"});
     check_refusal<pl::non_finite_error>(
         shift({[](double r) { return r < 1 ? HUGE_VAL : 0; }, 0, 9}), {"r_min"});
-    for (const double jump : {-20.0, 0.01})
-        check_refusal<pl::unsuitable_system>(
-            shift({[=](double r) { return woods_saxon(r) + (r < 2.5 ? jump : 0); }, 0, 9}),
-            {"jumps", "r = 2."});
-    check_refusal<pl::unsuitable_system>(shift({[](double r) { return -1 / r / r / r; }, 1, 9}),
+    check_refusal<pl::non_finite_error>(shift({[](double r) { return r < 5 ? -1 : std::nan(""); }, 0, 9}), {"NaN", "r = 5"});
+check_refusal<pl::argument_error>(shift(with_breakpoints(good, {nan})), {"breakpoint"});
+check_refusal<pl::argument_error>(shift(with_coulomb(good, nan)), {"coulomb"});
+check_refusal<pl::unsuitable_system>(shift({hydrogen, 0, infinite}), {"coulomb", "is -2"});
+check_refusal<pl::unsuitable_system>(shift({[](double r) { return static_cast<float>(woods_saxon(r)); }, 0, 15}, 10, 1e-11), {"rough", "near r = "});
+check_refusal<pl::unsuitable_system>(shift({[](double r) { return -1 / r / r / r; }, 1, 9}),
                                          {"singular", "r_min"});
 }
 

@@ -129,7 +129,7 @@ inline void carry_inward(coulomb_values& values, double eta, double from, double
         double term = values.g.slope * step;
         double value = old + term;
         double change = 0;
-        const double negligible = eps / 1024 * (std::abs(old) + std::abs(term));
+        const double negligible = eps / 1024 * (std::abs(step * old) + std::abs(term));
         for (int n = 0; n < 2 || std::abs(old) + std::abs(term) > negligible; ++n) {
             const double force = step * ((2 * eta - rho) * old - step * older);
             older = old;

@@ -37,16 +37,36 @@ inline double langer_potential(double r, double effective)
     return effective + 0.25 / (r * r);
 }
 
+/// Whether r^2 (V - E) stays within `allowed` of its value at r, from there to the end of the
+/// survey. The solution is then so nearly a power of r that little depth is needed.
+template <class Scalar>
+bool stays_level(const survey<Scalar>& samples, double r, bool outward, double energy,
+                 double allowed)
+{
+    const equation<Scalar>& problem = samples.problem;
+    if (outward ? std::isfinite(problem.r_max) : problem.r_min > 0)
+        return false;
+    const Scalar level = r * r * (problem.effective(r) - energy);
+    const std::size_t here = samples.index_of(r);
+    const std::size_t count = outward ? samples.radii.size() - here : here + 1;
+    for (std::size_t n = 0; n < count; ++n) {
+        const std::size_t i = outward ? here + n : here - n;
+        if (size_of(square(samples.radii[i]) * (samples.effective()[i] - energy) - level) > allowed)
+            return false;
+    }
+    return true;
+}
+
 /// Walks from `from` towards `limit` until it is deep enough to start. A bounded V at the origin is
 /// better served by a node there, so that walk leaves out Langer's term and gives up early.
 template <class Scalar>
-std::optional<double> walk_to_depth(const equation<Scalar>& problem, double from, double limit,
+std::optional<double> walk_to_depth(const survey<Scalar>& samples, double from, double limit,
                                     double energy, purpose wanted, bool bounded = false)
 {
     constexpr double widest = 0.25;
     const bool outward = limit > from;
     const auto rate_at = [&](double r) -> double {
-        const double excess = r * r * (std::real(problem.effective(r)) - energy);
+        const double excess = r * r * (std::real(samples.problem.effective(r)) - energy);
         return std::sqrt((std::max)(excess + (bounded ? 0 : 0.25), 0.0));
     };
     double r = from;
@@ -61,13 +81,13 @@ std::optional<double> walk_to_depth(const equation<Scalar>& problem, double from
             continue;
         }
         const double least = (std::min)(rate, next_rate);
-        const double width = std::abs(std::log(next / r));
-        depth = least > 0 ? depth + least * width : 0;
-        // The error of the slope that the local rate suggests, with a floor against accidents.
-        const double misfit = std::abs(next_rate - rate) / (width * least * least) + 1e-7;
-        const double fading = std::exp(wanted == purpose::phase ? -2 * depth : -depth);
-        const double needed = wanted == purpose::values && least > 4 ? 1 : misfit;
-        if (next != limit && least > 0 && (std::min)(needed, 1.0) * fading < 1e-16)
+        depth = least > 0 ? depth + least * stride : 0;
+        // The relative error of the starting slope that would fade to round-off.
+        const double harmless = 1e-16 * std::exp(wanted == purpose::phase ? 2 * depth : depth);
+        const bool may_be_power = depth > 2 && std::abs(next_rate - rate) <= harmless * least;
+        if (next != limit &&
+            (harmless > 1 ||
+             (may_be_power && stays_level(samples, next, outward, energy, harmless * least * least))))
             return next;
         if (bounded && next < from / 16 && next_rate < 0.1)
             break;
@@ -116,7 +136,7 @@ edge inner_edge(const survey<Scalar>& samples, double right, double energy, purp
                                            : 1e-30 * from;
     if (from > limit)
         if (const std::optional<double> start =
-                walk_to_depth(problem, from, limit, energy, wanted, regular))
+                walk_to_depth(samples, from, limit, energy, wanted, regular))
             return {*start, false};
     if (problem.r_min == 0 && !regular)
         fail<unsuitable_system>("the potential is too singular at the origin: it attracts like "
@@ -138,7 +158,7 @@ edge outer_edge(const survey<Scalar>& samples, double left, double energy, purpo
     const double from = samples.radii[forbidden];
     const double limit = std::isinf(problem.r_max) ? 1e30 * from : just_below(problem.r_max);
     if (from < limit)
-        if (const std::optional<double> start = walk_to_depth(problem, from, limit, energy, wanted))
+        if (const std::optional<double> start = walk_to_depth(samples, from, limit, energy, wanted))
             return {*start, false};
     if (std::isinf(problem.r_max))
         fail_work(energy + problem.offset);

@@ -1,0 +1,316 @@
+#include "radial/potentials.hpp"
+
+#include <boost/math/special_functions/airy.hpp>
+#include <boost/math/special_functions/bessel.hpp>
+
+#include <map>
+
+namespace {
+
+using namespace radial_test;
+using levels = std::vector<radial::level>;
+
+const potential one = [](double) { return 1.0; };
+const potential radius = [](double r) { return r; };
+
+void check_levels(const levels& found, const vec& exact, double tolerance)
+{
+    BOOST_REQUIRE_EQUAL(found.size(), exact.size());
+    for (std::size_t n = 0; n < exact.size(); ++n) {
+        BOOST_TEST(found[n].n == static_cast<int>(n));
+        BOOST_TEST(std::abs(found[n].energy - exact[n]) <= tolerance,
+                   "n = " << n << ": " << found[n].energy - exact[n]);
+    }
+}
+
+vec first_values(int count, const potential& formula)
+{
+    vec values;
+    values.reserve(static_cast<std::size_t>(count));
+    for (int n = 0; n < count; ++n)
+        values.push_back(formula(n));
+    return values;
+}
+
+/// The root of an increasing function.
+double bisect(const potential& function, double low, double high)
+{
+    for (int i = 0; i < 100; ++i)
+        (function((low + high) / 2) < 0 ? low : high) = (low + high) / 2;
+    return low;
+}
+
+/// An independent solution for walls at both ends: Pruefer's angle at r_max, by the classical
+/// Runge-Kutta method. It passes (n + 1) pi at level n.
+double final_angle(const problem& p, double energy)
+{
+    constexpr int steps = 6000;
+    const double h = (p.r_max - p.r_min) / steps;
+    const auto rate = [&](double r, double angle) {
+        return 8 - (p.potential(r) + p.l * (p.l + 1) / (r * r) + 64 - energy) *
+                       std::pow(std::sin(angle), 2) / 8;
+    };
+    double angle = 0;
+    for (int i = 0; i < steps; ++i) {
+        const double r = p.r_min + i * h;
+        const double a = rate(r, angle);
+        const double b = rate(r + h / 2, angle + h / 2 * a);
+        const double c = rate(r + h / 2, angle + h / 2 * b);
+        angle += h / 6 * (a + 2 * b + 2 * c + rate(r + h, angle + h * c));
+    }
+    return angle;
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(bound_states)
+
+BOOST_AUTO_TEST_CASE(reference_energies_and_mean_radii)
+{
+    const std::map<std::string, problem> cases = {
+        {"woods_saxon", with_wall({woods_saxon, 0, 15})},
+        {"morse", {morse, 0, infinite}},
+        {"hydrogen", with_coulomb({hydrogen, 0, infinite}, -2)},
+        {"hulthen", {hulthen, 0, infinite}},
+        {"lennard_jones", {deep_lennard_jones, 0, infinite}},
+        {"double_well", with_wall({double_well, 0, 7, 1})}};
+    int rows = 0;
+    for (auto [name, p] : cases)
+        for (const auto& row : table_rows("bound_states.csv", name)) {
+            BOOST_TEST_INFO_SCOPE(name << ", l = " << row[1] << ", n = " << row[2]);
+            p.l = std::stoi(row[1]);
+            const int n = std::stoi(row[2]);
+            const radial::level level = radial::bound_state(p, n, 1e-9);
+            BOOST_TEST(level.n == n);
+            BOOST_TEST(std::abs(level.energy - std::stod(row[3])) <= 1e-9);
+            BOOST_TEST(std::abs(radial::bound_state(p, n, 1e-2).energy - std::stod(row[3])) <= 1e-2);
+            // Rounding V, by 1e-14, mixes the lowest pair, which is split by 4e-6.
+            const double allowed = name == "double_well" && n < 2 ? 1e-8 : 1e-9;
+            const double mean = radial::matrix_element(level.wave, radius, level.wave);
+            BOOST_TEST(std::abs(mean / std::stod(row[4]) - 1) <= allowed);
+            ++rows;
+        }
+    BOOST_TEST(rows == 47);
+}
+
+BOOST_AUTO_TEST_CASE(whole_spectra)
+{
+    vec table;
+    for (const auto& row : table_rows("bound_states.csv", "woods_saxon"))
+        if (row[1] == "0")
+            table.push_back(std::stod(row[3]));
+    const vec vibrations =
+        first_values(18, [](double n) { return -std::pow(std::sqrt(320.0) - n - 0.5, 2); });
+    const vec balmer = first_values(31, [](double n) { return -1 / std::pow(n + 1, 2); });
+    for (const double tolerance : {1e-3, 1e-8, 1e-11}) {
+        check_levels(radial::bound_states(with_wall({woods_saxon, 0, 15}), 0, tolerance), table,
+                     tolerance);
+        check_levels(radial::bound_states(problem{morse, 0, infinite}, 0, tolerance), vibrations,
+                     tolerance);
+        check_levels(radial::bound_states(with_coulomb({hydrogen, 0, 3}, -2), -1e-3, tolerance),
+                     balmer, tolerance);
+    }
+    check_levels(radial::bound_states(problem{hydrogen, 0, infinite}, -1e-3, 1e-9), balmer, 1e-9);
+    BOOST_TEST(radial::bound_states(problem{deep_lennard_jones, 0, 1e5}, 7, 1e-9).size() == 15U);
+    BOOST_TEST(radial::bound_states(problem{hulthen, 0, infinite}, infinite, 1e-9).size() == 6U);
+    for (const double high : {-303.0, -1e300, -infinite})
+        BOOST_TEST(radial::bound_states(problem{morse, 0, infinite}, high, 1e-9).empty());
+    BOOST_TEST(radial::bound_states(problem{nothing, 0, 5}, 0, 1e-9).empty());
+}
+
+BOOST_AUTO_TEST_CASE(potentials_that_confine_or_settle_above_zero)
+{
+    for (const int l : {0, 1, 40})
+        check_levels(
+            radial::bound_states(problem{[](double r) { return r * r; }, l, infinite}, 200, 1e-10),
+            first_values((201 - 2 * l) / 4, [l](double n) { return 4 * n + 2 * l + 3; }), 1e-10);
+    check_levels(radial::bound_states(problem{radius, 0, infinite}, 10, 1e-10),
+                 first_values(6,
+                              [](double n) {
+                                  return -boost::math::airy_ai_zero<double>(int(n) + 1);
+                              }),
+                 1e-10);
+    check_levels(radial::bound_states(with_wall({nothing, 3, 2}), 300, 1e-10),
+                 first_values(9,
+                              [](double n) {
+                                  return std::pow(
+                                      boost::math::cyl_bessel_j_zero(3.5, int(n) + 1) / 2, 2);
+                              }),
+                 1e-10);
+    BOOST_TEST(std::abs(radial::bound_state(with_wall({nothing, 0, 1}), 999, 1e-7).energy -
+                        1e6 * pi * pi) <= 1e-7);
+    const problem raised{[](double r) { return 320 * std::pow(1 - std::exp(3 - r), 2); }, 0,
+                         infinite};
+    check_levels(
+        radial::bound_states(raised, 1000, 1e-9),
+        first_values(18, [](double n) { return 320 - std::pow(std::sqrt(320.0) - n - 0.5, 2); }),
+        1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(square_wells_with_and_without_breakpoints)
+{
+    vec exact;
+    for (const int n : {0, 1, 2})
+        exact.push_back(bisect(
+            [n](double energy) {
+                const double q = std::sqrt(energy + 100);
+                return q + std::atan2(q, std::sqrt(-energy)) - (n + 1) * pi;
+            },
+            -100, 0));
+    for (const problem& p : {problem{square_well(100), 0, 1}, problem{square_well(100), 0, 2.7},
+                             with_breakpoints({square_well(100), 0, infinite}, {1})})
+        check_levels(radial::bound_states(p, 0, 1e-10), exact, 1e-10);
+}
+
+BOOST_AUTO_TEST_CASE(levels_at_the_threshold)
+{
+    // -s (s + 1) / cosh^2 r has a level at -(s - 1)^2 if s > 1.
+    for (const double excess : {1e-2, 1e-5, 1e-8}) {
+        const problem p{poeschl_teller((1 + excess) * (2 + excess)), 0, infinite};
+        const levels found = radial::bound_states(p, 0, 1e-9);
+        BOOST_REQUIRE(found.size() == 1U);
+        BOOST_TEST(std::abs(std::sqrt(-found[0].energy) / excess - 1) < 1e-6);
+    }
+    for (const double depth : {2.0, 2 - 1e-9})
+        BOOST_TEST(radial::bound_states(problem{poeschl_teller(depth), 0, 40}, 0, 1e-9).empty());
+}
+
+BOOST_AUTO_TEST_CASE(a_small_well_is_found_anywhere)
+{
+    for (const double r_max : {1e5, infinite})
+        for (const double centre : {40.0, 777.7, 61234.5})
+            check_levels(radial::bound_states(problem{poeschl_teller(6, centre), 0, r_max}, -0.1, 1e-9),
+                         {-4, -1}, 1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(wells_that_do_not_feel_each_other)
+{
+    // Two oscillators, whose levels differ by far less than the error of a coarse grid.
+    for (const double shift : {1e-6, -1e-6, 0.0}) {
+        const problem p{[shift](double r) {
+                            return std::min(std::pow(r - 12, 2), 9 * std::pow(r - 32, 2) - 2 + shift);
+                        },
+                        0, infinite};
+        const levels found = radial::bound_states(p, 4, 1e-9);
+        check_levels(found, {1 + std::min(shift, 0.0), 1 + std::max(shift, 0.0), 3}, 1e-9);
+        BOOST_TEST(std::abs(radial::bound_state(p, 1, 1e-9).energy - found[1].energy) <= 2e-9);
+        if (shift == 0) {
+            check_refusal<pl::tolerance_error>([&] { found[0].wave(12); }, {"level 0", "round-off"});
+            continue;
+        }
+        const radial::wave<> lowest = radial::bound_state(p, 0, 1e-3).wave;
+        BOOST_TEST(std::abs(radial::matrix_element(lowest, radius, lowest) - (shift > 0 ? 12 : 32)) <
+                   1e-5);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(random_wells_against_runge_kutta)
+{
+    seeded_numbers between(3);
+    for (int trial = 0; trial < 8; ++trial) {
+        const std::array<double, 4> c = {between(-90, 0), between(1, 3), between(-90, 90),
+                                         between(3, 5)};
+        const problem p = with_wall({[c](double r) {
+                                         return c[0] * std::exp(-4 * std::pow(r - c[1], 2)) +
+                                                c[2] * std::exp(-2 * std::pow(r - c[3], 2));
+                                     },
+                                     trial % 3, 6, 0.5});
+        const levels found = radial::bound_states(p, 5, 1e-6);
+        BOOST_TEST(static_cast<double>(found.size()) == std::floor(final_angle(p, 5) / pi));
+        for (const radial::level& level : found) {
+            BOOST_TEST(final_angle(p, level.energy - 1e-6) < (level.n + 1) * pi);
+            BOOST_TEST(final_angle(p, level.energy + 1e-6) > (level.n + 1) * pi);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(waves_match_the_closed_forms)
+{
+    const radial::wave<> s = radial::bound_state(problem{hydrogen, 0, infinite}, 1, 1e-10).wave;
+    const radial::wave<> p = radial::bound_state(problem{hydrogen, 1, infinite}, 0, 1e-10).wave;
+    const radial::wave<> box = radial::bound_state(with_wall({nothing, 0, 3, 1}), 4, 1e-10).wave;
+    for (const double r : {0.0, 1e-30, 1e-9, 1e-3, 0.77, 1.01, 2.0, 2.999, 13.0, 60.0, 1e3, 1e30}) {
+        BOOST_TEST_INFO_SCOPE("r = " << r);
+        const double decay = std::exp(-r / 2);
+        BOOST_TEST(std::abs(s(r) - r * (2 - r) * decay / std::sqrt(8)) < 1e-10);
+        BOOST_TEST(std::abs(s.derivative(r) - (2 - 3 * r + r * r / 2) * decay / std::sqrt(8)) < 1e-10);
+        BOOST_TEST(std::abs(p(r) - r * r * decay / std::sqrt(24)) < 1e-10);
+        BOOST_TEST(std::abs(p.derivative(r) - r * (2 - r / 2) * decay / std::sqrt(24)) < 1e-10);
+        const double inside = r > 1 && r < 3;
+        BOOST_TEST(std::abs(box(r) - inside * std::sin(2.5 * pi * (r - 1))) < 1e-10);
+        BOOST_TEST(std::abs(box.derivative(r) / (2.5 * pi) - inside * std::cos(2.5 * pi * (r - 1))) <
+                   1e-10);
+    }
+    BOOST_TEST(std::abs(radial::matrix_element(s, radius, p) + std::sqrt(27)) < 1e-9);
+    const potential inverse_cube = [](double r) { return 1 / (r * r * r); };
+    BOOST_TEST(std::abs(radial::matrix_element(p, inverse_cube, p) - 1.0 / 24) < 1e-10);
+    const potential step = [](double r) { return r < 1.3; };
+    BOOST_TEST(std::abs(radial::matrix_element(box, step, box) - 0.15 - 0.1 / pi) < 1e-10);
+    const auto turning = [](double r) { return std::polar(1.0, r); };
+    const complex pole(1, -1);
+    BOOST_TEST(std::abs(radial::matrix_element(p, turning, p) - std::pow(pole, -5)) < 1e-10);
+
+    check_refusal<pl::tolerance_error>([&] { radial::matrix_element(s, inverse_cube, s); },
+                                       {"converge"});
+    const potential growing = [](double r) { return std::exp(r); };
+    check_refusal<pl::tolerance_error>([&] { radial::matrix_element(s, growing, s); }, {"converge"});
+    const potential broken = [](double r) { return std::sqrt(r - 2); };
+    check_refusal<pl::non_finite_error>([&] { radial::matrix_element(s, broken, s); }, {"r = "});
+    check_refusal<pl::argument_error>([] { radial::wave<>()(1); }, {"empty"});
+}
+
+BOOST_AUTO_TEST_CASE(waves_are_orthonormal_and_have_their_nodes)
+{
+    for (const problem& p : {with_wall({woods_saxon, 0, 15}), with_wall({double_well, 0, 7, 1})}) {
+        const levels found = radial::bound_states(p, p.r_min > 0 ? 210 : -20, 1e-9);
+        BOOST_TEST(found.size() >= 9U);
+        for (const radial::level& a : found) {
+            for (int n = std::max(a.n - 2, 0); n <= a.n; ++n) {
+                const double overlap =
+                    radial::matrix_element(a.wave, one, found[static_cast<std::size_t>(n)].wave);
+                BOOST_TEST(std::abs(overlap - (n == a.n)) < (p.r_min > 0 && a.n == 1 ? 1e-8 : 1e-9));
+            }
+            int nodes = 0;
+            double sum = 0;
+            const double h = (p.r_max - p.r_min) / 500;
+            for (int i = 1; i < 500; ++i) {
+                const double y = a.wave(p.r_min + (i + 0.01) * h);
+                nodes += (y < 0) != (nodes % 2 == 1);
+                sum += h * std::pow(a.wave(p.r_min + i * h), 2);
+            }
+            BOOST_TEST(nodes == a.n);
+            BOOST_TEST(std::abs(sum - 1) < 1e-9);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(refusals)
+{
+    const auto level = [](const problem& p, int n, double tolerance = 1e-8) {
+        return [=] { radial::bound_state(p, n, tolerance); };
+    };
+    const auto all = [](const problem& p, double high) {
+        return [=] { radial::bound_states(p, high, 1e-8); };
+    };
+    check_refusal<pl::argument_error>(level({morse, 0, infinite}, 18), {"18 bound levels"});
+    check_refusal<pl::argument_error>(level({deep_lennard_jones, 0, infinite}, 15), {"has 15"});
+    check_refusal<pl::argument_error>(level({nothing, 2, 9}, 0), {"has 0"});
+    check_refusal<pl::argument_error>(level({morse, 0, 9}, -1), {"n = -1"});
+    check_refusal<pl::argument_error>(level({morse, 0, 9}, 0, 0), {"tolerance"});
+    check_refusal<pl::tolerance_error>(level({morse, 0, 9}, 0, 1e-15), {"round-off"});
+    check_refusal<pl::tolerance_error>(level(with_wall({nothing, 0, 1}), 2000000000), {"limit"});
+    check_refusal<pl::argument_error>(all({morse, 0, 9}, std::nan("")), {"NaN"});
+    check_refusal<pl::tolerance_error>(all({hydrogen, 0, infinite}, -1e-7), {"3162 levels"});
+
+    const potential dipole = [](double r) { return -1 / (r * r); };
+    const potential raised = [](double r) { return 5 - 2 / r; };
+    for (const problem& p : {problem{hydrogen, 0, infinite}, with_coulomb({hydrogen, 3, 9}, -2),
+                             problem{dipole, 0, infinite, 1}, problem{raised, 0, infinite}})
+        check_refusal<pl::argument_error>(all(p, 5), {"infinitely many"});
+    check_refusal<pl::argument_error>(all(with_wall({nothing, 0, 1}), infinite), {"infinitely"});
+    check_refusal<pl::unsuitable_system>(level({dipole, 0, 9}, 0), {"singular"});
+    check_refusal<pl::unsuitable_system>(level({[](double r) { return -r; }, 0, infinite}, 0),
+                                         {"large r"});
+}
+
+BOOST_AUTO_TEST_SUITE_END()
