@@ -9,6 +9,11 @@ foreach(name pendulum options migration perihelion cross_section outer_planets f
   add_test(NAME example/${name} COMMAND ${name})
 endforeach()
 
+foreach(name molecule rutherford)
+  add_example(${name})
+  add_test(NAME example/${name} COMMAND ${name})
+endforeach()
+
 if(TARGET Boost::serialization)
   add_example(checkpoint Boost::serialization)
   add_test(NAME example/checkpoint_save COMMAND checkpoint save orbit.txt)

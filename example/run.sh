@@ -10,6 +10,7 @@ programs=$root/build/example/example/paper
 echo "[1/5] Building"
 configure "$root/build/example" -DCMAKE_BUILD_TYPE=Release
 build "$root/build/example" paper
+for name in molecule rutherford; do build "$root/build/example" $name; done
 
 mkdir -p "$output"
 cd "$output"
@@ -22,4 +23,6 @@ printf '\n%s\n' "[4/5] Kepler orbits with the four families"
 "$programs/resonance_bands"
 echo "[5/5] Drawing"
 gnuplot "$root/example/style.gp" "$root/example/paper/figures.gp"
+for name in molecule rutherford; do "$programs/../$name" >$name.txt; done
+gnuplot "$root/example/style.gp" "$root/example/radial.gp"
 echo "The figures (SVG) and their data (CSV) are in $PWD"

@@ -3,6 +3,7 @@
 
 source "$(dirname "$0")/setup.sh"
 need_packages "${basic_packages[@]}" "${plot_packages[@]}" "${mpi_packages[@]}" libeigen3-dev git
+need_packages libgsl-dev
 
 # Where the packages were just installed, a test that is left out for want of one is a failure.
 command -v apt-get >/dev/null && complete=ON || complete=OFF

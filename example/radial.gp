@@ -1,0 +1,26 @@
+# Draws what the examples molecule and rutherford have written. Load style.gp first.
+unset key
+
+eval svg(720, 560)
+set output 'molecule.svg'
+set title 'H2 in a Morse potential: each wavefunction is drawn on its level'
+set xlabel 'r (angstrom)'
+set ylabel 'Energy (1/cm)'
+set xrange [0.25:4.25]
+set yrange [0:42000]
+# Columns 3 + 2 v and 4 + 2 v hold the energy and the wave of level v.
+plot 'molecule.csv' using 1:2 with lines lt 1 lw 2, \
+     for [v in '0 1 2 4 6 8 10 13 16'] '' using 1:(column(3 + 2 * v)) with lines lt 8 lw 0.5, \
+     for [v in '0 1 2 4 6 8 10 13 16'] '' using 1:(column(3 + 2 * v) + 900 * column(4 + 2 * v)) with lines lt 4, \
+     for [v in '0 1 2 4 6 8 10 13 16'] '' every ::385::385 using 1:(column(3 + 2 * v) + (v == 16 ? 2000 : 950)):('v = '.v) with labels right
+
+eval svg(720, 420)
+set output 'rutherford.svg'
+set title 'Elastic scattering of 30 MeV protons on lead-208'
+set xlabel 'Angle in the centre-of-mass frame (degrees)'
+set ylabel "Cross-section over Rutherford's"
+set xrange [0:180]
+set xtics 30
+set yrange [0.001:2]
+set logscale y
+plot 'rutherford.csv' using 1:2 with lines lt 4
