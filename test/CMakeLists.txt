@@ -9,6 +9,13 @@ set(suites
   state/containers state/long_rows state/precision state/user_types
   stepper/accuracy stepper/bad_input stepper/dense_output stepper/drivers stepper/frequency
   stepper/gauss_legendre stepper/random_sequences system/conventions)
+list(APPEND suites radial/bound_states radial/scattering)
+find_package(GSL QUIET)
+if(ODEINT_PHASELAG_REQUIRE_ALL OR GSL_FOUND)
+  find_package(GSL REQUIRED)
+  list(APPEND suites radial/coulomb_gsl)
+  target_link_libraries(test_settings INTERFACE GSL::gsl)
+endif()
 if(TARGET Eigen3::Eigen)
   list(APPEND suites state/eigen)
   target_link_libraries(test_settings INTERFACE Eigen3::Eigen)

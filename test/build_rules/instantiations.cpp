@@ -49,6 +49,16 @@ double use_radial()
     return pl::radial::phase_shift(p, 1, 1e-6) + pl::radial::resonances(p, 1, 2, 1e-6).front();
 }
 
+std::complex<double> use_radial_waves()
+{
+    const pl::radial::problem real{pl::radial::tabulated({0, 1, 2, 3}, {1, 2, 3, 4}), 0, 2};
+    const pl::radial::problem optical{[](double r) { return std::complex<double>(r, -r); }, 0, 2};
+    return pl::radial::matrix_element(pl::radial::bound_state(real, 0, 1).wave, real.potential,
+                                      pl::radial::scattering_wave(optical, 1, 1)) +
+           pl::radial::bound_states(real, 0, 1)[0].energy + pl::radial::s_matrix(optical, 1, 1) +
+           pl::radial::scattering_length(real, 1) + pl::radial::scattering_wave(real, 1, 1)(1);
+}
+
 using input = boost::archive::text_iarchive;
 using output = boost::archive::text_oarchive;
 template void use_steppers<float>(std::array<float, 6>&, input&, output&);

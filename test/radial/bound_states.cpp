@@ -83,7 +83,8 @@ BOOST_AUTO_TEST_CASE(reference_energies_and_mean_radii)
             const radial::level level = radial::bound_state(p, n, 1e-9);
             BOOST_TEST(level.n == n);
             BOOST_TEST(std::abs(level.energy - std::stod(row[3])) <= 1e-9);
-            BOOST_TEST(std::abs(radial::bound_state(p, n, 1e-2).energy - std::stod(row[3])) <= 1e-2);
+            BOOST_TEST(std::abs(radial::bound_state(p, n, 1e-2).energy - std::stod(row[3])) <=
+                       1e-2);
             // Rounding V, by 1e-14, mixes the lowest pair, which is split by 4e-6.
             const double allowed = name == "double_well" && n < 2 ? 1e-8 : 1e-9;
             const double mean = radial::matrix_element(level.wave, radius, level.wave);
@@ -111,11 +112,14 @@ BOOST_AUTO_TEST_CASE(whole_spectra)
                      balmer, tolerance);
     }
     check_levels(radial::bound_states(problem{hydrogen, 0, infinite}, -1e-3, 1e-9), balmer, 1e-9);
+    const potential noisy = [](double r) { return static_cast<float>(woods_saxon(r)); };
+    check_levels(radial::bound_states(with_wall({noisy, 0, 15}), 0, 1e-3), table, 1e-3);
     BOOST_TEST(radial::bound_states(problem{deep_lennard_jones, 0, 1e5}, 7, 1e-9).size() == 15U);
     BOOST_TEST(radial::bound_states(problem{hulthen, 0, infinite}, infinite, 1e-9).size() == 6U);
     for (const double high : {-303.0, -1e300, -infinite})
         BOOST_TEST(radial::bound_states(problem{morse, 0, infinite}, high, 1e-9).empty());
-    BOOST_TEST(radial::bound_states(problem{nothing, 0, 5}, 0, 1e-9).empty());
+    for (const double charge : {0.0, 50.0})
+        BOOST_TEST(radial::bound_states(with_coulomb({nothing, 0, 5}, charge), 0, 1e-9).empty());
 }
 
 BOOST_AUTO_TEST_CASE(potentials_that_confine_or_settle_above_zero)
@@ -124,12 +128,10 @@ BOOST_AUTO_TEST_CASE(potentials_that_confine_or_settle_above_zero)
         check_levels(
             radial::bound_states(problem{[](double r) { return r * r; }, l, infinite}, 200, 1e-10),
             first_values((201 - 2 * l) / 4, [l](double n) { return 4 * n + 2 * l + 3; }), 1e-10);
-    check_levels(radial::bound_states(problem{radius, 0, infinite}, 10, 1e-10),
-                 first_values(6,
-                              [](double n) {
-                                  return -boost::math::airy_ai_zero<double>(int(n) + 1);
-                              }),
-                 1e-10);
+    check_levels(
+        radial::bound_states(problem{radius, 0, infinite}, 10, 1e-10),
+        first_values(6, [](double n) { return -boost::math::airy_ai_zero<double>(int(n) + 1); }),
+        1e-10);
     check_levels(radial::bound_states(with_wall({nothing, 3, 2}), 300, 1e-10),
                  first_values(9,
                               [](double n) {
@@ -145,6 +147,28 @@ BOOST_AUTO_TEST_CASE(potentials_that_confine_or_settle_above_zero)
         radial::bound_states(raised, 1000, 1e-9),
         first_values(18, [](double n) { return 320 - std::pow(std::sqrt(320.0) - n - 0.5, 2); }),
         1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(a_small_well_in_a_large_box)
+{
+    const auto energy = [](const problem& p, int n) {
+        return radial::bound_state(p, n, 1e-10).energy;
+    };
+    BOOST_TEST(std::abs(energy(with_wall({hydrogen, 0, 1e5}), 3) + 1.0 / 16) <= 1e-10);
+    BOOST_TEST(std::abs(energy(with_wall({deep_lennard_jones, 0, 1e5}), 14) +
+                        1.794658375369509e-5) <= 1e-10);
+    // This formula is NaN beyond r = 433. The lowest level does not feel the wall of the table.
+    for (const problem& p : {problem{woods_saxon, 0, 1e5}, with_wall({woods_saxon, 0, 1e5}),
+                             problem{woods_saxon, 0, infinite}})
+        BOOST_TEST(std::abs(energy(p, 0) + 49.45778872808258) <= 1e-10);
+    // 1/r^2 terms that all but make the particle fall in, and that make a wall.
+    BOOST_TEST(
+        std::abs(energy({[](double r) { return r * r - 0.2499 / (r * r); }, 0, infinite}, 0) -
+                 2.02) <= 1e-10);
+    BOOST_TEST(std::abs(energy(with_wall({[](double r) { return 6 / std::pow(std::cos(r), 2); }, 0,
+                                          pi / 2}),
+                               1) -
+                        36) <= 1e-10);
 }
 
 BOOST_AUTO_TEST_CASE(square_wells_with_and_without_breakpoints)
@@ -179,8 +203,12 @@ BOOST_AUTO_TEST_CASE(a_small_well_is_found_anywhere)
 {
     for (const double r_max : {1e5, infinite})
         for (const double centre : {40.0, 777.7, 61234.5})
-            check_levels(radial::bound_states(problem{poeschl_teller(6, centre), 0, r_max}, -0.1, 1e-9),
-                         {-4, -1}, 1e-9);
+            check_levels(
+                radial::bound_states(problem{poeschl_teller(6, centre), 0, r_max}, -0.1, 1e-9),
+                {-4, -1}, 1e-9);
+    // Every sample of the survey lies above these levels.
+    const potential parabola = [](double r) { return std::pow(r - 61234.5, 2); };
+    check_levels(radial::bound_states(problem{parabola, 0, infinite}, 4, 1e-9), {1, 3}, 1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(wells_that_do_not_feel_each_other)
@@ -188,19 +216,21 @@ BOOST_AUTO_TEST_CASE(wells_that_do_not_feel_each_other)
     // Two oscillators, whose levels differ by far less than the error of a coarse grid.
     for (const double shift : {1e-6, -1e-6, 0.0}) {
         const problem p{[shift](double r) {
-                            return std::min(std::pow(r - 12, 2), 9 * std::pow(r - 32, 2) - 2 + shift);
+                            return std::min(std::pow(r - 12, 2),
+                                            9 * std::pow(r - 32, 2) - 2 + shift);
                         },
                         0, infinite};
         const levels found = radial::bound_states(p, 4, 1e-9);
         check_levels(found, {1 + std::min(shift, 0.0), 1 + std::max(shift, 0.0), 3}, 1e-9);
         BOOST_TEST(std::abs(radial::bound_state(p, 1, 1e-9).energy - found[1].energy) <= 2e-9);
         if (shift == 0) {
-            check_refusal<pl::tolerance_error>([&] { found[0].wave(12); }, {"level 0", "round-off"});
+            check_refusal<pl::tolerance_error>([&] { found[0].wave(12); },
+                                               {"level 0", "round-off"});
             continue;
         }
         const radial::wave<> lowest = radial::bound_state(p, 0, 1e-3).wave;
-        BOOST_TEST(std::abs(radial::matrix_element(lowest, radius, lowest) - (shift > 0 ? 12 : 32)) <
-                   1e-5);
+        BOOST_TEST(std::abs(radial::matrix_element(lowest, radius, lowest) -
+                            (shift > 0 ? 12 : 32)) < 1e-5);
     }
 }
 
@@ -233,13 +263,14 @@ BOOST_AUTO_TEST_CASE(waves_match_the_closed_forms)
         BOOST_TEST_INFO_SCOPE("r = " << r);
         const double decay = std::exp(-r / 2);
         BOOST_TEST(std::abs(s(r) - r * (2 - r) * decay / std::sqrt(8)) < 1e-10);
-        BOOST_TEST(std::abs(s.derivative(r) - (2 - 3 * r + r * r / 2) * decay / std::sqrt(8)) < 1e-10);
+        BOOST_TEST(std::abs(s.derivative(r) - (2 - 3 * r + r * r / 2) * decay / std::sqrt(8)) <
+                   1e-10);
         BOOST_TEST(std::abs(p(r) - r * r * decay / std::sqrt(24)) < 1e-10);
         BOOST_TEST(std::abs(p.derivative(r) - r * (2 - r / 2) * decay / std::sqrt(24)) < 1e-10);
         const double inside = r > 1 && r < 3;
         BOOST_TEST(std::abs(box(r) - inside * std::sin(2.5 * pi * (r - 1))) < 1e-10);
-        BOOST_TEST(std::abs(box.derivative(r) / (2.5 * pi) - inside * std::cos(2.5 * pi * (r - 1))) <
-                   1e-10);
+        BOOST_TEST(std::abs(box.derivative(r) / (2.5 * pi) -
+                            inside * std::cos(2.5 * pi * (r - 1))) < 1e-10);
     }
     BOOST_TEST(std::abs(radial::matrix_element(s, radius, p) + std::sqrt(27)) < 1e-9);
     const potential inverse_cube = [](double r) { return 1 / (r * r * r); };
@@ -253,7 +284,8 @@ BOOST_AUTO_TEST_CASE(waves_match_the_closed_forms)
     check_refusal<pl::tolerance_error>([&] { radial::matrix_element(s, inverse_cube, s); },
                                        {"converge"});
     const potential growing = [](double r) { return std::exp(r); };
-    check_refusal<pl::tolerance_error>([&] { radial::matrix_element(s, growing, s); }, {"converge"});
+    check_refusal<pl::tolerance_error>([&] { radial::matrix_element(s, growing, s); },
+                                       {"converge"});
     const potential broken = [](double r) { return std::sqrt(r - 2); };
     check_refusal<pl::non_finite_error>([&] { radial::matrix_element(s, broken, s); }, {"r = "});
     check_refusal<pl::argument_error>([] { radial::wave<>()(1); }, {"empty"});
@@ -268,7 +300,8 @@ BOOST_AUTO_TEST_CASE(waves_are_orthonormal_and_have_their_nodes)
             for (int n = std::max(a.n - 2, 0); n <= a.n; ++n) {
                 const double overlap =
                     radial::matrix_element(a.wave, one, found[static_cast<std::size_t>(n)].wave);
-                BOOST_TEST(std::abs(overlap - (n == a.n)) < (p.r_min > 0 && a.n == 1 ? 1e-8 : 1e-9));
+                BOOST_TEST(std::abs(overlap - (n == a.n)) <
+                           (p.r_min > 0 && a.n == 1 ? 1e-8 : 1e-9));
             }
             int nodes = 0;
             double sum = 0;

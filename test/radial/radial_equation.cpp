@@ -158,14 +158,16 @@ BOOST_AUTO_TEST_CASE(a_small_well_in_a_long_range)
         check_shift({gaussian, 0, r_max}, 1e-6, 3.138632367, {1e-6, 1e-8});
         check_shift({nuclear, 0, r_max}, 1e-8, 3.141050002, {1e-4, 1e-8});
         // This formula is NaN beyond r = 433.
-        check_shift({woods_saxon, 0, r_max}, 100, by_runge_kutta({woods_saxon, 0, 30}, 100, {0, 30}));
+        check_shift({woods_saxon, 0, r_max}, 100,
+                    by_runge_kutta({woods_saxon, 0, 30}, 100, {0, 30}));
 
         long evaluations = 0;
         const potential counted = [&](double r) { return ++evaluations, gaussian(r); };
         radial::phase_shift(problem{counted, 0, r_max}, 1e4, 1e-8);
         BOOST_TEST(evaluations < 20000);
     }
-    // Far from the origin, a Gaussian shows only as a sample of 1e-100 or so. Moving a well by half a wavelength leaves its phase shift.
+    // Far from the origin, a Gaussian shows only as a sample of 1e-100 or so. Moving a well by half
+    // a wavelength leaves its phase shift.
     const auto moved = [](double centre) -> potential {
         return [centre](double r) { return -3 * std::exp(-std::pow(r - centre, 2)); };
     };
@@ -180,7 +182,8 @@ BOOST_AUTO_TEST_CASE(a_power_law_tail_to_infinity)
     // Beyond r = 300 the tail adds its mean, to better than 1e-11.
     const potential polarisation = [](double r) { return -10 / std::pow(1 + r * r, 2); };
     const double tail = 10 / (2 * 3 * std::pow(300, 3));
-    check_shift({polarisation, 0, infinite}, 1, by_runge_kutta({polarisation, 0, 300}, 1, {0, 300}) + tail, {1e-4, 1e-8});
+    check_shift({polarisation, 0, infinite}, 1,
+                by_runge_kutta({polarisation, 0, 300}, 1, {0, 300}) + tail, {1e-4, 1e-8});
 }
 
 BOOST_AUTO_TEST_CASE(jumps_stated_or_not)
@@ -194,12 +197,14 @@ BOOST_AUTO_TEST_CASE(jumps_stated_or_not)
         const problem p{[=](double r) { return woods_saxon(r) + (r < 2.5 ? jump : 0); }, 0, 9};
         check_shift(p, 10, by_runge_kutta(p, 10, {0, 2.5, 9}));
     }
+    check_shift({square_well(-1e30), 0, 3}, 1, -1);
     // Too thin for any sample to meet, unless it is stated.
     const problem shell{[](double r) { return r > 2 && r < 2 + 0x1p-20 ? 0x1p20 : 0; }, 0, 9};
     const double inside = std::sqrt(0x1p20 - 1);
     const double t = std::tanh(inside * 0x1p-20);
     const double log_slope = (inside * t + 1 / std::tan(2)) / (1 + t / inside / std::tan(2));
-    check_shift(with_breakpoints(shell, {2, 2 + 0x1p-20}), 1, match(0, 1, 2 + 0x1p-20, log_slope), {1e-8});
+    check_shift(with_breakpoints(shell, {2, 2 + 0x1p-20}), 1, match(0, 1, 2 + 0x1p-20, log_slope),
+                {1e-8});
 
     const potential table = [](double r) {
         const auto well = [](double i) { return -12 / (1 + std::exp((i / 4.5 - 1.8) / 0.65)); };
@@ -213,17 +218,19 @@ BOOST_AUTO_TEST_CASE(low_energies_and_large_l)
 {
     const problem threshold{poeschl_teller(2.000001), 0, 25};
     check_shift(threshold, 1e-11, 1.675814585856, {1e-4, 1e-8});
-    check_refusal<pl::tolerance_error>([&] { radial::phase_shift(threshold, 1e-11, 1e-10); }, {"round-off"});
+    check_refusal<pl::tolerance_error>([&] { radial::phase_shift(threshold, 1e-11, 1e-10); },
+                                       {"round-off"});
     check_shift({lennard_jones, 999999, 15}, 25, 0);
     // The core is felt although it lies 1,000 times inside the turning point.
     const double x = 1e-3;
-    check_shift({nothing, 1, 1e4, 1}, x * x, std::atan(sph_bessel(1, x) / sph_neumann(1, x)), {1e-12});
+    check_shift({nothing, 1, 1e4, 1}, x * x, std::atan(sph_bessel(1, x) / sph_neumann(1, x)),
+                {1e-12});
 }
 
 BOOST_AUTO_TEST_CASE(random_smooth_potentials_meet_the_tolerance)
 {
     seeded_numbers between(7);
-for (int trial = 0; trial < 25; ++trial) {
+    for (int trial = 0; trial < 25; ++trial) {
         const std::array<double, 4> c = {between(-300, 300), between(0, 5), between(0.2, 2),
                                          between(-9, 9)};
         const problem p{[c](double r) {
@@ -305,7 +312,8 @@ BOOST_AUTO_TEST_CASE(resonances_with_a_charge_and_without_an_end)
             BOOST_TEST(irregular(energy - 1e-8) * irregular(energy + 1e-8) < 0);
     }
     // atan(1 / k) + atan(2 / k) is pi/2 at k^2 = 2.
-    BOOST_TEST(gap(radial::resonances(problem{poeschl_teller(6), 0, infinite}, 1e-3, 50, 1e-9), vec{2}) <= 1e-9);
+    BOOST_TEST(gap(radial::resonances(problem{poeschl_teller(6), 0, infinite}, 1e-3, 50, 1e-9),
+                   vec{2}) <= 1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(a_phase_shift_beside_a_narrow_resonance)
@@ -327,7 +335,8 @@ BOOST_AUTO_TEST_CASE(a_phase_shift_beside_a_narrow_resonance)
     }
     for (const double detuning : {1e-3, 1e-6, -1e-8, 1e-9, 1e-10})
         check_shift(p, centre + detuning, exact(centre + detuning), {1e-1, 1e-3});
-    check_refusal<pl::tolerance_error>([&] { radial::phase_shift(p, centre, 1e-9); }, {"round-off"});
+    check_refusal<pl::tolerance_error>([&] { radial::phase_shift(p, centre, 1e-9); },
+                                       {"round-off"});
 }
 
 BOOST_AUTO_TEST_CASE(refusals)
@@ -357,12 +366,15 @@ BOOST_AUTO_TEST_CASE(refusals)
                                         {"NaN"});
     check_refusal<pl::non_finite_error>(
         shift({[](double r) { return r < 1 ? HUGE_VAL : 0; }, 0, 9}), {"r_min"});
-    check_refusal<pl::non_finite_error>(shift({[](double r) { return r < 5 ? -1 : std::nan(""); }, 0, 9}), {"NaN", "r = 5"});
-check_refusal<pl::argument_error>(shift(with_breakpoints(good, {nan})), {"breakpoint"});
-check_refusal<pl::argument_error>(shift(with_coulomb(good, nan)), {"coulomb"});
-check_refusal<pl::unsuitable_system>(shift({hydrogen, 0, infinite}), {"coulomb", "is -2"});
-check_refusal<pl::unsuitable_system>(shift({[](double r) { return static_cast<float>(woods_saxon(r)); }, 0, 15}, 10, 1e-11), {"rough", "near r = "});
-check_refusal<pl::unsuitable_system>(shift({[](double r) { return -1 / r / r / r; }, 1, 9}),
+    check_refusal<pl::non_finite_error>(
+        shift({[](double r) { return r < 5 ? -1 : std::nan(""); }, 0, 9}), {"NaN", "r = 5"});
+    check_refusal<pl::argument_error>(shift(with_breakpoints(good, {nan})), {"breakpoint"});
+    check_refusal<pl::argument_error>(shift(with_coulomb(good, nan)), {"coulomb"});
+    check_refusal<pl::unsuitable_system>(shift({hydrogen, 0, infinite}), {"coulomb", "is -2"});
+    check_refusal<pl::unsuitable_system>(
+        shift({[](double r) { return static_cast<float>(woods_saxon(r)); }, 0, 15}, 10, 1e-11),
+        {"rough", "near r = "});
+    check_refusal<pl::unsuitable_system>(shift({[](double r) { return -1 / r / r / r; }, 1, 9}),
                                          {"singular", "r_min"});
 }
 

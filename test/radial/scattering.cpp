@@ -18,8 +18,8 @@ struct nucleus
 {
     complex operator()(double r) const
     {
-        const double charged = r < r_charge ? charge * (3 - std::pow(r / r_charge, 2)) / (2 * r_charge)
-                                            : charge / r;
+        const double charged =
+            r < r_charge ? charge * (3 - std::pow(r / r_charge, 2)) / (2 * r_charge) : charge / r;
         return {charged - depth / (1 + std::exp((r - radius) / skin)),
                 -absorption / (1 + std::exp((r - r_absorption) / skin_absorption))};
     }
@@ -44,8 +44,8 @@ double damping(double r, double range)
 double helium(double r)
 {
     const double x = r / 2.963;
-    const double dispersion = 1.36745214 * std::pow(x, -6) + 0.42123807 * std::pow(x, -8) +
-                              0.17473318 * std::pow(x, -10);
+    const double dispersion =
+        1.36745214 * std::pow(x, -6) + 0.42123807 * std::pow(x, -8) + 0.17473318 * std::pow(x, -10);
     return 10.948 / 12.12 *
            (184431.01 * std::exp(-10.43329537 * x - 2.27965105 * x * x) -
             damping(x, 1.4826) * dispersion);
@@ -122,7 +122,8 @@ BOOST_AUTO_TEST_CASE(charged_and_optical_reference)
                 continue;
             const potential real_part = [&p](double r) { return p.potential(r).real(); };
             const problem real = with_coulomb({real_part, p.l, p.r_max}, p.coulomb);
-            BOOST_TEST(distance(radial::phase_shift(real, energy, 1e-9), std::stod(row[6])) <= 1e-9);
+            BOOST_TEST(distance(radial::phase_shift(real, energy, 1e-9), std::stod(row[6])) <=
+                       1e-9);
             BOOST_TEST(std::abs(radial::s_matrix(real, energy, 1e-9) - exact) <= 1e-9);
         }
     BOOST_TEST(rows == 38);
@@ -134,7 +135,9 @@ BOOST_AUTO_TEST_CASE(a_point_charge_alone_does_not_scatter)
         for (const int l : {0, 1, 100})
             for (const double r_max : {0.1, 40.0, infinite}) {
                 // The constant keeps the solver from leaving out the whole potential.
-                const potential charge = [=](double r) { return 4 * eta / r + (r < 40 ? 1e-12 : 0); };
+                const potential charge = [=](double r) {
+                    return 4 * eta / r + (r < 40 ? 1e-12 : 0);
+                };
                 const problem p = with_coulomb({charge, l, r_max}, 4 * eta);
                 BOOST_TEST(std::abs(radial::s_matrix(p, 4, 1e-10) - 1.0) <= 1e-10 + 4e-11);
             }
@@ -162,7 +165,8 @@ BOOST_AUTO_TEST_CASE(absorbing_square_well)
             BOOST_TEST(std::abs(y(0.9) - outside(1) * std::sin(0.9 * q) / std::sin(q)) <= 1e-10);
         }
         const complex q = std::sqrt(depth);
-        BOOST_TEST(std::abs(radial::scattering_length(p, 1e-10) - (1.0 - std::tan(q) / q)) <= 1e-10);
+        BOOST_TEST(std::abs(radial::scattering_length(p, 1e-10) - (1.0 - std::tan(q) / q)) <=
+                   1e-10);
     }
 }
 
@@ -172,7 +176,8 @@ BOOST_AUTO_TEST_CASE(scattering_waves_match_the_closed_forms)
         for (const double tolerance : {1e-4, 1e-10}) {
             const problem p{poeschl_teller(6), 0, infinite};
             const radial::wave<> y = radial::scattering_wave(p, k * k, tolerance);
-            const radial::wave<> free = radial::scattering_wave(problem{nothing, 7, 3}, k * k, tolerance);
+            const radial::wave<> free =
+                radial::scattering_wave(problem{nothing, 7, 3}, k * k, tolerance);
             const double shift = std::atan(1 / k) + std::atan(2 / k);
             for (const double r : {0.0, 1e-7, 0.4, 1.7, 6.0, 13.0, 500.0}) {
                 BOOST_TEST_INFO_SCOPE("k = " << k << ", r = " << r);
@@ -185,13 +190,15 @@ BOOST_AUTO_TEST_CASE(scattering_waves_match_the_closed_forms)
                 BOOST_TEST(std::abs(free.derivative(r) / k - slope) <= tolerance);
             }
             // The integral equation of scattering, and the orthogonality to a bound state.
-            const radial::wave<> sine = radial::scattering_wave(problem{nothing, 0, 1}, k * k, tolerance);
-            BOOST_TEST(std::abs(radial::matrix_element(sine, p.potential, y) + k * std::sin(shift)) <=
-                       6 * tolerance);
+            const radial::wave<> sine =
+                radial::scattering_wave(problem{nothing, 0, 1}, k * k, tolerance);
+            BOOST_TEST(std::abs(radial::matrix_element(sine, p.potential, y) +
+                                k * std::sin(shift)) <= 6 * tolerance);
             const potential one = [](double) { return 1.0; };
             const radial::wave<> bound = radial::bound_state(p, 0, tolerance).wave;
             BOOST_TEST(std::abs(radial::matrix_element(bound, one, y)) <= tolerance);
-            check_refusal<pl::tolerance_error>([&] { radial::matrix_element(y, one, y); }, {"dies out"});
+            check_refusal<pl::tolerance_error>([&] { radial::matrix_element(y, one, y); },
+                                               {"dies out"});
         }
 }
 
@@ -227,7 +234,7 @@ BOOST_AUTO_TEST_CASE(scattering_lengths)
     for (const auto& [name, p] : cases) {
         const double exact = std::stod(table_rows("scattering_lengths.csv", name).at(0)[1]);
         // Rounding the depth of the well near its pole moves the length by 3e-9.
-        for (const double tolerance : {1e-2, 1e-5, std::abs(exact) > 1000 ? 5e-8 : 1e-9}) {
+        for (const double tolerance : {1e3, 1e-2, 1e-5, std::abs(exact) > 1000 ? 5e-8 : 1e-9}) {
             BOOST_TEST_INFO_SCOPE(name << " to " << tolerance);
             BOOST_TEST(std::abs(radial::scattering_length(p, tolerance) - exact) <= tolerance);
         }
@@ -238,12 +245,16 @@ BOOST_AUTO_TEST_CASE(scattering_lengths)
         const problem p{power_law(9, power), 0, infinite};
         BOOST_TEST(std::abs(radial::scattering_length(p, 1e-10) - exact) <= 1e-10);
     }
-    BOOST_TEST(std::abs(radial::scattering_length(problem{nothing, 0, infinite, 2}, 1e-12) - 2) <= 1e-12);
+    BOOST_TEST(std::abs(radial::scattering_length(problem{nothing, 0, infinite, 2}, 1e-12) - 2) <=
+               1e-12);
     BOOST_TEST(std::abs(radial::scattering_length(problem{nothing, 0, 7}, 1e-12)) <= 1e-12);
 
-    const auto length = [](const problem& p) { return [=] { radial::scattering_length(p, 1e-9); }; };
+    const auto length = [](const problem& p) {
+        return [=] { radial::scattering_length(p, 1e-9); };
+    };
     check_refusal<pl::tolerance_error>(length(cases.at("square_well_near_pole")), {"round-off"});
     check_refusal<pl::unsuitable_system>(length({power_law(1, 3), 0, infinite, 1}), {"1/r^3"});
+    check_refusal<pl::tolerance_error>(length({poeschl_teller(2), 0, infinite}), {"infinity"});
     check_refusal<pl::argument_error>(length({nothing, 1, 5}), {"l = 1"});
     check_refusal<pl::argument_error>(length(with_coulomb({nothing, 0, 5}, 2)), {"coulomb = 2"});
 }
@@ -253,10 +264,13 @@ BOOST_AUTO_TEST_CASE(tables)
     const vec radii = uneven_radii(600, 15);
     const problem p{radial::tabulated(radii, values_at(radii, woods_saxon)), 0, 15};
     BOOST_TEST(distance(radial::phase_shift(p, 341.495874, 1e-11), 1.5707963297916184) < 1e-9);
-    BOOST_TEST(std::abs(radial::bound_state(with_wall(p), 13, 1e-11).energy + 3.908232481206228) < 1e-8);
+    BOOST_TEST(std::abs(radial::bound_state(with_wall(p), 13, 1e-11).energy + 3.908232481206228) <
+               1e-8);
 
     for (const int intervals : {3, 4, 5, 6, 7, 30}) {
-        const potential polynomial = [=](double r) { return std::pow(r - 1, std::min(intervals, 5)); };
+        const potential polynomial = [=](double r) {
+            return std::pow(r - 1, std::min(intervals, 5));
+        };
         const vec few = uneven_radii(intervals, 2);
         const potential table = radial::tabulated(few, values_at(few, polynomial));
         for (const double r : {0.0, 0.01, 0.7, 1.234, 2.0})
@@ -272,8 +286,11 @@ BOOST_AUTO_TEST_CASE(tables)
     check_refusal<pl::argument_error>(table({1, 2, 3, 4}, {1, 2, 3}), {"sizes"});
     check_refusal<pl::argument_error>(table({1, 2, 3, infinite}, {1, 2, 3, 4}), {"not finite"});
     check_refusal<pl::argument_error>(table({1, 2, 3, 4}, {1, std::nan(""), 3, 4}), {"not finite"});
-    check_refusal<pl::argument_error>([&] { radial::phase_shift(problem{p.potential, 0, 16}, 1, 1e-6); },
-                                      {"outside the table", "r_max"});
+    check_refusal<pl::argument_error>(
+        [&] {
+            radial::phase_shift(problem{p.potential, 0, 16}, 1, 1e-6);
+        },
+        {"outside the table", "r_max"});
 }
 
 BOOST_AUTO_TEST_CASE(coulomb_functions_against_40_digits)
@@ -309,11 +326,12 @@ BOOST_AUTO_TEST_CASE(every_vector_width_crosses_a_sector_alike)
         vec slopes(lanes);
         vec squares(lanes);
         std::vector<std::uint64_t> nodes(lanes);
-        inner::run_vectorised(
-            inner::march_kernel<double>{table.data(), 1, 400, 0.025, weights.data(), lanes,
-                                        energies.data(), zeros.data(), ones.data(), values.data(),
-                                        slopes.data(), squares.data(), nodes.data(), nullptr, lanes},
-            width);
+        inner::run_vectorised(inner::march_kernel<double>{table.data(), 1, 400, 0.025,
+                                                          weights.data(), lanes, energies.data(),
+                                                          zeros.data(), ones.data(), values.data(),
+                                                          slopes.data(), squares.data(),
+                                                          nodes.data(), nullptr, lanes},
+                              width);
         for (std::size_t lane = 0; lane < lanes; ++lane) {
             const double k = std::sqrt(energies[lane]);
             BOOST_TEST(std::abs(values[lane] - std::sin(10 * k) / k) < 1e-12);
@@ -325,7 +343,8 @@ BOOST_AUTO_TEST_CASE(every_vector_width_crosses_a_sector_alike)
                                                              values.data(), lanes - 3},
                               width);
         for (std::size_t lane = 0; lane < lanes - 3; ++lane)
-            BOOST_TEST(std::abs(values[lane] - std::cos(3 * std::acos((energies[lane] - 5) / 2))) < 1e-13);
+            BOOST_TEST(std::abs(values[lane] - std::cos(3 * std::acos((energies[lane] - 5) / 2))) <
+                       1e-13);
     }
 }
 

@@ -165,7 +165,8 @@ inline coulomb_values coulomb_functions(int l, double eta, double rho)
 {
     // The recurrences take about l steps, and up to eta^2 / 2 or rho.
     const bool is_asymptotic = rho > 25 + square(eta) / 2;
-    if (l > 1e7 || std::abs(eta) > 1e6 || (!is_asymptotic && rho > 1e7) || !(rho > 1e-140))
+    if (l > 1e7 || std::abs(eta) > 1e6 || (!is_asymptotic && rho > 1e7) ||
+        !(rho > (l == 0 && eta == 0 ? 0 : 1e-140)))
         fail<tolerance_error>("the free solutions for l = ", l, ", eta = ", eta, " and k r = ", rho,
                               " are beyond the limits of l = 1e7, abs(eta) = 1e6 and k r = 1e-140, "
                               "or would take too long.");

@@ -29,7 +29,11 @@ struct edge
 
 /// What is wanted of a solution. An error at the edge fades as exp(-2 depth) in its phase, but only
 /// as exp(-depth) in its values.
-enum class purpose { phase, values };
+enum class purpose
+{
+    phase,
+    values
+};
 
 /// V with Langer's term, which bounds the levels from below (Hardy's inequality).
 inline double langer_potential(double r, double effective)
@@ -51,7 +55,8 @@ bool stays_level(const survey<Scalar>& samples, double r, bool outward, double e
     const std::size_t count = outward ? samples.radii.size() - here : here + 1;
     for (std::size_t n = 0; n < count; ++n) {
         const std::size_t i = outward ? here + n : here - n;
-        if (size_of(square(samples.radii[i]) * (samples.effective()[i] - energy) - level) > allowed)
+        const Scalar there = square(samples.radii[i]) * (samples.effective()[i] - energy);
+        if (size_of(there - level) > allowed + 8 * eps * size_of(level))
             return false;
     }
     return true;
@@ -84,10 +89,12 @@ std::optional<double> walk_to_depth(const survey<Scalar>& samples, double from, 
         depth = least > 0 ? depth + least * stride : 0;
         // The relative error of the starting slope that would fade to round-off.
         const double harmless = 1e-16 * std::exp(wanted == purpose::phase ? 2 * depth : depth);
-        const bool may_be_power = depth > 2 && std::abs(next_rate - rate) <= harmless * least;
-        if (next != limit &&
-            (harmless > 1 ||
-             (may_be_power && stays_level(samples, next, outward, energy, harmless * least * least))))
+        const double allowed = harmless * least * least;
+        const bool may_be_power = least > 0 &&
+                                  std::abs(square(next_rate) - square(rate)) <= allowed + 4 * eps &&
+                                  (depth > 2 || least < 0.1);
+        if (next != limit && (harmless > 1 || (may_be_power && stays_level(samples, next, outward,
+                                                                           energy, allowed))))
             return next;
         if (bounded && next < from / 16 && next_rate < 0.1)
             break;
@@ -129,12 +136,14 @@ edge inner_edge(const survey<Scalar>& samples, double right, double energy, purp
     if (allowed == 0 && regular)
         return {0, true};
 
-    // The last forbidden sample, since the region may be allowed right up to it.
-    const double from = (std::min)(samples.radii[allowed == 0 ? 0 : allowed - 1], right);
+    const double from = (std::min)(samples.radii[allowed], right);
     const double limit = problem.r_min > 0 ? just_above(problem.r_min)
                          : regular         ? samples.radii.front()
                                            : 1e-30 * from;
-    if (from > limit)
+    const bool falls_in = allowed == 0 && from < 1e-12 * (std::min)(problem.r_cut, 1.0) &&
+                          !is_forbidden(samples, 0, 0) &&
+                          square(from) * size_of(samples.potential[0]) > 0.25;
+    if (from > limit && !falls_in)
         if (const std::optional<double> start =
                 walk_to_depth(samples, from, limit, energy, wanted, regular))
             return {*start, false};
@@ -150,12 +159,11 @@ edge outer_edge(const survey<Scalar>& samples, double left, double energy, purpo
 {
     const equation<Scalar>& problem = samples.problem;
     const std::size_t first = samples.index_of(left);
-    std::size_t forbidden = samples.radii.size() - 1;
-    while (forbidden > first && is_forbidden(samples, forbidden, energy) &&
-           is_forbidden(samples, forbidden - 1, energy))
-        --forbidden;
+    std::size_t allowed = samples.radii.size() - 1;
+    while (allowed > first && is_forbidden(samples, allowed, energy))
+        --allowed;
 
-    const double from = samples.radii[forbidden];
+    const double from = samples.radii[allowed];
     const double limit = std::isinf(problem.r_max) ? 1e30 * from : just_below(problem.r_max);
     if (from < limit)
         if (const std::optional<double> start = walk_to_depth(samples, from, limit, energy, wanted))
@@ -173,14 +181,14 @@ struct tail
     double integral;
 };
 
-/// The longest tail, from `least` on at most, whose integral is within `budget`. The power is 0 or
-/// 2. There is none if V falls too slowly.
+/// The longest tail whose integral is within `budget`, for a power of 0, 1 or 2. There is none if V
+/// falls too slowly.
 template <class Scalar>
-std::optional<tail> negligible_tail(const survey<Scalar>& samples, int power, double budget,
-                                    double least)
+std::optional<tail> negligible_tail(const survey<Scalar>& samples, int power, double budget)
 {
     const auto integrand = [&](std::size_t i) -> double {
-        return samples.short_range(i) * (power == 0 ? 1 : square(samples.radii[i]));
+        const double r = samples.radii[i];
+        return samples.short_range(i) * (power == 0 ? 1 : power == 1 ? r : r * r);
     };
     std::size_t i = samples.radii.size() - 1;
     if (samples.overflows)
@@ -189,7 +197,7 @@ std::optional<tail> negligible_tail(const survey<Scalar>& samples, int power, do
     double integral = std::isinf(samples.problem.r_cut) ? 10 * integrand(i) * samples.radii[i] : 0;
     if (integral > budget)
         return std::nullopt;
-    for (; i > 1 && samples.radii[i - 1] >= least; --i) {
+    for (; i > 1; --i) {
         const double part =
             (std::max)(integrand(i), integrand(i - 1)) * (samples.radii[i] - samples.radii[i - 1]);
         if (integral + part > budget)

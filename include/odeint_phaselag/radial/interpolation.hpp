@@ -5,6 +5,7 @@
 #define ODEINT_PHASELAG_RADIAL_INTERPOLATION_HPP
 
 #include <odeint_phaselag/radial/scalar.hpp>
+#include <odeint_phaselag/util/config.hpp>
 
 #include <algorithm>
 #include <array>
@@ -25,8 +26,8 @@ inline double interpolation_v(double accuracy)
 
 using stencil_matrix = std::array<std::array<double, stencil_points>, stencil_points>;
 
-/// Entry [origin][j][m] is the factor of t^m in Lagrange's polynomial for point j, where t counts
-/// steps from the point `origin`.
+/// Entry [origin][j][m] is the factor of t^(m+2) in the second integral of Lagrange's polynomial
+/// for point j, where t counts steps from the point `origin`.
 inline const std::array<stencil_matrix, stencil_points - 1>& lagrange_table()
 {
     static const auto table = []() -> std::array<stencil_matrix, stencil_points - 1> {
@@ -44,8 +45,8 @@ inline const std::array<stencil_matrix, stencil_points - 1>& lagrange_table()
                         terms[m] = (m > 0 ? terms[m - 1] : 0) - root * terms[m];
                     denominator *= static_cast<double>(j) - static_cast<double>(i);
                 }
-                for (double& term : terms)
-                    term /= denominator;
+                for (std::size_t m = 0; m < stencil_points; ++m)
+                    terms[m] /= denominator * static_cast<double>((m + 1) * (m + 2));
             }
         return result;
     }();
@@ -72,13 +73,14 @@ struct wave_piece
         const double h = (right - left) / static_cast<double>(steps());
         const double position = (r - left) / h;
         const std::size_t n = (std::min)(static_cast<std::size_t>(position), steps() - 1);
-        const std::size_t first = (std::min)(n - (std::min)(n, stencil_points / 2 - 1),
-                                             points.size() - stencil_points);
+        const std::size_t first =
+            (std::min)(n - (std::min)(n, stencil_points / 2 - 1), points.size() - stencil_points);
         Scalar terms[stencil_points] = {};
         const stencil_matrix& lagrange = lagrange_table()[n - first];
         for (std::size_t j = 0; j < stencil_points; ++j) {
             const Scalar force = points[first + j].force;
             const double* row = lagrange[j].data();
+            ODEINT_PHASELAG_UNROLL
             for (std::size_t m = 0; m < stencil_points; ++m)
                 terms[m] += force * row[m];
         }
@@ -87,12 +89,12 @@ struct wave_piece
         Scalar once{};
         Scalar twice{};
         Scalar slope = points[n].difference;
-        for (std::size_t m = stencil_points; m-- > 0;) {
-            const Scalar first_integral = terms[m] / static_cast<double>(m + 1);
-            const Scalar second_integral = first_integral / static_cast<double>(m + 2);
-            once = once * t + first_integral;
-            twice = twice * t + second_integral;
-            slope -= second_integral;
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t i = 1; i <= stencil_points; ++i) {
+            const std::size_t m = stencil_points - i;
+            once = once * t + static_cast<double>(m + 2) * terms[m];
+            twice = twice * t + terms[m];
+            slope -= terms[m];
         }
         return {points[n].value + t * (slope + t * twice), (slope + t * once) / h};
     }

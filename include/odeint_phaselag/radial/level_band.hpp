@@ -36,7 +36,10 @@ public:
     level_band(const survey<Real>& samples, const level_count& low, const level_count& high,
                int first, int last, double threshold, double tolerance)
         : m_problem(samples.problem), m_threshold(threshold), m_tolerance(tolerance),
-          m_wave_accuracy(wave_accuracy(tolerance)),
+          // The ratio to the spacing of the levels does not depend on the units.
+          m_wave_accuracy(wave_accuracy(
+              tolerance /
+              (std::max)((high.energy - low.energy) / (high.levels - low.levels), 1.0))),
           // On this mesh a level may lie just outside the band.
           m_low(low.energy - (high.energy - low.energy) / 16),
           m_high(high.energy + (std::min)(high.energy - low.energy, threshold - high.energy) / 16),
@@ -174,8 +177,8 @@ private:
         std::vector<std::size_t> open;
         for (std::size_t i = 0; i < m_roots.size(); ++i) {
             root& level = m_roots[i];
-            level.gap = (std::min)({1.5 / level.slope, (m_threshold - m_energies[i]) / 2,
-                                    (m_high - m_low) / 4});
+            level.gap = (std::min)(
+                {1.5 / level.slope, (m_threshold - m_energies[i]) / 2, (m_high - m_low) / 4});
             open.push_back(i);
         }
         std::vector<double> probes;
@@ -214,7 +217,7 @@ private:
             const double size = std::sqrt(run.solution(run.exit_of(s), lane).envelope(k) *
                                           m_shooting.weight(s, lane, place) / place.k);
             m_parts[s].grid =
-                run.differences[run.at(run.exit_of(s), lane)] * wave_error_weight(size);
+                run.relative_errors[run.at(run.exit_of(s), lane)] * wave_error_weight(size);
         }
         m_shooting.integrator().require(m_parts.data(), m_parts.size(), allowed);
     }
@@ -266,7 +269,7 @@ private:
         }
         data->r_min = m_problem.r_min;
         data->accuracy = m_wave_accuracy;
-        if (!(level.error <= 1e-4 * level.gap))
+        if (!(level.error <= (std::max)(m_wave_accuracy, 1e-4) * level.gap))
             data->refusal = "level " + std::to_string(level.n) +
                             " is so close to another level, or to the threshold, that round-off "
                             "decides its wave. Its energy is right. In a double well, solve for "

@@ -30,9 +30,9 @@ struct march_state
     using bit_pack = typename Lanes::bit_pack;
     static constexpr bool is_real = std::is_same_v<Scalar, double>;
 
-    /// Enters f_n and s_n in the sums for the next six second differences.
-    BOOST_FORCEINLINE void remember(const double (&b)[scheme::k], const pack& force,
-                                    const pack& second)
+    /// Takes a step, and enters f_n and s_n in the sums for the next six. `known` is s_n - b_3 f_n.
+    BOOST_FORCEINLINE void advance(const double (&b)[scheme::k], const pack& force,
+                                   const pack& second, const pack& known)
     {
         static_assert(scheme::c[0] == 1 && scheme::c[1] == 1 && scheme::c[2] == 0 &&
                       scheme::c[3] == 1);
@@ -41,7 +41,9 @@ struct march_state
         pending[2] = b[0] * force + (pending[3] - second);
         pending[3] = b[1] * force + (pending[4] - second);
         pending[4] = b[2] * force + pending[5];
-        pending[5] = b[3] * force - second;
+        pending[5] = -known;
+        difference += second;
+        value += difference;
     }
 
     BOOST_FORCEINLINE void add_square()
@@ -172,14 +174,19 @@ private:
         }
     }
 
-    /// Brings a pack to grid point 7. Its differences come from the forces, not from rounded values.
+    /// Brings a pack to grid point 7. Its differences come from the forces, not from rounded
+    /// values.
     template <class Lanes>
     BOOST_FORCEINLINE void start(march_state<Scalar, Lanes>& state, std::size_t lane,
                                  const double (&b)[scheme::k],
                                  typename Lanes::pack (&force)[points]) const
     {
         using pack = typename Lanes::pack;
-        state = march_state<Scalar, Lanes>();
+        ODEINT_PHASELAG_UNROLL
+        for (pack& sum : state.pending)
+            sum = pack{};
+        state.squares = typename Lanes::real_pack{};
+        state.nodes = typename Lanes::bit_pack{};
         std::memcpy(&state.energy, energies + lane, sizeof state.energy);
         std::memcpy(&state.value, first_values + lane, sizeof(pack));
         std::memcpy(&state.difference, first_slopes + lane, sizeof(pack));
@@ -199,9 +206,8 @@ private:
             for (std::size_t j = 0; j < points; ++j)
                 second += weights[weight_layout::index(n, j)] * force[j];
             observe(state, q[n], n, lane);
-            state.remember(b, force[n], second);
-            state.difference += second;
-            state.value += state.difference;
+            const pack known = second - b[3] * force[n];
+            state.advance(b, force[n], second, known);
         }
     }
 
@@ -243,12 +249,11 @@ private:
                 march_state<Scalar, Lanes>& state = states[p];
                 const pack q = self.potential(n) - state.energy;
                 const pack force = q * state.value;
-                const pack second = b[3] * force + state.pending[0];
+                const pack known = state.pending[0];
+                const pack second = b[3] * force + known;
                 forces[p][n % points] = force;
                 self.observe(state, q, n, lane + p * Lanes::width);
-                state.remember(b, force, second);
-                state.difference += second;
-                state.value += state.difference;
+                state.advance(b, force, second, known);
             }
         }
         ODEINT_PHASELAG_UNROLL

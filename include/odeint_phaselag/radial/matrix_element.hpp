@@ -43,7 +43,8 @@ public:
         ends.erase(ends.begin(), std::upper_bound(ends.begin(), ends.end(), first));
         ends.push_back(last);
         // f may be singular at the origin, and its formula may fail very close to it.
-        m_tiny = 1e-13 * last;
+        const double k = (std::min)(m_a.wave_number, m_b.wave_number);
+        m_tiny = 1e-13 * (k > 0 ? (std::max)(last, (std::min)(1 / k, 1.0)) : last);
         ends.insert(ends.begin(), first > 0 ? first : 1e-40 * ends.front());
 
         const quadrature_part<Result> sum = integrate_over(ends);
@@ -110,9 +111,9 @@ private:
                 values[i] = size_of(m_f(radii[i]));
         };
         const survey<double> samples(range, infinity);
-        const std::optional<tail> whole = negligible_tail(samples, 0, infinity, 0);
+        const std::optional<tail> whole = negligible_tail(samples, 0, infinity);
         const std::optional<tail> rest =
-            negligible_tail(samples, 0, m_accuracy * (size > 0 ? size : whole->integral), 0);
+            negligible_tail(samples, 0, m_accuracy * (size > 0 ? size : whole->integral));
         const double stride = 4 / (m_a.wave_number + m_b.wave_number);
         if (!rest || rest->begin - first > 1e5 * stride)
             fail<tolerance_error>("the matrix element of two scattering waves needs a function "

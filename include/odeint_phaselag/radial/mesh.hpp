@@ -74,10 +74,9 @@ struct sector
     /// Errors of the series: one that narrower sectors would lessen, and one that they would not.
     double model_error = 0;
     double round_off = 0;
-    /// The least value of langer_potential, and whether that rises or falls anywhere.
-    double bottom = infinity;
-    bool rises = false;
-    bool falls = false;
+    /// The least values of langer_potential from which it rises, and to which it falls.
+    double rises_from = infinity;
+    double falls_to = infinity;
 };
 
 template <class Scalar>
@@ -210,9 +209,10 @@ private:
         chebyshev_row<double> heights{};
         for (std::size_t i = 0; i < heights.size(); ++i) {
             heights[i] = langer_potential(radii[i], std::real(values[i]));
-            part.bottom = (std::min)(part.bottom, heights[i]);
-            part.rises |= i > 0 && heights[i] > heights[i - 1];
-            part.falls |= i > 0 && heights[i] < heights[i - 1];
+            if (i > 0 && heights[i] > heights[i - 1])
+                part.rises_from = (std::min)(part.rises_from, heights[i - 1]);
+            if (i > 0 && heights[i] < heights[i - 1])
+                part.falls_to = (std::min)(part.falls_to, heights[i]);
         }
         for (const double* at = &heights[1]; at != &heights.back(); ++at) {
             if (*at >= m_plan.high || *at >= at[-1] || *at > at[1])

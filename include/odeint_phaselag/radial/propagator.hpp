@@ -75,7 +75,7 @@ public:
             total += steps;
         }
         m_total_steps = total;
-        if (!(grid_ratio * total <= 2 * step_limit))
+        if (!(total <= step_limit))
             fail_work(high + m_samples.problem.offset);
         for (std::size_t s = 0; s < m_sectors.size(); ++s) {
             const double steps = std::ceil(m_grids[s].steps);
@@ -122,8 +122,8 @@ public:
         if (sum.grid > share)
             for (std::size_t s = 0; s < count; ++s) {
                 grid_pair& grids = m_grids[s];
-                grids.excess = (std::max)(grids.excess,
-                                          parts[s].grid / share * m_total_steps / grids.steps);
+                grids.excess =
+                    (std::max)(grids.excess, parts[s].grid / share * m_total_steps / grids.steps);
             }
         if (sum.model > share || sum.grid > share)
             return 0;
@@ -160,9 +160,11 @@ public:
     }
 
 private:
-    /// The finer grid gives the result. Its error is about 25 times smaller than the difference
-    /// between the grids, which is what counts as its error.
+    /// The finer grid gives the result. Its error is about 1/25 of the difference between the
+    /// grids,
+    /// and is counted as 1/4.
     static constexpr double grid_ratio = 1.5;
+    static constexpr double error_share = 0.25;
 
     struct grid_pair
     {
@@ -220,7 +222,7 @@ private:
         result.squares.resize(size);
         if (options.compare_grids) {
             result.errors.resize(size);
-            result.differences.resize(size);
+            result.relative_errors.resize(size);
             m_coarse_values.resize(result.row_length);
             m_coarse_slopes.resize(result.row_length);
         }
@@ -293,7 +295,8 @@ private:
         const auto end_term = [&](std::size_t at, double outward_step) -> double {
             const Scalar& y = result.values[at];
             const Scalar& slope = result.slopes[at];
-            const double product = std::real(y) * std::real(slope) + std::imag(y) * std::imag(slope);
+            const double product =
+                std::real(y) * std::real(slope) + std::imag(y) * std::imag(slope);
             return std::norm(y) / 2 + outward_step * product * (1.0 / 6);
         };
         result.squares[to] = h * (result.squares[to] - end_term(from, -h) - end_term(to, h));
@@ -316,14 +319,13 @@ private:
         const double noise = (4 * sums + 4 * eps * k * part.width()) * amplified;
         // The amplitude takes part, so that the grids cannot agree by an accident of the phase.
         const double difference =
-            (std::max)(std::sqrt(change.envelope(k) / envelope) - noise, 0.0);
+            error_share * (std::max)(std::sqrt(change.envelope(k) / envelope) - noise, 0.0);
 
-        result.differences[at] = difference;
-        result.errors[at] = {
-            difference * envelope / k, part.model_error * result.squares[at],
-            (part.round_off + eps * (part.excess(energy) + std::abs(energy) / 2)) *
-                    result.squares[at] +
-                sums / 2 * size_of(y.value) * size_of(y.slope)};
+        result.relative_errors[at] = difference;
+        result.errors[at] = {difference * envelope / k, part.model_error * result.squares[at],
+                             (part.round_off + eps * (part.excess(energy) + std::abs(energy) / 2)) *
+                                     result.squares[at] +
+                                 sums / 2 * size_of(y.value) * size_of(y.slope)};
     }
 
     /// The equation is linear, so a power of two can be divided out before it overflows.

@@ -20,10 +20,10 @@ inline double wave_error_weight(double relative_size)
     return (std::min)(1e3 * relative_size, 1.0);
 }
 
-/// The relative error that a wave has from its grid, whatever its tolerance.
+/// The relative error for which the grid of a wave is chosen.
 inline double wave_accuracy(double tolerance)
 {
-    return std::clamp(tolerance, 1e-13, 1e-6);
+    return std::clamp(tolerance, 1e-13, 1e-3);
 }
 
 /// The solution of one lane across sector s, times `factor`.

@@ -10,7 +10,7 @@
 
 namespace odeint_phaselag::detail::radial {
 
-/// The most steps that one integration may take.
+/// The most steps of the coarser grid.
 inline constexpr double step_limit = 2e6;
 
 inline void require_energy(double energy)
@@ -29,6 +29,8 @@ inline void require_tolerance(double tolerance)
 
 [[noreturn]] inline void fail_round_off(double tolerance, double energy, double reachable)
 {
+    if (!std::isfinite(reachable))
+        fail<tolerance_error>("at E = ", energy, " the solution overflows. Choose other units.");
     // Rounded up to one digit, so that the advice can be followed as it is printed.
     const double unit = std::pow(10.0, std::floor(std::log10(reachable)));
     fail<tolerance_error>("a tolerance of ", tolerance, " is below round-off at E = ", energy,

@@ -37,9 +37,9 @@ std::vector<std::complex<double>> s_matrix(const problem<Potential>& p, const En
                           2, inner::s_matrix_of<inner::scalar_of<Potential>>);
 }
 
-/// S, to an absolute tolerance. Far out, y is a multiple of (G - i F) - S (G + i F), so S leaves out
-/// the Coulomb phase. For a real potential it is exp(2 i delta).
-/// \throws odeint_error with the reason, if the tolerance cannot be met.
+/// S, to an absolute tolerance. Far out, y is a multiple of (G - i F) - S (G + i F), so S leaves
+/// out the Coulomb phase. For a real potential it is exp(2 i delta). \throws odeint_error with the
+/// reason, if the tolerance cannot be met.
 template <class Potential>
 std::complex<double> s_matrix(const problem<Potential>& p, double energy, double tolerance)
 {

@@ -21,7 +21,7 @@ namespace odeint_phaselag::detail::radial {
 template <class Scalar>
 tail scattering_tail(const survey<Scalar>& samples, double k, double accuracy)
 {
-    const std::optional<tail> found = negligible_tail(samples, 0, accuracy * k, 0);
+    const std::optional<tail> found = negligible_tail(samples, 0, accuracy * k);
     if (!found)
         fail<unsuitable_system>(
             "r_max is infinite, but V - coulomb / r does not fall off faster than 1/r: r V(r) is ",
@@ -61,9 +61,14 @@ public:
         const std::size_t last = m_propagator.sectors().size();
         m_propagator.run(m_trace, energies, true, last, options);
         m_matches.clear();
-        for (std::size_t lane = 0; lane < energies.size(); ++lane)
+        for (std::size_t lane = 0; lane < energies.size(); ++lane) {
+            const value_and_slope<Scalar> y = m_trace.solution(last, lane);
             m_matches.emplace_back(m_problem.l, m_problem.coulomb, energies[lane],
-                                   m_propagator.plan().outer.r, m_trace.solution(last, lane));
+                                   m_propagator.plan().outer.r, y);
+            // Under a barrier, y may be larger where the tail begins than it is further out.
+            if (options.compare_grids)
+                m_trace.errors[m_trace.at(last, lane)].model += m_tail * std::norm(y.value);
+        }
     }
 
     /// The nodes must have been counted.
@@ -93,9 +98,8 @@ public:
         for (std::size_t s = 0; s < last; ++s)
             m_parts[s] = m_trace.errors[m_trace.at(s + 1, lane)] *
                          (square(m_trace.scale(s + 1, last, lane)) * weight);
-        // Under a barrier, y may be larger where the tail begins than it is further out.
-        const double tail_square = std::norm(unit * m_trace.solution(last, lane).value) + 2;
-        m_parts.back().model += m_tail * tail_square / outside.k();
+        // Where y oscillates in the tail, its square is about 1 at most.
+        m_parts.back().model += 2 * m_tail / outside.k();
         m_parts.back().round_off += outside.round_off();
         m_error = 0;
         for (const error_parts& part : m_parts)
@@ -122,11 +126,11 @@ public:
         for (std::size_t b = 1; b <= sectors.size(); ++b) {
             sum = sum * square(m_trace.scale(b - 1, b, lane)) +
                   m_trace.errors[m_trace.at(b, lane)].total();
-            const double limit = allowed(b) / amplification(b, lane, energy, sum / allowed(b));
-            if (sum > worst * limit) {
-                worst = sum / limit;
+            const double change = sum * amplification(b, lane, energy, sum / allowed(b));
+            if (change > worst * allowed(b)) {
+                worst = change / allowed(b);
                 worst_boundary = b;
-                worst_limit = limit;
+                worst_limit = sum / worst;
             }
         }
         if (worst_boundary == 0)
@@ -263,8 +267,8 @@ std::vector<Value> scatter(const equation<Scalar>& problem, const std::vector<do
                   solver.integrator().fail_unreachable(tolerance, energies[i], excess);
               if (solver.require_linearity(lane) > 0)
                   fail_narrow_resonance(energies[i]);
-              results[order[i]] = result(solver.match(lane),
-                                         (std::min)(solver.error(), allowed - solver.error()));
+              results[order[i]] =
+                  result(solver.match(lane), (std::min)(solver.error(), allowed - solver.error()));
           });
     return results;
 }

@@ -54,21 +54,36 @@ public:
 
     Scalar length()
     {
-        // Near a pole the tail counts for more than its integral of r^2 V, by the square of y.
+        // The tail must be too weak to bend y, or its effect would not be linear.
+        const double weak = tail_within(1, 1e-6).begin;
         for (double budget = m_tolerance / 64;;) {
-            const std::optional<tail> rest = negligible_tail(m_samples, 2, budget, 0);
-            if (!rest)
-                fail<unsuitable_system>("there is no scattering length, or it cannot be reached: "
-                                        "V must fall off distinctly faster than 1/r^3.");
-            const Scalar result = solve(rest->begin);
-            const double error = rest->integral * square(1 + size_of(result) / rest->begin);
-            if (error <= m_tolerance / 16)
+            const tail rest = tail_within(2, budget);
+            const double end = (std::max)(rest.begin, weak);
+            const Scalar result = solve(end);
+            // Near a pole, y is larger than r.
+            const double error = rest.integral * square(1 + size_of(result) / end);
+            const double allowed = allowed_error(result, end) / 16;
+            if (error <= allowed)
                 return result;
-            budget *= m_tolerance / (64 * error);
+            budget = rest.integral * allowed / (4 * error);
         }
     }
 
 private:
+    tail tail_within(int power, double budget) const
+    {
+        const std::optional<tail> rest = negligible_tail(m_samples, power, budget);
+        if (!rest)
+            fail<unsuitable_system>("there is no scattering length, or it cannot be reached: "
+                                    "V must fall off distinctly faster than 1/r^3.");
+        return *rest;
+    }
+
+    /// Near a pole, a linear estimate holds only for errors well below the length itself.
+    double allowed_error(const Scalar& length, double range) const
+    {
+        return (std::min)(m_tolerance, 0.01 * (size_of(length) + range));
+    }
     /// The last radius at which V is strong enough to bend y.
     double tail_start(double end) const
     {
@@ -123,10 +138,11 @@ private:
             }
             const Scalar result = offset / slope;
             const double weight = 1 / std::norm(slope);
-            const double rounding = 2 * eps * (middle + size_of(result));
-            require(inner, m_inner, last, weight, outer ? 0.7 : 0.9, rounding);
+            const double scale = middle + size_of(result);
+            const double allowed = allowed_error(result, middle);
+            require(inner, m_inner, last, weight, (outer ? 0.7 : 0.9) * allowed, scale);
             if (outer)
-                require(*outer, m_outer, outer->sectors().size(), weight, 0.2, 0);
+                require(*outer, m_outer, outer->sectors().size(), weight, 0.2 * allowed, scale);
             const bool outer_changed = outer && outer->refine();
             if (!inner.refine() && !outer_changed)
                 return result;
@@ -139,16 +155,20 @@ private:
     }
 
     /// The error of the length is that of the Wronskian times `weight`, in the scale at `boundary`.
+    /// `scale` is the size of the numbers from which the length is found.
     void require(propagator<Scalar>& integrator, const trace<Scalar>& run, std::size_t boundary,
-                 double weight, double share, double rounding) const
+                 double weight, double allowed, double scale) const
     {
         std::vector<error_parts> parts(integrator.sectors().size());
         for (std::size_t s = 0; s < parts.size(); ++s)
             parts[s] = run.errors[run.exit_of(s)] *
                        (square(run.scale(run.exit_of(s), boundary, 0)) * weight);
-        parts.back().round_off += rounding;
-        if (const double excess = integrator.require(parts.data(), parts.size(), share * m_tolerance);
-            excess > 0)
+        parts.back().round_off += eps * scale;
+        const double excess = integrator.require(parts.data(), parts.size(), allowed);
+        if (excess > 0 && !(excess * allowed < 0.001 * scale))
+            fail<tolerance_error>("a level lies so close to the threshold that round-off cannot "
+                                  "tell the scattering length from infinity.");
+        if (excess > 0)
             integrator.fail_unreachable(m_tolerance, 0, excess);
     }
 

@@ -32,7 +32,8 @@ void require_wave(scattering<Scalar>& solver, double energy, double tolerance)
         const double slope = std::sqrt(run.solution(s + 1, 0).envelope(k));
         const double unit = solver.normalisation(s + 1, 0);
         largest[s + 1] = (std::max)(largest[s], unit * slope / k);
-        parts[s].grid = run.differences[s + 1] * wave_error_weight(unit * slope / solver.match(0).k());
+        parts[s].grid =
+            run.relative_errors[s + 1] * wave_error_weight(unit * slope / solver.match(0).k());
     }
     integrator.require(parts.data(), count, wave_accuracy(tolerance / 2));
 
@@ -40,7 +41,7 @@ void require_wave(scattering<Scalar>& solver, double energy, double tolerance)
     if (const double excess = solver.require_phase(0, allowed); excess > 0)
         integrator.fail_unreachable(tolerance, energy, excess);
     const auto allowed_change = [&](std::size_t boundary) -> double {
-        return (std::min)(4 * allowed / (std::min)(largest[boundary], 1.0), 0.05);
+        return (std::min)(4 * allowed / std::clamp(largest[boundary], 1e-100, 1.0), 0.05);
     };
     if (const double excess = solver.require_amplitude(0, allowed_change); excess > 0)
         integrator.fail_unreachable(tolerance, energy, excess);
@@ -97,10 +98,10 @@ std::shared_ptr<const wave_data<Scalar>> solve_scattering_wave(const equation<Sc
 
 namespace radial {
 
-/// The solution that is F cos(delta) + G sin(delta) at large r, with delta in [0, pi). For a complex
-/// potential it is complex, and F + (S - 1) (G + i F) / 2i there. The tolerance is absolute, or
-/// relative to the largest value if that is above 1.
-/// \throws odeint_error with the reason, if the tolerance cannot be met.
+/// The solution that is F cos(delta) + G sin(delta) at large r, with delta in [0, pi). For a
+/// complex potential it is complex, and F + (S - 1) (G + i F) / 2i there. The tolerance is
+/// absolute, or relative to the largest value if that is above 1. \throws odeint_error with the
+/// reason, if the tolerance cannot be met.
 template <class Potential>
 wave<detail::radial::scalar_of<Potential>> scattering_wave(const problem<Potential>& p,
                                                            double energy, double tolerance)

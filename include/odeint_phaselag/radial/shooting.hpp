@@ -68,7 +68,7 @@ public:
     /// The edges for energies up to `high`.
     static mesh_plan domain(const survey<Real>& samples, double high, purpose wanted)
     {
-        // Any allowed point will do, and the lowest one if there is none.
+        // Any allowed point will do.
         const std::size_t middle = lowest_sample(samples, high);
         mesh_plan plan;
         plan.inner = inner_edge(samples, samples.radii[middle], high, wanted);
@@ -107,7 +107,7 @@ public:
     /// The method must have been fitted to these energies.
     void run(const std::vector<double>& energies, bool compare_grids, bool record = false)
     {
-        find_wells();
+        find_wells(*std::max_element(energies.begin(), energies.end()));
         m_propagator.run(m_inner, energies, true, m_last, {true, compare_grids, record});
         m_propagator.run(m_outer, energies, false, m_first, {true, compare_grids, record});
     }
@@ -206,33 +206,33 @@ private:
         return std::clamp(place.clearance(), 1e-300, 0.1);
     }
 
-    /// Up to the first rise of the potential, and from its last fall, one solution is enough.
-    void find_wells()
+    /// Up to the first rise of the potential from below `energy`, and from its last fall to there,
+    /// one solution is enough.
+    void find_wells(double energy)
     {
         const std::vector<sector<Real>>& sectors = m_propagator.sectors();
-        double least = infinity;
-        for (const sector<Real>& part : sectors)
-            least = (std::min)(least, part.bottom);
         m_first = sectors.size();
         m_last = 0;
-        for (std::size_t s = 0; s < sectors.size(); ++s)
-            if (sectors[s].bottom <= (std::max)(least, m_propagator.plan().high)) {
-                m_first = (std::min)(m_first, sectors[s].rises ? s : sectors.size());
-                m_last = sectors[s].falls ? s + 1 : m_last;
-                // A jump between two sectors is a rise or fall too.
-                if (s + 1 == sectors.size() || sectors[s + 1].left_value > sectors[s].right_value +
-                                                                               jump(sectors[s]))
-                    m_first = (std::min)(m_first, s + 1);
-                if (s == 0 || sectors[s - 1].right_value > sectors[s].left_value + jump(sectors[s]))
-                    m_last = (std::max)(m_last, s);
-            }
+        for (std::size_t s = 0; s < sectors.size(); ++s) {
+            if (sectors[s].rises_from < energy)
+                m_first = (std::min)(m_first, s);
+            if (sectors[s].falls_to < energy)
+                m_last = s + 1;
+            if (s + 1 == sectors.size())
+                break;
+            // A jump between two sectors is a rise or a fall too.
+            const double before = sectors[s].right_value;
+            const double after = sectors[s + 1].left_value;
+            if (std::abs(after - before) <= 1e-12 * std::abs(before) ||
+                (std::min)(before, after) >= energy)
+                continue;
+            if (after > before)
+                m_first = (std::min)(m_first, s + 1);
+            else
+                m_last = s + 1;
+        }
         if (m_first > m_last)
             std::swap(m_first, m_last);
-    }
-
-    static double jump(const sector<Real>& part)
-    {
-        return 1e-9 * (std::abs(part.lowest) + std::abs(part.highest));
     }
 
     double wave_number(std::size_t b, std::size_t lane) const

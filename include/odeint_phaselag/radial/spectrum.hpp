@@ -35,20 +35,26 @@ public:
     level with_nodes(int n)
     {
         if (n < 0)
-            fail<argument_error>("the number of nodes is n = ", n, ", but it must not be negative.");
+            fail<argument_error>("the number of nodes is n = ", n,
+                                 ", but it must not be negative.");
         level_count low{-infinity, 0};
         if (m_threshold == 0 && !has_infinitely_many()) {
             const level_count top = count(0);
             if (n >= top.levels)
-                fail<argument_error>("there is no level with n = ", n, " nodes: for l = ",
-                                     m_samples.problem.l, " the potential has ", top.levels,
+                fail<argument_error>("there is no level with n = ", n,
+                                     " nodes: for l = ", m_samples.problem.l, " the potential has ",
+                                     top.levels,
                                      top.levels == 1 ? " bound level." : " bound levels.");
             return solve(low, top, n, n + 1).front();
         }
         // An energy above the level is sought ever closer to the threshold, or ever higher.
         for (double span = m_first_span;; span *= 4) {
-            const level_count high =
-                count(m_threshold == 0 ? (std::max)(low.energy, m_bottom) / 4 : m_bottom + span);
+            const double from = (std::max)(low.energy, m_bottom);
+            double energy = m_threshold == 0 ? from / 4 : from + span;
+            // Levels can crowd suddenly, as they do above the rim of a small well in a large box.
+            while (rough_count(energy) > 4.0 * n + 32 && energy - from > 1e-9 * std::abs(from))
+                energy = from + (span = (energy - from) / 2);
+            const level_count high = count(energy);
             if (high.levels > n)
                 return solve(low, high, n, n + 1).front();
             low = high;
@@ -64,9 +70,6 @@ public:
         if (energy == infinity || (energy == m_threshold && has_infinitely_many()))
             fail<argument_error>("there are infinitely many levels below E_high = ", limit,
                                  ". Lower it", m_threshold == 0 ? " below the threshold." : ".");
-        // A level could lie below the lowest sample, but not by much.
-        if (energy < m_bottom - 16 * std::abs(m_bottom) - m_first_span)
-            return {};
         const level_count top = count(energy);
         if (top.levels > most_levels)
             fail<tolerance_error>("there are ", top.levels, " levels below E_high = ", limit,
@@ -110,18 +113,34 @@ private:
         if (std::isfinite(problem.r_cut))
             return problem.coulomb < 0;
         // Beside an offset, a tail is lost to rounding long before the last sample.
-        const double resolution = 1e3 * eps * std::abs(problem.offset);
-        std::size_t i = m_samples.radii.size() - 1;
-        while (i > 0 && std::abs(m_samples.potential[i]) < resolution)
+        const std::vector<Real>& values = m_samples.potential;
+        std::size_t i = values.size() - 1;
+        while (i > 0 && std::abs(values[i]) < 1e3 * eps * std::abs(problem.offset))
             --i;
-        const std::size_t before = m_samples.index_of(m_samples.radii[i] / 2);
-        return !is_forbidden(m_samples, i, 0) && m_samples.potential[i + 1 < m_samples.radii.size() ? i + 1 : i] < 0 &&
-               m_samples.potential[before] > 4.1 * m_samples.potential[i];
+        if (i + 1 == values.size())
+            return !is_forbidden(m_samples, i, 0);
+        // Then it must have been fading, and no faster than 1 / r^2.
+        const std::size_t inner = m_samples.index_of(m_samples.radii[i] / 2);
+        return !is_forbidden(m_samples, i, 0) && values[i + 1] < 0 &&
+               values[inner] > 4.1 * values[i];
+    }
+
+    /// The number of levels below an energy by the WKB rule, from the survey alone.
+    double rough_count(double energy) const
+    {
+        const std::vector<Real>& values = m_samples.effective();
+        double phase = 0;
+        for (std::size_t i = 1; i < values.size(); ++i)
+            if (const double excess = energy - (std::max)(values[i - 1], values[i]); excess > 0)
+                phase += std::sqrt(excess) * (m_samples.radii[i] - m_samples.radii[i - 1]);
+        return phase / pi;
     }
 
     /// A level that round-off cannot tell from the energy is not below it.
     level_count count(double energy)
     {
+        if (energy <= m_bottom)
+            return {energy, 0};
         shooting<Real> solver(m_samples, energy, energy, 1e-6, purpose::phase);
         bool is_certain = false;
         do {
@@ -129,8 +148,6 @@ private:
             solver.run({energy}, true);
             is_certain = solver.require_count(0);
         } while (solver.integrator().refine());
-        for (const sector<Real>& part : solver.integrator().sectors())
-            m_bottom = (std::min)(m_bottom, part.bottom);
 
         const meeting place = solver.meet(0);
         if (is_certain)
@@ -162,7 +179,8 @@ private:
         last = (std::min)(last, high.levels);
         if (first >= last)
             return;
-        if (!(high.energy > low.energy) || (m_threshold == 0 && low.energy > -1e-100 * m_first_span))
+        if (!(high.energy > low.energy) ||
+            (m_threshold == 0 && low.energy > -1e-100 * m_first_span))
             fail<tolerance_error>("round-off makes it impossible to find level ", first, ".");
         // Levels crowd towards a threshold.
         const bool is_near_threshold = m_threshold == 0 && high.energy > low.energy / 16;

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cmath>
 #include <cstddef>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -82,7 +83,7 @@ public:
         : problem(std::move(given)), radii(survey_radii(problem)), potential(radii.size())
     {
         sample_inward(energy);
-        follow_peaks();
+        follow_extremes();
         add_centrifugal_term();
     }
 
@@ -170,16 +171,17 @@ private:
     /// never needed, and an integration that does get there meets the value again and throws.
     void drop_non_finite_ends()
     {
-        std::size_t end = radii.size();
+        const auto inside = static_cast<std::size_t>(
+            std::upper_bound(radii.begin(), radii.end(), problem.r_cut) - radii.begin());
+        std::size_t end = inside;
         while (end > 0 && !is_finite_at(end - 1))
             --end;
         if (end == 0)
-            fail_at(radii.size() / 2);
-        if (end < radii.size()) {
-            overflows = std::real(potential[end]) == infinity && std::real(potential[end - 1]) > 0;
-            if (!overflows)
-                cut_off_at(end);
-        }
+            fail_at(inside / 2);
+        overflows = end < inside && inside == radii.size() &&
+                    std::real(potential[end]) == infinity && std::real(potential[end - 1]) > 0;
+        if (end < inside && !overflows)
+            cut_off_at(end);
         std::size_t first = end;
         while (first > 0 && is_finite_at(first - 1))
             --first;
@@ -187,7 +189,7 @@ private:
             for (std::size_t i = 0; i < first; ++i)
                 if (is_finite_at(i))
                     fail_at(first - 1);
-        keep(first, end);
+        keep(first, overflows ? end : radii.size());
     }
 
     /// A tail such as exp(r) / (1 + exp(r))^2 turns to NaN long after it has died out.
@@ -199,6 +201,7 @@ private:
         if (last == 0 || !(short_range(last) * square(radii[last]) < 1e-40))
             fail_at(end);
         problem.r_cut = radii[end - 1];
+        problem.sample(&radii[end], &potential[end], radii.size() - end);
     }
 
     [[noreturn]] void fail_at(std::size_t i) const
@@ -214,37 +217,67 @@ private:
         potential.erase(potential.begin(), potential.begin() + static_cast<std::ptrdiff_t>(first));
     }
 
-    /// A sample that stands far above a neighbour may be the foot of a narrow well, however small
-    /// it is. Bisection climbs to the top.
-    void follow_peaks()
+    /// Adds samples at the extremes that the first ones only hint at. A sample that stands far
+    /// above a neighbour may be the foot of a narrow well, however small it is. And the bottom of
+    /// a deep well, which bounds its levels, may lie far below the nearest sample.
+    void follow_extremes()
     {
+        const auto size = [this](double r, const Scalar& value) -> double {
+            return short_range(r, value);
+        };
+        const auto depth = [this](double r, const Scalar& value) -> double {
+            return -std::real(value) - problem.centrifugal(r);
+        };
         std::vector<std::pair<double, Scalar>> found;
-        double before = 0;
-        double here = 0;
+        for_each_maximum(size, [&](std::size_t i, double top, double lower_side) {
+            if (top > 16 * lower_side)
+                climb(i, size, found);
+        });
+        for_each_maximum(depth, [&](std::size_t i, double top, double lower_side) {
+            if ((top - lower_side) * square(radii[i + 1] - radii[i - 1]) > 0.1)
+                climb(i, depth, found);
+        });
+        if (found.empty())
+            return;
+        for (std::size_t i = 0; i < radii.size(); ++i)
+            found.emplace_back(radii[i], potential[i]);
+        std::stable_sort(found.begin(), found.end(),
+                         [](const auto& a, const auto& b) -> bool { return a.first < b.first; });
+        radii.resize(found.size());
+        potential.resize(found.size());
+        for (std::size_t i = 0; i < found.size(); ++i)
+            std::tie(radii[i], potential[i]) = found[i];
+    }
+
+    template <class Height, class Action>
+    void for_each_maximum(const Height& height, const Action& action) const
+    {
+        double before = infinity;
+        double here = infinity;
         for (std::size_t i = 0; i < radii.size(); ++i) {
-            const double after = short_range(i);
-            if (here > 16 * (std::min)(before, after) && here > before && here >= after && i > 1)
-                climb(i - 1, found);
+            const double after = height(radii[i], potential[i]);
+            if (here > before && here >= after)
+                action(i - 1, here, (std::min)(before, after));
             before = std::exchange(here, after);
-        }
-        for (const auto& [r, value] : found) {
-            const auto place = static_cast<std::ptrdiff_t>(index_of(r));
-            radii.insert(radii.begin() + place, r);
-            potential.insert(potential.begin() + place, value);
         }
     }
 
-    void climb(std::size_t i, std::vector<std::pair<double, Scalar>>& found) const
+    /// Bisects towards the maximum beside sample i.
+    template <class Height>
+    void climb(std::size_t i, const Height& height,
+               std::vector<std::pair<double, Scalar>>& found) const
     {
         std::pair<double, Scalar> top{radii[i], potential[i]};
-        double reach = (std::min)(radii[i + 1] - radii[i], radii[i] - radii[i - 1]);
-        for (int halvings = 0; halvings < 12 && reach > 1e-12 * radii[i]; ++halvings) {
+        double reach = (std::max)(radii[i + 1] - radii[i], radii[i] - radii[i - 1]);
+        for (int halvings = 0; halvings < 16; ++halvings) {
             reach /= 2;
             for (const double r : {top.first - reach, top.first + reach}) {
+                if (r <= radii[i - 1] || r >= radii[i + 1])
+                    continue;
                 Scalar value{};
                 problem.sample(&r, &value, 1);
                 if (std::isfinite(size_of(value)) &&
-                    short_range(r, value) > short_range(top.first, top.second))
+                    height(r, value) > height(top.first, top.second))
                     top = {r, value};
             }
         }

@@ -75,9 +75,10 @@ struct trace
     std::vector<std::uint64_t> nodes;
     /// The integral of abs(y)^2 over the sector, to a few digits.
     std::vector<double> squares;
-    /// If the grids were compared: the errors, and the relative difference between the grids.
+    /// If the grids were compared: the errors, and the relative error of the solution from its
+    /// grid.
     std::vector<error_parts> errors;
-    std::vector<double> differences;
+    std::vector<double> relative_errors;
     /// If the grid points were recorded: march_kernel's record for each sector, in the scale of its
     /// entry.
     std::vector<std::vector<Scalar>> records;
