@@ -9,7 +9,7 @@ set(suites
   state/containers state/long_rows state/precision state/user_types
   stepper/accuracy stepper/bad_input stepper/dense_output stepper/drivers stepper/frequency
   stepper/gauss_legendre stepper/random_sequences system/conventions)
-list(APPEND suites radial/bound_states radial/scattering)
+list(APPEND suites radial/bound_states radial/resonances radial/scattering radial/tables radial/waves)
 find_package(GSL QUIET)
 if(ODEINT_PHASELAG_REQUIRE_ALL OR GSL_FOUND)
   find_package(GSL REQUIRED)

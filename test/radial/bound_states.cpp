@@ -10,7 +10,6 @@ namespace {
 using namespace radial_test;
 using levels = std::vector<radial::level>;
 
-const potential one = [](double) { return 1.0; };
 const potential radius = [](double r) { return r; };
 
 void check_levels(const levels& found, const vec& exact, double tolerance)
@@ -254,69 +253,6 @@ BOOST_AUTO_TEST_CASE(random_wells_against_runge_kutta)
     }
 }
 
-BOOST_AUTO_TEST_CASE(waves_match_the_closed_forms)
-{
-    const radial::wave<> s = radial::bound_state(problem{hydrogen, 0, infinite}, 1, 1e-10).wave;
-    const radial::wave<> p = radial::bound_state(problem{hydrogen, 1, infinite}, 0, 1e-10).wave;
-    const radial::wave<> box = radial::bound_state(with_wall({nothing, 0, 3, 1}), 4, 1e-10).wave;
-    for (const double r : {0.0, 1e-30, 1e-9, 1e-3, 0.77, 1.01, 2.0, 2.999, 13.0, 60.0, 1e3, 1e30}) {
-        BOOST_TEST_INFO_SCOPE("r = " << r);
-        const double decay = std::exp(-r / 2);
-        BOOST_TEST(std::abs(s(r) - r * (2 - r) * decay / std::sqrt(8)) < 1e-10);
-        BOOST_TEST(std::abs(s.derivative(r) - (2 - 3 * r + r * r / 2) * decay / std::sqrt(8)) <
-                   1e-10);
-        BOOST_TEST(std::abs(p(r) - r * r * decay / std::sqrt(24)) < 1e-10);
-        BOOST_TEST(std::abs(p.derivative(r) - r * (2 - r / 2) * decay / std::sqrt(24)) < 1e-10);
-        const double inside = r > 1 && r < 3;
-        BOOST_TEST(std::abs(box(r) - inside * std::sin(2.5 * pi * (r - 1))) < 1e-10);
-        BOOST_TEST(std::abs(box.derivative(r) / (2.5 * pi) -
-                            inside * std::cos(2.5 * pi * (r - 1))) < 1e-10);
-    }
-    BOOST_TEST(std::abs(radial::matrix_element(s, radius, p) + std::sqrt(27)) < 1e-9);
-    const potential inverse_cube = [](double r) { return 1 / (r * r * r); };
-    BOOST_TEST(std::abs(radial::matrix_element(p, inverse_cube, p) - 1.0 / 24) < 1e-10);
-    const potential step = [](double r) { return r < 1.3; };
-    BOOST_TEST(std::abs(radial::matrix_element(box, step, box) - 0.15 - 0.1 / pi) < 1e-10);
-    const auto turning = [](double r) { return std::polar(1.0, r); };
-    const complex pole(1, -1);
-    BOOST_TEST(std::abs(radial::matrix_element(p, turning, p) - std::pow(pole, -5)) < 1e-10);
-
-    check_refusal<pl::tolerance_error>([&] { radial::matrix_element(s, inverse_cube, s); },
-                                       {"converge"});
-    const potential growing = [](double r) { return std::exp(r); };
-    check_refusal<pl::tolerance_error>([&] { radial::matrix_element(s, growing, s); },
-                                       {"converge"});
-    const potential broken = [](double r) { return std::sqrt(r - 2); };
-    check_refusal<pl::non_finite_error>([&] { radial::matrix_element(s, broken, s); }, {"r = "});
-    check_refusal<pl::argument_error>([] { radial::wave<>()(1); }, {"empty"});
-}
-
-BOOST_AUTO_TEST_CASE(waves_are_orthonormal_and_have_their_nodes)
-{
-    for (const problem& p : {with_wall({woods_saxon, 0, 15}), with_wall({double_well, 0, 7, 1})}) {
-        const levels found = radial::bound_states(p, p.r_min > 0 ? 210 : -20, 1e-9);
-        BOOST_TEST(found.size() >= 9U);
-        for (const radial::level& a : found) {
-            for (int n = std::max(a.n - 2, 0); n <= a.n; ++n) {
-                const double overlap =
-                    radial::matrix_element(a.wave, one, found[static_cast<std::size_t>(n)].wave);
-                BOOST_TEST(std::abs(overlap - (n == a.n)) <
-                           (p.r_min > 0 && a.n == 1 ? 1e-8 : 1e-9));
-            }
-            int nodes = 0;
-            double sum = 0;
-            const double h = (p.r_max - p.r_min) / 500;
-            for (int i = 1; i < 500; ++i) {
-                const double y = a.wave(p.r_min + (i + 0.01) * h);
-                nodes += (y < 0) != (nodes % 2 == 1);
-                sum += h * std::pow(a.wave(p.r_min + i * h), 2);
-            }
-            BOOST_TEST(nodes == a.n);
-            BOOST_TEST(std::abs(sum - 1) < 1e-9);
-        }
-    }
-}
-
 BOOST_AUTO_TEST_CASE(refusals)
 {
     const auto level = [](const problem& p, int n, double tolerance = 1e-8) {
@@ -334,6 +270,11 @@ BOOST_AUTO_TEST_CASE(refusals)
     check_refusal<pl::tolerance_error>(level(with_wall({nothing, 0, 1}), 2000000000), {"limit"});
     check_refusal<pl::argument_error>(all({morse, 0, 9}, std::nan("")), {"NaN"});
     check_refusal<pl::tolerance_error>(all({hydrogen, 0, infinite}, -1e-7), {"3162 levels"});
+
+    const problem without_wall{[](double r) { return r * r; }, 0, 10};
+    check_refusal<pl::argument_error>(level(without_wall, 0), {"has 0", "set wall"});
+    check_refusal<pl::argument_error>(all(without_wall, 20), {"r_max = 10", "set wall"});
+    BOOST_TEST(radial::bound_states(without_wall, 2.9, 1e-8).empty());
 
     const potential dipole = [](double r) { return -1 / (r * r); };
     const potential raised = [](double r) { return 5 - 2 / r; };

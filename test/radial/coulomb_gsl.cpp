@@ -35,9 +35,8 @@ BOOST_AUTO_TEST_CASE(values_and_slopes_agree_with_gsl)
                     complex(ours.f.value, ours.f.slope) / scale / complex(f.val, f_slope.val);
                 const complex g_ratio =
                     complex(ours.g.value, ours.g.slope) * scale / complex(g.val, g_slope.val);
-                // Under the barrier GSL is off by up to 1e-7, and under the barrier for l = 0 it
-                // has
-                // only the WKB approximation. coulomb_functions.csv has exact values there.
+                // Under the barrier GSL is off by up to 1e-7, and at rho < 2 eta it has only the
+                // WKB approximation. coulomb_functions.csv has exact values there.
                 const bool is_wkb = rho >= 1.2 && rho < 2 * eta;
                 const bool oscillates = rho * (rho - 2 * eta) > l * (l + 1);
                 const double allowed = is_wkb ? 0.05 : oscillates ? 1e-10 : 1e-6;

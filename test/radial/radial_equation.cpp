@@ -177,6 +177,20 @@ BOOST_AUTO_TEST_CASE(a_small_well_in_a_long_range)
             check_shift({moved(10 + turns * pi), 0, r_max}, 1, exact, {1e-8});
 }
 
+BOOST_AUTO_TEST_CASE(a_square_well_far_from_the_origin)
+{
+    const double q = std::sqrt(11);
+    for (const double r_max : {1e5, infinite})
+        for (const double start : {700.4, 5000.5, 77777.7}) {
+            const potential well = [start](double r) {
+                return r > start && r < start + 1 ? -10 : 0;
+            };
+            const double inside = std::atan2(q * std::sin(start), std::cos(start)) + q;
+            const double exact = std::atan2(std::sin(inside), q * std::cos(inside)) - start - 1;
+            check_shift({well, 0, r_max}, 1, exact, {1e-7});
+        }
+}
+
 BOOST_AUTO_TEST_CASE(a_power_law_tail_to_infinity)
 {
     // Beyond r = 300 the tail adds its mean, to better than 1e-11.
@@ -262,58 +276,6 @@ BOOST_AUTO_TEST_CASE(a_sweep_meets_the_tolerance_in_any_order)
         BOOST_TEST(evaluations < 100 * 1500);
     }
     BOOST_TEST(radial::phase_shifts(counted, vec(), 1e-8).empty());
-}
-
-BOOST_AUTO_TEST_CASE(woods_saxon_resonances)
-{
-    const radial::problem p{problems::woods_saxon_potential, 0, 15};
-    const vec exact = {53.588871935, 90.191214398, 163.215340891, 341.495874278, 989.701915883};
-    // The reference values are rounded to 5e-10.
-    for (const double tolerance : {1e-3, 1e-6, 1e-9})
-        BOOST_TEST(gap(radial::resonances(p, 50, 1000, tolerance), exact) <= tolerance + 5e-10);
-    BOOST_TEST(radial::resonances(p, 400, 900, 1e-6).empty());
-}
-
-BOOST_AUTO_TEST_CASE(resonances_of_a_hard_sphere_and_behind_a_barrier)
-{
-    // delta = pi/2 at the zeros of y_l.
-    for (const int l : {0, 4}) {
-        vec exact;
-        for (int n = 1; std::pow(boost::math::cyl_neumann_zero(l + 0.5, n), 2) < 400; ++n)
-            exact.push_back(std::pow(boost::math::cyl_neumann_zero(l + 0.5, n), 2));
-        BOOST_TEST(gap(radial::resonances(problem{nothing, l, 3, 1}, 0.01, 400, 1e-8), exact) <=
-                   1e-8);
-    }
-    // The levels of an oscillator, with widths far below round-off, as it is cut off at r = 8.
-    const problem trap{[](double r) { return r * r; }, 2, 8};
-    vec narrow;
-    for (const double energy : radial::resonances(trap, 6, 16, 1e-9))
-        if (std::abs(std::remainder(energy - 7, 4)) < 1e-9)
-            narrow.push_back(energy);
-    BOOST_TEST(gap(narrow, vec{7, 11, 15}) < 1e-9);
-}
-
-BOOST_AUTO_TEST_CASE(resonances_with_a_charge_and_without_an_end)
-{
-    // With no other potential, a hard core has delta = pi/2 where G is 0 at its surface.
-    for (const double charge : {-30.0, 30.0}) {
-        const problem p = with_coulomb({[=](double r) { return charge / r; }, 2, 6, 2}, charge);
-        const auto irregular = [charge](double energy) {
-            const double k = std::sqrt(energy);
-            return pl::detail::radial::coulomb_functions(2, charge / (2 * k), 2 * k).g.value;
-        };
-        std::size_t zeros = 0;
-        for (int energy = 1; energy < 100; ++energy)
-            zeros += irregular(energy) * irregular(energy + 1) < 0;
-        const vec found = radial::resonances(p, 1, 100, 1e-8);
-        BOOST_TEST(zeros >= 4U);
-        BOOST_TEST(found.size() == zeros);
-        for (const double energy : found)
-            BOOST_TEST(irregular(energy - 1e-8) * irregular(energy + 1e-8) < 0);
-    }
-    // atan(1 / k) + atan(2 / k) is pi/2 at k^2 = 2.
-    BOOST_TEST(gap(radial::resonances(problem{poeschl_teller(6), 0, infinite}, 1e-3, 50, 1e-9),
-                   vec{2}) <= 1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(a_phase_shift_beside_a_narrow_resonance)

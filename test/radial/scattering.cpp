@@ -1,7 +1,5 @@
 #include "radial/potentials.hpp"
 
-#include <boost/math/special_functions/bessel.hpp>
-
 #include <map>
 
 namespace {
@@ -63,31 +61,6 @@ double caesium(double r)
 potential power_law(double strength, double power)
 {
     return [=](double r) { return strength * std::pow(r, -power); };
-}
-
-/// The solution of -6 / cosh^2 r that tends to exp(i k r).
-complex jost_solution(double k, double r)
-{
-    const double t = std::tanh(r);
-    return std::polar(1.0, k * r) * complex(k * k + 1 - 3 * t * t, 3 * k * t) /
-           (complex(k, 1) * complex(k, 2));
-}
-
-vec uneven_radii(int intervals, double r_max)
-{
-    seeded_numbers between(5);
-    vec radii = {0};
-    for (int i = 1; i < intervals; ++i)
-        radii.push_back(r_max * std::pow((i + between(-0.3, 0.3)) / intervals, 1.3));
-    radii.push_back(r_max);
-    return radii;
-}
-
-vec values_at(const vec& radii, const potential& function)
-{
-    vec values(radii.size());
-    std::transform(radii.begin(), radii.end(), values.begin(), function);
-    return values;
 }
 
 } // namespace
@@ -170,38 +143,6 @@ BOOST_AUTO_TEST_CASE(absorbing_square_well)
     }
 }
 
-BOOST_AUTO_TEST_CASE(scattering_waves_match_the_closed_forms)
-{
-    for (const double k : {0.05, 1.0, 12.0})
-        for (const double tolerance : {1e-4, 1e-10}) {
-            const problem p{poeschl_teller(6), 0, infinite};
-            const radial::wave<> y = radial::scattering_wave(p, k * k, tolerance);
-            const radial::wave<> free =
-                radial::scattering_wave(problem{nothing, 7, 3}, k * k, tolerance);
-            const double shift = std::atan(1 / k) + std::atan(2 / k);
-            for (const double r : {0.0, 1e-7, 0.4, 1.7, 6.0, 13.0, 500.0}) {
-                BOOST_TEST_INFO_SCOPE("k = " << k << ", r = " << r);
-                const double exact = std::imag(std::polar(1.0, shift) * jost_solution(k, r));
-                BOOST_TEST(std::abs(y(r) - exact) <= tolerance);
-                const double x = k * r;
-                BOOST_TEST(std::abs(free(r) - x * boost::math::sph_bessel(7, x)) <= tolerance);
-                const double slope =
-                    x * boost::math::sph_bessel(6, x) - 7 * boost::math::sph_bessel(7, x);
-                BOOST_TEST(std::abs(free.derivative(r) / k - slope) <= tolerance);
-            }
-            // The integral equation of scattering, and the orthogonality to a bound state.
-            const radial::wave<> sine =
-                radial::scattering_wave(problem{nothing, 0, 1}, k * k, tolerance);
-            BOOST_TEST(std::abs(radial::matrix_element(sine, p.potential, y) +
-                                k * std::sin(shift)) <= 6 * tolerance);
-            const potential one = [](double) { return 1.0; };
-            const radial::wave<> bound = radial::bound_state(p, 0, tolerance).wave;
-            BOOST_TEST(std::abs(radial::matrix_element(bound, one, y)) <= tolerance);
-            check_refusal<pl::tolerance_error>([&] { radial::matrix_element(y, one, y); },
-                                               {"dies out"});
-        }
-}
-
 BOOST_AUTO_TEST_CASE(a_coulomb_wave_has_gamows_slope_at_the_origin)
 {
     for (const double eta : {-3.0, 0.5, 8.0}) {
@@ -257,40 +198,6 @@ BOOST_AUTO_TEST_CASE(scattering_lengths)
     check_refusal<pl::tolerance_error>(length({poeschl_teller(2), 0, infinite}), {"infinity"});
     check_refusal<pl::argument_error>(length({nothing, 1, 5}), {"l = 1"});
     check_refusal<pl::argument_error>(length(with_coulomb({nothing, 0, 5}, 2)), {"coulomb = 2"});
-}
-
-BOOST_AUTO_TEST_CASE(tables)
-{
-    const vec radii = uneven_radii(600, 15);
-    const problem p{radial::tabulated(radii, values_at(radii, woods_saxon)), 0, 15};
-    BOOST_TEST(distance(radial::phase_shift(p, 341.495874, 1e-11), 1.5707963297916184) < 1e-9);
-    BOOST_TEST(std::abs(radial::bound_state(with_wall(p), 13, 1e-11).energy + 3.908232481206228) <
-               1e-8);
-
-    for (const int intervals : {3, 4, 5, 6, 7, 30}) {
-        const potential polynomial = [=](double r) {
-            return std::pow(r - 1, std::min(intervals, 5));
-        };
-        const vec few = uneven_radii(intervals, 2);
-        const potential table = radial::tabulated(few, values_at(few, polynomial));
-        for (const double r : {0.0, 0.01, 0.7, 1.234, 2.0})
-            BOOST_TEST(std::abs(table(r) - polynomial(r)) < 1e-13);
-    }
-    const std::vector<complex> absorbing = {0, i_unit, 8.0 * i_unit, 27.0 * i_unit};
-    BOOST_TEST(std::abs(radial::tabulated({0, 1, 2, 3}, absorbing)(0.5) - i_unit / 8.0) < 1e-14);
-
-    const auto table = [](const vec& r, const vec& v) { return [=] { radial::tabulated(r, v); }; };
-    check_refusal<pl::argument_error>(table({1, 3, 2, 4}, {1, 2, 3, 4}), {"unsorted", "index 2"});
-    check_refusal<pl::argument_error>(table({1, 2, 2, 4}, {1, 2, 3, 4}), {"unsorted"});
-    check_refusal<pl::argument_error>(table({1, 2, 3}, {1, 2, 3}), {"too short"});
-    check_refusal<pl::argument_error>(table({1, 2, 3, 4}, {1, 2, 3}), {"sizes"});
-    check_refusal<pl::argument_error>(table({1, 2, 3, infinite}, {1, 2, 3, 4}), {"not finite"});
-    check_refusal<pl::argument_error>(table({1, 2, 3, 4}, {1, std::nan(""), 3, 4}), {"not finite"});
-    check_refusal<pl::argument_error>(
-        [&] {
-            radial::phase_shift(problem{p.potential, 0, 16}, 1, 1e-6);
-        },
-        {"outside the table", "r_max"});
 }
 
 BOOST_AUTO_TEST_CASE(coulomb_functions_against_40_digits)

@@ -4,14 +4,14 @@
 #ifndef ODEINT_PHASELAG_RADIAL_INTERPOLATION_HPP
 #define ODEINT_PHASELAG_RADIAL_INTERPOLATION_HPP
 
-#include <odeint_phaselag/radial/scalar.hpp>
+#include <odeint_phaselag/radial/trace.hpp>
 #include <odeint_phaselag/util/config.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstddef>
-#include <vector>
+#include <memory>
 
 namespace odeint_phaselag::detail::radial {
 
@@ -53,20 +53,11 @@ inline const std::array<stencil_matrix, stencil_points - 1>& lagrange_table()
     return table;
 }
 
-/// A solution across one sector.
+/// One solution across one sector. It shares its record with the other solutions of its row.
 template <class Scalar>
 struct wave_piece
 {
-    struct point
-    {
-        Scalar value;
-        /// To the next point. Subtracting values would lose the slope where steps are tiny.
-        Scalar difference;
-        /// h^2 y''
-        Scalar force;
-    };
-
-    std::size_t steps() const { return points.size() - 1; }
+    std::size_t steps() const { return record->table.size() - 1; }
 
     value_and_slope<Scalar> at(double r) const
     {
@@ -74,11 +65,12 @@ struct wave_piece
         const double position = (r - left) / h;
         const std::size_t n = (std::min)(static_cast<std::size_t>(position), steps() - 1);
         const std::size_t first =
-            (std::min)(n - (std::min)(n, stencil_points / 2 - 1), points.size() - stencil_points);
+            (std::min)(n - (std::min)(n, stencil_points / 2 - 1), steps() + 1 - stencil_points);
         Scalar terms[stencil_points] = {};
         const stencil_matrix& lagrange = lagrange_table()[n - first];
         for (std::size_t j = 0; j < stencil_points; ++j) {
-            const Scalar force = points[first + j].force;
+            const Scalar force =
+                (record->table[first + j] - energy) * record->value(first + j, lane);
             const double* row = lagrange[j].data();
             ODEINT_PHASELAG_UNROLL
             for (std::size_t m = 0; m < stencil_points; ++m)
@@ -88,7 +80,7 @@ struct wave_piece
         const double t = position - static_cast<double>(n);
         Scalar once{};
         Scalar twice{};
-        Scalar slope = points[n].difference;
+        Scalar slope = record->difference(n, lane);
         ODEINT_PHASELAG_UNROLL
         for (std::size_t i = 1; i <= stencil_points; ++i) {
             const std::size_t m = stencil_points - i;
@@ -96,12 +88,18 @@ struct wave_piece
             twice = twice * t + terms[m];
             slope -= terms[m];
         }
-        return {points[n].value + t * (slope + t * twice), (slope + t * once) / h};
+        return {factor * (record->value(n, lane) + t * (slope + t * twice)),
+                factor * (slope + t * once) / h};
     }
 
     double left;
     double right;
-    std::vector<point> points;
+    std::shared_ptr<const sector_record<Scalar>> record;
+    std::size_t lane;
+    /// h^2 E
+    double energy;
+    /// What the recorded values are multiplied by.
+    Scalar factor;
 };
 
 } // namespace odeint_phaselag::detail::radial

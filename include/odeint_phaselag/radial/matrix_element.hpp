@@ -47,13 +47,15 @@ public:
         m_tiny = 1e-13 * (k > 0 ? (std::max)(last, (std::min)(1 / k, 1.0)) : last);
         ends.insert(ends.begin(), first > 0 ? first : 1e-40 * ends.front());
 
-        const quadrature_part<Result> sum = integrate_over(ends);
+        const quadrature_part<Result> sum = integrate_over(divided_at_features(ends));
         if (first == 0)
             require_negligible(ends.front(), sum.size);
         if (!m_a.is_bound() && !m_b.is_bound())
             return sum.value + far_part(last, sum.size);
-        if (!has_wall(m_a) && !has_wall(m_b))
-            require_negligible(last, sum.size + size_of(m_f(last / 8)));
+        // Only a function that grows can make up for the decay of a bound state.
+        if (!has_wall(m_a) && !has_wall(m_b) &&
+            size_of(m_f(last)) > size_of(m_f(last - (last - first) / 16)))
+            require_negligible(last, sum.size);
         return sum.value;
     }
 
@@ -87,6 +89,45 @@ private:
         fail<non_finite_error>("the function of the matrix element is not finite at r = ", r, ".");
     }
 
+    /// The ends suit the waves, and a narrow feature of f could lie between the points of the
+    /// quadrature. So f is sampled more closely, and the intervals in which it has one are divided.
+    std::vector<double> divided_at_features(const std::vector<double>& ends) const
+    {
+        const std::size_t parts = std::clamp<std::size_t>(2048 / ends.size(), 4, 256);
+        std::vector<double> result{ends.front()};
+        for (std::size_t i = 1; i < ends.size(); ++i) {
+            const double step = (ends[i] - ends[i - 1]) / static_cast<double>(parts);
+            if (!is_resolved(ends[i - 1], ends[i], parts * chebyshev_degree / 2))
+                for (std::size_t n = 1; n < parts; ++n)
+                    result.push_back(ends[i - 1] + static_cast<double>(n) * step);
+            result.push_back(ends[i]);
+        }
+        return result;
+    }
+
+    /// Whether the polynomial through f at the points of the quadrature meets `count` more samples.
+    bool is_resolved(double left, double right, std::size_t count) const
+    {
+        const chebyshev_row<double> points = chebyshev_points(left, right);
+        chebyshev_row<Result> values;
+        double size = 0;
+        for (std::size_t i = 0; i < points.size(); ++i) {
+            values[i] = m_f(points[i]);
+            size = (std::max)(size, size_of(values[i]));
+        }
+        std::vector<double> radii(count);
+        const double step = (right - left) / static_cast<double>(count);
+        for (std::size_t i = 0; i < count; ++i)
+            radii[i] = left + (static_cast<double>(i) + 0.5) * step;
+        std::vector<Result> fitted(count);
+        chebyshev_series<Result>(values).evaluate(left, right - left, radii.data(), fitted.data(),
+                                                  count);
+        for (std::size_t i = 0; i < count; ++i)
+            if (size_of(m_f(radii[i]) - fitted[i]) > m_accuracy * size)
+                return false;
+        return true;
+    }
+
     quadrature_part<Result> integrate_over(const std::vector<double>& ends) const
     {
         return integrate<Result>([this](double r) -> Result { return integrand(r); }, ends,
@@ -95,7 +136,7 @@ private:
 
     void require_negligible(double r, double size) const
     {
-        if (size_of(integrand(r)) * r > 100 * m_accuracy * size)
+        if (size_of(integrand(r)) * r > (std::max)(m_accuracy, 1e-10) * size)
             fail<tolerance_error>("the matrix element does not converge: its integrand has not "
                                   "died out at r = ",
                                   r, ".");
@@ -121,7 +162,7 @@ private:
         std::vector<double> ends{first};
         while (ends.back() < rest->begin)
             ends.push_back(ends.back() + (std::min)(stride, ends.back() / 16));
-        return integrate_over(ends).value;
+        return integrate_over(divided_at_features(ends)).value;
     }
 
     const wave_data<A>& m_a;

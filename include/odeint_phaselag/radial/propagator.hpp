@@ -19,14 +19,6 @@
 
 namespace odeint_phaselag::detail::radial {
 
-/// What a run does besides integrating.
-struct run_options
-{
-    bool count_nodes = false;
-    bool compare_grids = false;
-    bool record = false;
-};
-
 /// Even steps across a sector.
 template <class Scalar>
 struct grid
@@ -90,7 +82,12 @@ public:
              std::size_t stop, run_options options,
              const std::optional<value_and_slope<Scalar>>& start = std::nullopt)
     {
-        allocate(result, energies, outward, options);
+        const std::size_t lanes = energies.size();
+        result.outward = outward;
+        result.row_length = lanes == 1 ? 1 : (lanes + lane_group - 1) / lane_group * lane_group;
+        result.allocate(energies, m_sectors.size(), options);
+        m_coarse_values.resize(result.row_length);
+        m_coarse_slopes.resize(result.row_length);
         const std::size_t first = outward ? 0 : m_sectors.size();
         for (std::size_t lane = 0; lane < result.row_length; ++lane) {
             const value_and_slope<Scalar> y =
@@ -102,7 +99,7 @@ public:
             result.nodes[at] = 0;
         }
         for (std::size_t boundary = first; boundary != stop; outward ? ++boundary : --boundary)
-            cross(result, energies.size(), outward ? boundary : boundary - 1, options);
+            cross(result, lanes, outward ? boundary : boundary - 1, options);
     }
 
     /// Asks that the errors of the first sectors add up to no more than `allowed`, and notes what
@@ -161,8 +158,7 @@ public:
 
 private:
     /// The finer grid gives the result. Its error is about 1/25 of the difference between the
-    /// grids,
-    /// and is counted as 1/4.
+    /// grids, and is counted as 1/4.
     static constexpr double grid_ratio = 1.5;
     static constexpr double error_share = 0.25;
 
@@ -206,30 +202,6 @@ private:
             fitted_weights(square(points.h) * (energy - (part.lowest + part.highest) / 2));
     }
 
-    void allocate(trace<Scalar>& result, const std::vector<double>& energies, bool outward,
-                  run_options options)
-    {
-        const std::size_t lanes = energies.size();
-        result.outward = outward;
-        result.row_length = lanes == 1 ? 1 : (lanes + lane_group - 1) / lane_group * lane_group;
-        result.energies = energies;
-        result.energies.resize(result.row_length, energies.back());
-        const std::size_t size = (m_sectors.size() + 1) * result.row_length;
-        result.values.resize(size);
-        result.slopes.resize(size);
-        result.exponents.resize(size);
-        result.nodes.resize(size);
-        result.squares.resize(size);
-        if (options.compare_grids) {
-            result.errors.resize(size);
-            result.relative_errors.resize(size);
-            m_coarse_values.resize(result.row_length);
-            m_coarse_slopes.resize(result.row_length);
-        }
-        if (options.record)
-            result.records.resize(m_sectors.size());
-    }
-
     /// In a forbidden region, y is locally a power of r.
     value_and_slope<Scalar> edge_solution(bool outward, double energy) const
     {
@@ -270,36 +242,21 @@ private:
         const grid<Scalar>& fine = m_grids[s].fine;
         if (options.count_nodes)
             march.nodes = &result.nodes[to];
-        if (options.record) {
-            result.records[s].resize(2 * (fine.steps + 1) * result.row_length);
-            march.record = result.records[s].data();
-        }
+        if (options.record)
+            march.record = result.new_record(s, fine.table);
         march_on(fine, &result.values[to], &result.slopes[to]);
 
         for (std::size_t lane = 0; lane < lanes; ++lane) {
             result.nodes[to + lane] += result.nodes[from + lane];
             result.exponents[to + lane] = result.exponents[from + lane];
-            correct_squares(result, from + lane, to + lane, fine.h);
+            result.correct_squares(from + lane, to + lane, fine.h);
             if (options.compare_grids)
                 measure_error(result, s, lane);
-            rescale(result, to + lane, m_sectors[s].right, options);
+            result.rescale(to + lane, m_sectors[s].right, options);
         }
         // The lanes that only pad the row must not overflow.
         for (std::size_t lane = lanes; lane < result.row_length; ++lane)
             result.values[to + lane] = result.slopes[to + lane] = 0;
-    }
-
-    /// From the plain sum to the trapezoidal rule with its first end correction.
-    static void correct_squares(trace<Scalar>& result, std::size_t from, std::size_t to, double h)
-    {
-        const auto end_term = [&](std::size_t at, double outward_step) -> double {
-            const Scalar& y = result.values[at];
-            const Scalar& slope = result.slopes[at];
-            const double product =
-                std::real(y) * std::real(slope) + std::imag(y) * std::imag(slope);
-            return std::norm(y) / 2 + outward_step * product * (1.0 / 6);
-        };
-        result.squares[to] = h * (result.squares[to] - end_term(from, -h) - end_term(to, h));
     }
 
     void measure_error(trace<Scalar>& result, std::size_t s, std::size_t lane) const
@@ -326,22 +283,6 @@ private:
                              (part.round_off + eps * (part.excess(energy) + std::abs(energy) / 2)) *
                                      result.squares[at] +
                                  sums / 2 * size_of(y.value) * size_of(y.slope)};
-    }
-
-    /// The equation is linear, so a power of two can be divided out before it overflows.
-    static void rescale(trace<Scalar>& result, std::size_t at, double length, run_options options)
-    {
-        const double size = size_of(result.values[at]) + length * size_of(result.slopes[at]);
-        if (!(size > 0x1p100 || (size < 0x1p-100 && size > 0)))
-            return;
-        const int exponent = std::ilogb(size);
-        const double factor = std::ldexp(1.0, -exponent);
-        result.exponents[at] += exponent;
-        result.values[at] *= factor;
-        result.slopes[at] *= factor;
-        result.squares[at] *= square(factor);
-        if (options.compare_grids)
-            result.errors[at] = result.errors[at] * square(factor);
     }
 
     const survey<Scalar>& m_samples;

@@ -9,7 +9,6 @@
 
 #include <algorithm>
 #include <cstddef>
-#include <vector>
 
 namespace odeint_phaselag::detail::radial {
 
@@ -31,21 +30,9 @@ template <class Scalar>
 wave_piece<Scalar> recorded_piece(const propagator<Scalar>& integrator, const trace<Scalar>& run,
                                   std::size_t s, std::size_t lane, const Scalar& factor)
 {
-    const grid<Scalar>& points = integrator.fine_grid(s);
-    wave_piece<Scalar> piece{integrator.sectors()[s].left, integrator.sectors()[s].right, {}};
-    piece.points.resize(points.steps + 1);
-    const Scalar* record = run.records[s].data() + lane;
-    const std::size_t row = run.row_length;
-    const double energy = square(points.h) * run.energies[lane];
-    for (std::size_t n = 0; n <= points.steps; ++n) {
-        const std::size_t travelled = run.outward ? n : points.steps - n;
-        const Scalar value = factor * record[2 * travelled * row];
-        const Scalar difference = n == points.steps ? 0
-                                  : run.outward     ? record[(2 * travelled + 3) * row]
-                                                    : -record[(2 * travelled + 1) * row];
-        piece.points[n] = {value, factor * difference, (points.table[n] - energy) * value};
-    }
-    return piece;
+    const sector<Scalar>& part = integrator.sectors()[s];
+    const double energy = square(integrator.fine_grid(s).h) * run.energies[lane];
+    return {part.left, part.right, run.records[s], lane, energy, factor};
 }
 
 } // namespace odeint_phaselag::detail::radial

@@ -38,8 +38,8 @@ std::vector<std::complex<double>> s_matrix(const problem<Potential>& p, const En
 }
 
 /// S, to an absolute tolerance. Far out, y is a multiple of (G - i F) - S (G + i F), so S leaves
-/// out the Coulomb phase. For a real potential it is exp(2 i delta). \throws odeint_error with the
-/// reason, if the tolerance cannot be met.
+/// out the Coulomb phase. For a real potential it is exp(2 i delta).
+/// \throws odeint_error with the reason, if the tolerance cannot be met.
 template <class Potential>
 std::complex<double> s_matrix(const problem<Potential>& p, double energy, double tolerance)
 {

@@ -26,7 +26,8 @@ tail scattering_tail(const survey<Scalar>& samples, double k, double accuracy)
         fail<unsuitable_system>(
             "r_max is infinite, but V - coulomb / r does not fall off faster than 1/r: r V(r) is ",
             samples.radii.back() * samples.potential.back(), " at r = ", samples.radii.back(),
-            ". For a 1/r tail, set coulomb to that value.");
+            ". For a 1/r tail, set coulomb to that value. If V tends to a constant, subtract it "
+            "from V and E.");
     return *found;
 }
 

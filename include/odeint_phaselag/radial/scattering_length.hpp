@@ -84,6 +84,7 @@ private:
     {
         return (std::min)(m_tolerance, 0.01 * (size_of(length) + range));
     }
+
     /// The last radius at which V is strong enough to bend y.
     double tail_start(double end) const
     {

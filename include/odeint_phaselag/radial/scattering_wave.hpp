@@ -100,8 +100,8 @@ namespace radial {
 
 /// The solution that is F cos(delta) + G sin(delta) at large r, with delta in [0, pi). For a
 /// complex potential it is complex, and F + (S - 1) (G + i F) / 2i there. The tolerance is
-/// absolute, or relative to the largest value if that is above 1. \throws odeint_error with the
-/// reason, if the tolerance cannot be met.
+/// absolute, or relative to the largest value if that is above 1.
+/// \throws odeint_error with the reason, if the tolerance cannot be met.
 template <class Potential>
 wave<detail::radial::scalar_of<Potential>> scattering_wave(const problem<Potential>& p,
                                                            double energy, double tolerance)

@@ -44,7 +44,8 @@ public:
                 fail<argument_error>("there is no level with n = ", n,
                                      " nodes: for l = ", m_samples.problem.l, " the potential has ",
                                      top.levels,
-                                     top.levels == 1 ? " bound level." : " bound levels.");
+                                     top.levels == 1 ? " bound level." : " bound levels.",
+                                     cut_off_height() > 0 ? wall_advice : "");
             return solve(low, top, n, n + 1).front();
         }
         // An energy above the level is sought ever closer to the threshold, or ever higher.
@@ -71,6 +72,8 @@ public:
             fail<argument_error>("there are infinitely many levels below E_high = ", limit,
                                  ". Lower it", m_threshold == 0 ? " below the threshold." : ".");
         const level_count top = count(energy);
+        if (const double height = (std::min)(limit, cut_off_height()); height > 0)
+            require_no_trapped_levels(height, top.levels);
         if (top.levels > most_levels)
             fail<tolerance_error>("there are ", top.levels, " levels below E_high = ", limit,
                                   ", and the limit is ", most_levels,
@@ -79,6 +82,37 @@ public:
     }
 
 private:
+    static constexpr const char* wall_advice = " V is cut off to 0 beyond r_max, so no level above "
+                                               "0 is bound. To keep the particle inside, "
+                                               "set wall, or make r_max infinite.";
+
+    /// By how much V falls at r_max, where it is cut off.
+    double cut_off_height() const
+    {
+        const equation<Real>& problem = m_samples.problem;
+        if (std::isfinite(problem.r_max) || std::isinf(problem.r_cut))
+            return 0;
+        const std::size_t i = m_samples.index_of(just_below(problem.r_cut));
+        const bool falls = m_samples.potential[i] > problem.coulomb / problem.r_cut;
+        return falls ? (std::min)(m_samples.short_range(i), m_samples.potential[i]) : 0;
+    }
+
+    /// An oscillator with a finite r_max has no bound states unless `wall` is set. Returning none
+    /// would be right, but is hardly what the caller has asked for.
+    void require_no_trapped_levels(double height, int bound_levels) const
+    {
+        equation<Real> walled = m_samples.problem;
+        walled.r_max = walled.r_cut;
+        while (!walled.breakpoints.empty() && walled.breakpoints.back() >= walled.r_max)
+            walled.breakpoints.pop_back();
+        spectrum inside(walled, true, m_tolerance);
+        if (inside.rough_count(height) > 2.0 * bound_levels + 32 ||
+            inside.count(height).levels > bound_levels)
+            fail<argument_error>("the potential holds levels between 0 and E_high only as far as "
+                                 "r_max = ",
+                                 walled.r_max, ".", wall_advice);
+    }
+
     /// Without a wall, the tail beyond r_max is integrated like the rest.
     static equation<Real> extended(equation<Real> problem, bool wall)
     {

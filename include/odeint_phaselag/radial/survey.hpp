@@ -7,6 +7,7 @@
 #include <odeint_phaselag/radial/equation.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <cstddef>
 #include <tuple>
@@ -18,6 +19,9 @@ namespace odeint_phaselag::detail::radial {
 /// The radius that stands for infinity.
 inline constexpr double outermost_radius = 0x1p100;
 
+/// Up to here, the samples are close enough to show a smooth well of unit width.
+inline constexpr double searched_radius = 0x1p18;
+
 /// How many samples the octave that ends at `right` gets. The cost grows only with the logarithm of
 /// the range.
 inline double samples_per_octave(double right, double r_cut)
@@ -25,7 +29,7 @@ inline double samples_per_octave(double right, double r_cut)
     if (right > r_cut)
         return 4;
     // Most potentials are written in units in which their features have a width of about 1.
-    if (right > 1 && right <= 0x1p18)
+    if (right > 1 && right <= searched_radius)
         return (std::max)(std::clamp(right / 2, 256.0, 1024.0), (std::min)(right / 64, 2048.0));
     if (right > 1 || std::isinf(r_cut))
         return 16;
@@ -83,6 +87,7 @@ public:
         : problem(std::move(given)), radii(survey_radii(problem)), potential(radii.size())
     {
         sample_inward(energy);
+        search_if_empty();
         follow_extremes();
         add_centrifugal_term();
     }
@@ -217,6 +222,31 @@ private:
         potential.erase(potential.begin(), potential.begin() + static_cast<std::ptrdiff_t>(first));
     }
 
+    /// A well with sharp edges leaves no trace in the samples beside it. If they show nothing at
+    /// all, the range is searched closely enough for a well of unit width.
+    void search_if_empty()
+    {
+        for (std::size_t i = 0; i < radii.size(); ++i)
+            if (short_range(i) > 0)
+                return;
+        constexpr std::size_t batch = 256;
+        constexpr double spacing = 0.5;
+        std::array<double, batch> points{};
+        std::array<Scalar, batch> values{};
+        std::vector<std::pair<double, Scalar>> found;
+        const double end = (std::min)(problem.r_cut, searched_radius);
+        for (double r = (std::max)(radii.front(), 128.0); r < end;) {
+            std::size_t count = 0;
+            for (; count < batch && (r += spacing) < end; ++count)
+                points[count] = r;
+            problem.sample(points.data(), values.data(), count);
+            for (std::size_t i = 0; i < count; ++i)
+                if (short_range(points[i], values[i]) > 0)
+                    found.emplace_back(points[i], values[i]);
+        }
+        insert(std::move(found));
+    }
+
     /// Adds samples at the extremes that the first ones only hint at. A sample that stands far
     /// above a neighbour may be the foot of a narrow well, however small it is. And the bottom of
     /// a deep well, which bounds its levels, may lie far below the nearest sample.
@@ -237,6 +267,11 @@ private:
             if ((top - lower_side) * square(radii[i + 1] - radii[i - 1]) > 0.1)
                 climb(i, depth, found);
         });
+        insert(std::move(found));
+    }
+
+    void insert(std::vector<std::pair<double, Scalar>> found)
+    {
         if (found.empty())
             return;
         for (std::size_t i = 0; i < radii.size(); ++i)
@@ -252,11 +287,14 @@ private:
     template <class Height, class Action>
     void for_each_maximum(const Height& height, const Action& action) const
     {
+        const double* const r = radii.data();
+        const Scalar* const values = potential.data();
+        const std::size_t count = radii.size();
         double before = infinity;
         double here = infinity;
-        for (std::size_t i = 0; i < radii.size(); ++i) {
-            const double after = height(radii[i], potential[i]);
-            if (here > before && here >= after)
+        for (std::size_t i = 0; i < count; ++i) {
+            const double after = height(r[i], values[i]);
+            if (BOOST_UNLIKELY(here > before && here >= after))
                 action(i - 1, here, (std::min)(before, after));
             before = std::exchange(here, after);
         }

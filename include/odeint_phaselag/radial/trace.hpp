@@ -6,11 +6,22 @@
 
 #include <odeint_phaselag/radial/scalar.hpp>
 
+#include <cmath>
+#include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <vector>
 
 namespace odeint_phaselag::detail::radial {
+
+/// What a run does besides integrating.
+struct run_options
+{
+    bool count_nodes = false;
+    bool compare_grids = false;
+    bool record = false;
+};
 
 /// The error that a sector adds to the Wronskian of a solution with the exact one. The Wronskian is
 /// conserved, so these add up, and every result is a known multiple of their sum: for example, the
@@ -39,6 +50,31 @@ struct error_parts
     double round_off = 0;
 };
 
+/// A row of solutions at every grid point of one sector, in the scale of its entry. Points are
+/// counted outward.
+template <class Scalar>
+struct sector_record
+{
+    const Scalar& value(std::size_t n, std::size_t lane) const
+    {
+        return rows[2 * (outward ? n : table.size() - 1 - n) * row_length + lane];
+    }
+
+    /// To point n + 1. Subtracting values would lose the slope where steps are tiny.
+    Scalar difference(std::size_t n, std::size_t lane) const
+    {
+        return outward ? rows[(2 * n + 3) * row_length + lane]
+                       : -rows[(2 * (table.size() - n) - 1) * row_length + lane];
+    }
+
+    bool outward;
+    std::size_t row_length;
+    /// h^2 V at each point.
+    std::vector<Scalar> table;
+    /// As march_kernel records them.
+    std::vector<Scalar> rows;
+};
+
 /// A row of solutions, one in each lane. Boundary s is the inner end of sector s. All that belongs
 /// to a sector is kept at the boundary where the solution leaves it, in the scale that holds there.
 template <class Scalar>
@@ -64,6 +100,60 @@ struct trace
         return scaled(1.0, exponents[at(from, lane)] - exponents[at(to, lane)]);
     }
 
+    /// Makes room for a run. The last energy pads the row.
+    void allocate(const std::vector<double>& row, std::size_t sectors, run_options options)
+    {
+        energies = row;
+        energies.resize(row_length, row.back());
+        const std::size_t size = (sectors + 1) * row_length;
+        values.resize(size);
+        slopes.resize(size);
+        exponents.resize(size);
+        nodes.resize(size);
+        squares.resize(size);
+        if (options.compare_grids) {
+            errors.resize(size);
+            relative_errors.resize(size);
+        }
+        if (options.record)
+            records.assign(sectors, nullptr);
+    }
+
+    /// Where march_kernel is to record a sector with this table.
+    Scalar* new_record(std::size_t sector, const std::vector<Scalar>& table)
+    {
+        records[sector] = std::make_shared<sector_record<Scalar>>(sector_record<Scalar>{
+            outward, row_length, table, std::vector<Scalar>(2 * table.size() * row_length)});
+        return records[sector]->rows.data();
+    }
+
+    /// Turns the plain sum over a sector into the trapezoidal rule with its first end correction.
+    void correct_squares(std::size_t entry, std::size_t exit, double h)
+    {
+        const auto end_term = [this](std::size_t i, double outward_step) -> double {
+            const double product = std::real(values[i]) * std::real(slopes[i]) +
+                                   std::imag(values[i]) * std::imag(slopes[i]);
+            return std::norm(values[i]) / 2 + outward_step * product * (1.0 / 6);
+        };
+        squares[exit] = h * (squares[exit] - end_term(entry, -h) - end_term(exit, h));
+    }
+
+    /// The equation is linear, so a power of two can be divided out before it overflows.
+    void rescale(std::size_t i, double length, run_options options)
+    {
+        const double size = size_of(values[i]) + length * size_of(slopes[i]);
+        if (!(size > 0x1p100 || (size < 0x1p-100 && size > 0)))
+            return;
+        const int exponent = std::ilogb(size);
+        const double factor = std::ldexp(1.0, -exponent);
+        exponents[i] += exponent;
+        values[i] *= factor;
+        slopes[i] *= factor;
+        squares[i] *= square(factor);
+        if (options.compare_grids)
+            errors[i] = errors[i] * square(factor);
+    }
+
     bool outward = true;
     std::size_t row_length = 0;
     std::vector<double> energies;
@@ -75,13 +165,11 @@ struct trace
     std::vector<std::uint64_t> nodes;
     /// The integral of abs(y)^2 over the sector, to a few digits.
     std::vector<double> squares;
-    /// If the grids were compared: the errors, and the relative error of the solution from its
-    /// grid.
+    /// If the grids were compared: the errors, and the grid's share relative to the solution.
     std::vector<error_parts> errors;
     std::vector<double> relative_errors;
-    /// If the grid points were recorded: march_kernel's record for each sector, in the scale of its
-    /// entry.
-    std::vector<std::vector<Scalar>> records;
+    /// For each sector, if the grid points were recorded.
+    std::vector<std::shared_ptr<sector_record<Scalar>>> records;
 };
 
 } // namespace odeint_phaselag::detail::radial

@@ -1,0 +1,153 @@
+#include "radial/potentials.hpp"
+
+#include <boost/math/special_functions/bessel.hpp>
+
+namespace {
+
+using namespace radial_test;
+
+const potential one = [](double) { return 1.0; };
+const potential radius = [](double r) { return r; };
+
+/// The solution of -6 / cosh^2 r that tends to exp(i k r).
+complex jost_solution(double k, double r)
+{
+    const double t = std::tanh(r);
+    return std::polar(1.0, k * r) * complex(k * k + 1 - 3 * t * t, 3 * k * t) /
+           (complex(k, 1) * complex(k, 2));
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_SUITE(waves)
+
+BOOST_AUTO_TEST_CASE(bound_waves_match_the_closed_forms)
+{
+    const radial::wave<> s = radial::bound_state(problem{hydrogen, 0, infinite}, 1, 1e-10).wave;
+    const radial::wave<> p = radial::bound_state(problem{hydrogen, 1, infinite}, 0, 1e-10).wave;
+    const radial::wave<> box = radial::bound_state(with_wall({nothing, 0, 3, 1}), 4, 1e-10).wave;
+    for (const double r : {0.0, 1e-30, 1e-9, 1e-3, 0.77, 1.01, 2.0, 2.999, 13.0, 60.0, 1e3, 1e30}) {
+        BOOST_TEST_INFO_SCOPE("r = " << r);
+        const double decay = std::exp(-r / 2);
+        BOOST_TEST(std::abs(s(r) - r * (2 - r) * decay / std::sqrt(8)) < 1e-10);
+        BOOST_TEST(std::abs(s.derivative(r) - (2 - 3 * r + r * r / 2) * decay / std::sqrt(8)) <
+                   1e-10);
+        BOOST_TEST(std::abs(p(r) - r * r * decay / std::sqrt(24)) < 1e-10);
+        BOOST_TEST(std::abs(p.derivative(r) - r * (2 - r / 2) * decay / std::sqrt(24)) < 1e-10);
+        const double inside = r > 1 && r < 3;
+        BOOST_TEST(std::abs(box(r) - inside * std::sin(2.5 * pi * (r - 1))) < 1e-10);
+        BOOST_TEST(std::abs(box.derivative(r) / (2.5 * pi) -
+                            inside * std::cos(2.5 * pi * (r - 1))) < 1e-10);
+    }
+    BOOST_TEST(std::abs(radial::matrix_element(s, radius, p) + std::sqrt(27)) < 1e-9);
+    const potential inverse_cube = [](double r) { return 1 / (r * r * r); };
+    BOOST_TEST(std::abs(radial::matrix_element(p, inverse_cube, p) - 1.0 / 24) < 1e-10);
+    const potential step = [](double r) { return r < 1.3; };
+    BOOST_TEST(std::abs(radial::matrix_element(box, step, box) - 0.15 - 0.1 / pi) < 1e-10);
+    const auto turning = [](double r) { return std::polar(1.0, r); };
+    const complex pole(1, -1);
+    BOOST_TEST(std::abs(radial::matrix_element(p, turning, p) - std::pow(pole, -5)) < 1e-10);
+
+    check_refusal<pl::tolerance_error>([&] { radial::matrix_element(s, inverse_cube, s); },
+                                       {"converge"});
+    const potential growing = [](double r) { return std::exp(r); };
+    check_refusal<pl::tolerance_error>([&] { radial::matrix_element(s, growing, s); },
+                                       {"converge"});
+    const potential broken = [](double r) { return std::sqrt(r - 2); };
+    check_refusal<pl::non_finite_error>([&] { radial::matrix_element(s, broken, s); }, {"r = "});
+    check_refusal<pl::argument_error>([] { radial::wave<>()(1); }, {"empty"});
+}
+
+BOOST_AUTO_TEST_CASE(waves_are_orthonormal_and_have_their_nodes)
+{
+    for (const problem& p : {with_wall({woods_saxon, 0, 15}), with_wall({double_well, 0, 7, 1})}) {
+        const std::vector<radial::level> found =
+            radial::bound_states(p, p.r_min > 0 ? 210 : -20, 1e-9);
+        BOOST_TEST(found.size() >= 9U);
+        for (const radial::level& a : found) {
+            for (int n = std::max(a.n - 2, 0); n <= a.n; ++n) {
+                const double overlap =
+                    radial::matrix_element(a.wave, one, found[static_cast<std::size_t>(n)].wave);
+                BOOST_TEST(std::abs(overlap - (n == a.n)) <
+                           (p.r_min > 0 && a.n == 1 ? 1e-8 : 1e-9));
+            }
+            int nodes = 0;
+            double sum = 0;
+            const double h = (p.r_max - p.r_min) / 500;
+            for (int i = 1; i < 500; ++i) {
+                const double y = a.wave(p.r_min + (i + 0.01) * h);
+                nodes += (y < 0) != (nodes % 2 == 1);
+                sum += h * std::pow(a.wave(p.r_min + i * h), 2);
+            }
+            BOOST_TEST(nodes == a.n);
+            BOOST_TEST(std::abs(sum - 1) < 1e-9);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(scattering_waves_match_the_closed_forms)
+{
+    for (const double k : {0.05, 1.0, 12.0})
+        for (const double tolerance : {1e-4, 1e-10}) {
+            const problem p{poeschl_teller(6), 0, infinite};
+            const radial::wave<> y = radial::scattering_wave(p, k * k, tolerance);
+            const radial::wave<> free =
+                radial::scattering_wave(problem{nothing, 7, 3}, k * k, tolerance);
+            const double shift = std::atan(1 / k) + std::atan(2 / k);
+            for (const double r : {0.0, 1e-7, 0.4, 1.7, 6.0, 13.0, 500.0}) {
+                BOOST_TEST_INFO_SCOPE("k = " << k << ", r = " << r);
+                const double exact = std::imag(std::polar(1.0, shift) * jost_solution(k, r));
+                BOOST_TEST(std::abs(y(r) - exact) <= tolerance);
+                const double x = k * r;
+                BOOST_TEST(std::abs(free(r) - x * boost::math::sph_bessel(7, x)) <= tolerance);
+                const double slope =
+                    x * boost::math::sph_bessel(6, x) - 7 * boost::math::sph_bessel(7, x);
+                BOOST_TEST(std::abs(free.derivative(r) / k - slope) <= tolerance);
+            }
+            // The integral equation of scattering, and the orthogonality to a bound state.
+            const radial::wave<> sine =
+                radial::scattering_wave(problem{nothing, 0, 1}, k * k, tolerance);
+            BOOST_TEST(std::abs(radial::matrix_element(sine, p.potential, y) +
+                                k * std::sin(shift)) <= 6 * tolerance);
+            const radial::wave<> bound = radial::bound_state(p, 0, tolerance).wave;
+            BOOST_TEST(std::abs(radial::matrix_element(bound, one, y)) <= tolerance);
+            check_refusal<pl::tolerance_error>([&] { radial::matrix_element(y, one, y); },
+                                               {"dies out"});
+        }
+}
+
+BOOST_AUTO_TEST_CASE(matrix_elements_of_narrow_and_growing_functions)
+{
+    // y = 2 r exp(-r)
+    const auto beyond = [](double r) { return (2 * r * r + 2 * r + 1) * std::exp(-2 * r); };
+    for (const double tolerance : {1e-4, 1e-9}) {
+        const radial::wave<> y =
+            radial::bound_state(problem{hydrogen, 0, infinite}, 0, tolerance).wave;
+        for (const double start : {0.5, 1.0, 2.3})
+            for (const double width : {0.002, 0.01, infinite}) {
+                const potential shell = [=](double r) { return r > start && r < start + width; };
+                const double exact = beyond(start) - beyond(std::min(start + width, 100.0));
+                BOOST_TEST(std::abs(radial::matrix_element(y, shell, y) - exact) <= tolerance);
+            }
+        const potential slow = [](double r) { return std::exp(r); };
+        BOOST_TEST(std::abs(radial::matrix_element(y, slow, y) / 8 - 1) <= tolerance);
+        // This integral is finite, but half a percent of it lies where y is below round-off.
+        const potential fast = [](double r) { return std::exp(1.8 * r); };
+        check_refusal<pl::tolerance_error>([&] { radial::matrix_element(y, fast, y); },
+                                           {"died out"});
+    }
+}
+
+BOOST_AUTO_TEST_CASE(photoionisation_of_hydrogen)
+{
+    const radial::wave<> bound = radial::bound_state(problem{hydrogen, 0, infinite}, 0, 1e-10).wave;
+    for (const double k : {0.1, 1.0, 10.0}) {
+        const radial::wave<> ejected =
+            radial::scattering_wave(with_coulomb({hydrogen, 1, infinite}, -2), k * k, 1e-10);
+        const double exact = std::sqrt(128 * pi * k * std::exp(-4 * std::atan(k) / k) /
+                                       std::pow(1 + k * k, 5) / -std::expm1(-2 * pi / k));
+        BOOST_TEST(std::abs(radial::matrix_element(bound, radius, ejected) - exact) <= 1e-9);
+    }
+}
+
+BOOST_AUTO_TEST_SUITE_END()
