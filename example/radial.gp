@@ -21,6 +21,6 @@ set xlabel 'Angle in the centre-of-mass frame (degrees)'
 set ylabel "Cross-section over Rutherford's"
 set xrange [0:180]
 set xtics 30
-set yrange [0.001:2]
+set yrange [0.0001:2]
 set logscale y
 plot 'rutherford.csv' using 1:2 with lines lt 4

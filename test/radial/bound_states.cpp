@@ -156,6 +156,8 @@ BOOST_AUTO_TEST_CASE(a_small_well_in_a_large_box)
     BOOST_TEST(std::abs(energy(with_wall({hydrogen, 0, 1e5}), 3) + 1.0 / 16) <= 1e-10);
     BOOST_TEST(std::abs(energy(with_wall({deep_lennard_jones, 0, 1e5}), 14) +
                         1.794658375369509e-5) <= 1e-10);
+    for (const double r_max : {1e15, std::numeric_limits<double>::max()})
+        BOOST_TEST(std::abs(energy({hydrogen, 0, r_max}, 3) + 1.0 / 16) <= 1e-10);
     // This formula is NaN beyond r = 433. The lowest level does not feel the wall of the table.
     for (const problem& p : {problem{woods_saxon, 0, 1e5}, with_wall({woods_saxon, 0, 1e5}),
                              problem{woods_saxon, 0, infinite}})
@@ -275,6 +277,16 @@ BOOST_AUTO_TEST_CASE(refusals)
     check_refusal<pl::argument_error>(level(without_wall, 0), {"has 0", "set wall"});
     check_refusal<pl::argument_error>(all(without_wall, 20), {"r_max = 10", "set wall"});
     BOOST_TEST(radial::bound_states(without_wall, 2.9, 1e-8).empty());
+
+    // Near the origin, this damped dispersion term is nothing but huge rounding errors.
+    const potential cancelling = [](double r) {
+        const double x = 3 * r;
+        double sum = 0;
+        for (int k = 6; k >= 0; --k)
+            sum = 1 + sum * x / (k + 1);
+        return 1e5 * (std::exp(-x) - (1 - std::exp(-x) * sum) / std::pow(r, 6));
+    };
+    check_refusal<pl::tolerance_error>(all({cancelling, 0, infinite}, 0), {"formula", "r_min"});
 
     const potential dipole = [](double r) { return -1 / (r * r); };
     const potential raised = [](double r) { return 5 - 2 / r; };

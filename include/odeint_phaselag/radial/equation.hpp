@@ -17,6 +17,9 @@
 
 namespace odeint_phaselag::detail::radial {
 
+/// The radius that stands for infinity.
+inline constexpr double outermost_radius = 0x1p100;
+
 /// A function of r that is called for many radii at a time, so that erasing its type costs little.
 template <class Scalar>
 using batch_function = std::function<void(const double* radii, Scalar* values, std::size_t count)>;
@@ -110,9 +113,9 @@ equation<scalar_of<Potential>> make_equation(const odeint_phaselag::radial::prob
                   "std::complex<double>");
     if (p.l < 0)
         fail<argument_error>("the angular momentum is l = ", p.l, ", but it must not be negative.");
-    if (!(p.r_min >= 0 && p.r_min < p.r_max))
+    if (!(p.r_min >= 0 && p.r_min < p.r_max && p.r_min < 1e100))
         fail<argument_error>("r_min = ", p.r_min, " and r_max = ", p.r_max,
-                             " must have 0 <= r_min < r_max.");
+                             " must have 0 <= r_min < r_max, and r_min < 1e100.");
     if (!std::isfinite(p.coulomb))
         fail<argument_error>("coulomb is ", p.coulomb, ", but it must be finite.");
 
@@ -120,7 +123,8 @@ equation<scalar_of<Potential>> make_equation(const odeint_phaselag::radial::prob
     result.potential = make_batch<scalar>(p.potential);
     result.l = p.l;
     result.r_min = p.r_min;
-    result.r_max = result.r_cut = p.r_max;
+    if (p.r_max < outermost_radius * (std::max)(p.r_min, 1.0))
+        result.r_max = result.r_cut = p.r_max;
     result.coulomb = p.coulomb;
     std::vector<double>& points = result.breakpoints;
     for (const double r : p.breakpoints) {

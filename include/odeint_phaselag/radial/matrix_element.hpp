@@ -93,7 +93,7 @@ private:
     /// quadrature. So f is sampled more closely, and the intervals in which it has one are divided.
     std::vector<double> divided_at_features(const std::vector<double>& ends) const
     {
-        const std::size_t parts = std::clamp<std::size_t>(2048 / ends.size(), 4, 256);
+        const std::size_t parts = (std::max<std::size_t>)(2048 / (ends.size() - 1) + 1, 4);
         std::vector<double> result{ends.front()};
         for (std::size_t i = 1; i < ends.size(); ++i) {
             const double step = (ends[i] - ends[i - 1]) / static_cast<double>(parts);

@@ -127,9 +127,12 @@ private:
         m_steps += part.width() * std::sqrt(part.excess(m_plan.high)) / largest_v;
         if (m_sectors.size() == sector_limit && m_steps < 4.0 * sector_limit)
             fail_rough(part.left);
-        if (m_sectors.size() == sector_limit || !(m_steps <= step_limit))
-            fail_work(m_plan.high + m_samples.problem.offset);
-        m_sectors.push_back(part);
+        if (m_sectors.size() < sector_limit && m_steps <= step_limit)
+            return m_sectors.push_back(part);
+        const double energy = m_plan.high + m_samples.problem.offset;
+        if (part.excess(m_plan.high) > 100 * std::abs(energy))
+            fail_work_in_potential(energy, part.right, part.excess(m_plan.high));
+        fail_work(energy);
     }
 
     /// Fills in the sector, or returns the radius at which it must be divided.

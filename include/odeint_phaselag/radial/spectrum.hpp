@@ -38,7 +38,8 @@ public:
             fail<argument_error>("the number of nodes is n = ", n,
                                  ", but it must not be negative.");
         level_count low{-infinity, 0};
-        if (m_threshold == 0 && !has_infinitely_many()) {
+        // Counting all levels would be wasteful if there are far more than n.
+        if (m_threshold == 0 && !has_infinitely_many() && rough_count(0) < 4.0 * n + 1000) {
             const level_count top = count(0);
             if (n >= top.levels)
                 fail<argument_error>("there is no level with n = ", n,

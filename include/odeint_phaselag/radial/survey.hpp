@@ -16,9 +16,6 @@
 
 namespace odeint_phaselag::detail::radial {
 
-/// The radius that stands for infinity.
-inline constexpr double outermost_radius = 0x1p100;
-
 /// Up to here, the samples are close enough to show a smooth well of unit width.
 inline constexpr double searched_radius = 0x1p18;
 
