@@ -11,6 +11,7 @@
 #include <cmath>
 #include <cstddef>
 #include <functional>
+#include <numeric>
 #include <optional>
 #include <type_traits>
 #include <vector>
@@ -93,9 +94,20 @@ private:
     /// quadrature. So f is sampled more closely, and the intervals in which it has one are divided.
     std::vector<double> divided_at_features(const std::vector<double>& ends) const
     {
-        const std::size_t parts = (std::max<std::size_t>)(2048 / (ends.size() - 1) + 1, 4);
+        // Most samples go where the waves are large.
+        std::vector<double> weights(ends.size());
+        for (std::size_t i = 1; i < ends.size(); ++i)
+            for (const double share : {0.25, 0.75}) {
+                const double width = ends[i] - ends[i - 1];
+                const double r = ends[i - 1] + share * width;
+                weights[i] += width * size_of(m_a.at(r).value * m_b.at(r).value);
+            }
+        const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+
         std::vector<double> result{ends.front()};
         for (std::size_t i = 1; i < ends.size(); ++i) {
+            const std::size_t parts =
+                8 + (total > 0 ? static_cast<std::size_t>(2048 * weights[i] / total) : 0);
             const double step = (ends[i] - ends[i - 1]) / static_cast<double>(parts);
             if (!is_resolved(ends[i - 1], ends[i], parts * chebyshev_degree / 2))
                 for (std::size_t n = 1; n < parts; ++n)
