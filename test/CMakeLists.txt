@@ -5,12 +5,18 @@ target_compile_definitions(test_settings INTERFACE TEST_DATA_DIR="${CMAKE_CURREN
 
 # Each file is one Boost.Test suite of its own name, and one CTest test.
 set(suites
-  method/analysis method/coefficients method/families radial/radial_equation
   control/controlled_drivers control/fixed_step control/tolerance
+  method/analysis method/coefficients method/families
+  radial/bound_states radial/radial_equation radial/resonances radial/scattering radial/tables
+  radial/waves
   state/automatic_states state/containers state/long_rows state/precision state/user_types
   stepper/accuracy stepper/bad_input stepper/dense_output stepper/drivers stepper/frequency
   stepper/gauss_legendre stepper/random_problems stepper/random_sequences
   system/conventions system/true_state)
+if(TARGET GSL::gsl)
+  list(APPEND suites radial/coulomb_gsl)
+  target_link_libraries(test_settings INTERFACE GSL::gsl)
+endif()
 if(TARGET Eigen3::Eigen)
   list(APPEND suites state/eigen)
   target_link_libraries(test_settings INTERFACE Eigen3::Eigen)

@@ -18,6 +18,7 @@ else()
 endif()
 find_package(Boost 1.74 ${optional} ${components} serialization mpi)
 find_package(Eigen3 3.3 ${optional} NO_MODULE)
+find_package(GSL ${optional})
 find_package(OpenMP ${optional} COMPONENTS CXX)
 find_package(MPI ${optional} COMPONENTS CXX)
 

@@ -10,7 +10,7 @@
 #define emit
 
 #include <odeint_phaselag/odeint_phaselag.hpp>
-// RADIAL
+#include <odeint_phaselag/radial.hpp>
 
 #include <array>
 #include <cmath>

@@ -73,12 +73,6 @@ void update_max_abs(Real& peak, const same_t<Real>& x)
 }
 
 template <class Real>
-void raise_to(Real& peak, const same_t<Real>& x)
-{
-    update_max_abs(peak, x);
-}
-
-template <class Real>
 Real largest(const Real* values, std::size_t count)
 {
     Real peak = 0;

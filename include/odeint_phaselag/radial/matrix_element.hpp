@@ -1,0 +1,213 @@
+/// \file
+/// Integrals over the product of two waves.
+
+#ifndef ODEINT_PHASELAG_RADIAL_MATRIX_ELEMENT_HPP
+#define ODEINT_PHASELAG_RADIAL_MATRIX_ELEMENT_HPP
+
+#include <odeint_phaselag/radial/domain.hpp>
+#include <odeint_phaselag/radial/wave.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <functional>
+#include <numeric>
+#include <optional>
+#include <type_traits>
+#include <vector>
+
+namespace odeint_phaselag {
+namespace detail::radial {
+
+/// The integral of a f b, with the type of f erased.
+template <class Result, class A, class B>
+class overlap_integral
+{
+public:
+    overlap_integral(const wave_data<A>& a, std::function<Result(double)> f, const wave_data<B>& b)
+        : m_a(a), m_b(b), m_f(std::move(f)), m_accuracy((std::max)(a.accuracy, b.accuracy))
+    {
+    }
+
+    Result value()
+    {
+        std::vector<double> ends;
+        m_a.add_quadrature_ends(ends);
+        m_b.add_quadrature_ends(ends);
+        std::sort(ends.begin(), ends.end());
+        ends.erase(std::unique(ends.begin(), ends.end()), ends.end());
+        const double first = (std::max)(m_a.r_min, m_b.r_min);
+        const double last = last_radius(ends.back());
+        if (last <= first)
+            return 0;
+        ends.erase(std::lower_bound(ends.begin(), ends.end(), last), ends.end());
+        ends.erase(ends.begin(), std::upper_bound(ends.begin(), ends.end(), first));
+        ends.push_back(last);
+        // f may be singular at the origin, and its formula may fail very close to it.
+        const double k = (std::min)(m_a.wave_number, m_b.wave_number);
+        m_tiny = 1e-13 * (k > 0 ? (std::max)(last, (std::min)(1 / k, 1.0)) : last);
+        ends.insert(ends.begin(), first > 0 ? first : 1e-40 * ends.front());
+
+        const quadrature_part<Result> sum = integrate_over(divided_at_features(ends));
+        if (first == 0)
+            require_negligible(ends.front(), sum.size);
+        if (!m_a.is_bound() && !m_b.is_bound())
+            return sum.value + far_part(last, sum.size);
+        // Only a function that grows can make up for the decay of a bound state.
+        if (!has_wall(m_a) && !has_wall(m_b) &&
+            size_of(m_f(last)) > size_of(m_f(last - (last - first) / 16)))
+            require_negligible(last, sum.size);
+        return sum.value;
+    }
+
+private:
+    template <class Scalar>
+    static bool has_wall(const wave_data<Scalar>& y)
+    {
+        return !y.outside;
+    }
+
+    /// Where the product has died out, or where both waves are free.
+    double last_radius(double end) const
+    {
+        if (has_wall(m_a) || (m_a.is_bound() && !m_b.is_bound()))
+            end = (std::min)(end, m_a.pieces.back().right);
+        if (has_wall(m_b) || (m_b.is_bound() && !m_a.is_bound()))
+            end = (std::min)(end, m_b.pieces.back().right);
+        return end;
+    }
+
+    Result integrand(double r) const
+    {
+        const Result product = m_a.at(r).value * m_b.at(r).value;
+        if (product == 0.0)
+            return 0;
+        const Result result = product * m_f(r);
+        if (std::isfinite(size_of(result)))
+            return result;
+        if (r < m_tiny)
+            return 0;
+        fail<non_finite_error>("the function of the matrix element is not finite at r = ", r, ".");
+    }
+
+    /// The ends suit the waves, and a narrow feature of f could lie between the points of the
+    /// quadrature. So f is sampled more closely, and the intervals in which it has one are divided.
+    std::vector<double> divided_at_features(const std::vector<double>& ends) const
+    {
+        // Most samples go where the waves are large.
+        std::vector<double> weights(ends.size());
+        for (std::size_t i = 1; i < ends.size(); ++i)
+            for (const double share : {0.25, 0.75}) {
+                const double width = ends[i] - ends[i - 1];
+                const double r = ends[i - 1] + share * width;
+                weights[i] += width * size_of(m_a.at(r).value * m_b.at(r).value);
+            }
+        const double total = std::accumulate(weights.begin(), weights.end(), 0.0);
+
+        std::vector<double> result{ends.front()};
+        for (std::size_t i = 1; i < ends.size(); ++i) {
+            const std::size_t parts =
+                8 + (total > 0 ? static_cast<std::size_t>(2048 * weights[i] / total) : 0);
+            const double step = (ends[i] - ends[i - 1]) / static_cast<double>(parts);
+            if (!is_resolved(ends[i - 1], ends[i], parts * chebyshev_degree / 2))
+                for (std::size_t n = 1; n < parts; ++n)
+                    result.push_back(ends[i - 1] + static_cast<double>(n) * step);
+            result.push_back(ends[i]);
+        }
+        return result;
+    }
+
+    /// Whether the polynomial through f at the points of the quadrature meets `count` more samples.
+    bool is_resolved(double left, double right, std::size_t count) const
+    {
+        const chebyshev_row<double> points = chebyshev_points(left, right);
+        chebyshev_row<Result> values;
+        double size = 0;
+        for (std::size_t i = 0; i < points.size(); ++i) {
+            values[i] = m_f(points[i]);
+            size = (std::max)(size, size_of(values[i]));
+        }
+        std::vector<double> radii(count);
+        const double step = (right - left) / static_cast<double>(count);
+        for (std::size_t i = 0; i < count; ++i)
+            radii[i] = left + (static_cast<double>(i) + 0.5) * step;
+        std::vector<Result> fitted(count);
+        chebyshev_series<Result>(values).evaluate(left, right - left, radii.data(), fitted.data(),
+                                                  count);
+        for (std::size_t i = 0; i < count; ++i)
+            if (size_of(m_f(radii[i]) - fitted[i]) > m_accuracy * size)
+                return false;
+        return true;
+    }
+
+    quadrature_part<Result> integrate_over(const std::vector<double>& ends) const
+    {
+        return integrate<Result>([this](double r) -> Result { return integrand(r); }, ends,
+                                 m_accuracy);
+    }
+
+    void require_negligible(double r, double size) const
+    {
+        if (size_of(integrand(r)) * r > (std::max)(m_accuracy, 1e-10) * size)
+            fail<tolerance_error>("the matrix element does not converge: its integrand has not "
+                                  "died out at r = ",
+                                  r, ".");
+    }
+
+    /// Two scattering waves never die out, so f must. It is surveyed as a potential is.
+    Result far_part(double first, double size) const
+    {
+        equation<double> range;
+        range.r_min = first;
+        range.potential = [this](const double* radii, double* values, std::size_t count) {
+            for (std::size_t i = 0; i < count; ++i)
+                values[i] = size_of(m_f(radii[i]));
+        };
+        const survey<double> samples(range, infinity);
+        const std::optional<tail> whole = negligible_tail(samples, 0, infinity);
+        const std::optional<tail> rest =
+            negligible_tail(samples, 0, m_accuracy * (size > 0 ? size : whole->integral));
+        const double stride = 4 / (m_a.wave_number + m_b.wave_number);
+        if (!rest || rest->begin - first > 1e5 * stride)
+            fail<tolerance_error>("the matrix element of two scattering waves needs a function "
+                                  "that dies out within 400,000 radians of their product.");
+        std::vector<double> ends{first};
+        while (ends.back() < rest->begin)
+            ends.push_back(ends.back() + (std::min)(stride, ends.back() / 16));
+        return integrate_over(divided_at_features(ends)).value;
+    }
+
+    const wave_data<A>& m_a;
+    const wave_data<B>& m_b;
+    std::function<Result(double)> m_f;
+    double m_accuracy;
+    double m_tiny = 0;
+};
+
+/// Complex if any factor is.
+template <class A, class Function, class B>
+using overlap_type = decltype(A() * scalar_of<Function>() * B());
+
+} // namespace detail::radial
+
+namespace radial {
+
+/// The integral of a(r) f(r) b(r) over all r, with no complex conjugate. It is as accurate as the
+/// waves are. f may have jumps, and integrable singularities at the origin.
+/// \throws odeint_error with the reason, if the integral does not converge.
+template <class A, class Function, class B>
+detail::radial::overlap_type<A, Function, B> matrix_element(const wave<A>& a, Function f,
+                                                            const wave<B>& b)
+{
+    namespace inner = detail::radial;
+    using result = inner::overlap_type<A, Function, B>;
+    const auto erased = [&f](double r) -> result {
+        return static_cast<inner::scalar_of<Function>>(f(r));
+    };
+    return inner::overlap_integral<result, A, B>(data_of(a), erased, data_of(b)).value();
+}
+
+} // namespace radial
+} // namespace odeint_phaselag
+
+#endif // ODEINT_PHASELAG_RADIAL_MATRIX_ELEMENT_HPP

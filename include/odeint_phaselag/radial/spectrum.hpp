@@ -1,0 +1,255 @@
+/// \file
+/// Counts the levels of a potential, and divides them into bands that can share a mesh.
+
+#ifndef ODEINT_PHASELAG_RADIAL_SPECTRUM_HPP
+#define ODEINT_PHASELAG_RADIAL_SPECTRUM_HPP
+
+#include <odeint_phaselag/radial/level_band.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <optional>
+#include <utility>
+#include <vector>
+
+namespace odeint_phaselag::detail::radial {
+
+/// Inside this class, energies are measured from the threshold, if there is one.
+template <class Real>
+class spectrum
+{
+public:
+    using level = odeint_phaselag::radial::level;
+
+    spectrum(const equation<Real>& problem, bool wall, double tolerance)
+        : m_samples(extended(problem, wall), infinity), m_tolerance(tolerance)
+    {
+        require_tolerance(tolerance);
+        find_threshold();
+        const std::size_t i = shooting<Real>::lowest_sample(m_samples);
+        m_bottom = langer_potential(m_samples.radii[i], m_samples.effective()[i]);
+        m_first_span = 16 / square(m_samples.radii[i]) + 1e-9 * std::abs(m_bottom);
+    }
+
+    level with_nodes(int n)
+    {
+        if (n < 0)
+            fail<argument_error>("the number of nodes is n = ", n,
+                                 ", but it must not be negative.");
+        level_count low{-infinity, 0};
+        // Counting all levels would be wasteful if there are far more than n.
+        if (m_threshold == 0 && !has_infinitely_many() && rough_count(0) < 4.0 * n + 1000) {
+            const level_count top = count(0);
+            if (n >= top.levels)
+                fail<argument_error>("there is no level with n = ", n,
+                                     " nodes: for l = ", m_samples.problem.l, " the potential has ",
+                                     top.levels,
+                                     top.levels == 1 ? " bound level." : " bound levels.",
+                                     cut_off_height() > 0 ? wall_advice : "");
+            return solve(low, top, n, n + 1).front();
+        }
+        // An energy above the level is sought ever closer to the threshold, or ever higher.
+        for (double span = m_first_span;; span *= 4) {
+            const double from = (std::max)(low.energy, m_bottom);
+            double energy = m_threshold == 0 ? from / 4 : from + span;
+            // Levels can crowd suddenly, as they do above the rim of a small well in a large box.
+            while (rough_count(energy) > 4.0 * n + 32 && energy - from > 1e-9 * std::abs(from))
+                energy = from + (span = (energy - from) / 2);
+            const level_count high = count(energy);
+            if (high.levels > n)
+                return solve(low, high, n, n + 1).front();
+            low = high;
+        }
+    }
+
+    std::vector<level> below(double limit)
+    {
+        constexpr int most_levels = 2000;
+        if (std::isnan(limit))
+            fail<argument_error>("the energy E_high is NaN.");
+        const double energy = (std::min)(limit - m_samples.problem.offset, m_threshold);
+        if (energy == infinity || (energy == m_threshold && has_infinitely_many()))
+            fail<argument_error>("there are infinitely many levels below E_high = ", limit,
+                                 ". Lower it", m_threshold == 0 ? " below the threshold." : ".");
+        const level_count top = count(energy);
+        if (const double height = (std::min)(limit, cut_off_height()); height > 0)
+            require_no_trapped_levels(height, top.levels);
+        if (top.levels > most_levels)
+            fail<tolerance_error>("there are ", top.levels, " levels below E_high = ", limit,
+                                  ", and the limit is ", most_levels,
+                                  ". Lower it, or call bound_state for each.");
+        return solve({-infinity, 0}, top, 0, top.levels);
+    }
+
+private:
+    static constexpr const char* wall_advice = " V is cut off to 0 beyond r_max, so no level above "
+                                               "0 is bound. To keep the particle inside, "
+                                               "set wall, or make r_max infinite.";
+
+    /// By how much V falls at r_max, where it is cut off.
+    double cut_off_height() const
+    {
+        const equation<Real>& problem = m_samples.problem;
+        if (std::isfinite(problem.r_max) || std::isinf(problem.r_cut))
+            return 0;
+        const std::size_t i = m_samples.index_of(just_below(problem.r_cut));
+        const bool falls = m_samples.potential[i] > problem.coulomb / problem.r_cut;
+        return falls ? (std::min)(m_samples.short_range(i), m_samples.potential[i]) : 0;
+    }
+
+    /// An oscillator with a finite r_max has no bound states unless `wall` is set. Returning none
+    /// would be right, but is hardly what the caller has asked for.
+    void require_no_trapped_levels(double height, int bound_levels) const
+    {
+        equation<Real> walled = m_samples.problem;
+        walled.r_max = walled.r_cut;
+        while (!walled.breakpoints.empty() && walled.breakpoints.back() >= walled.r_max)
+            walled.breakpoints.pop_back();
+        spectrum inside(walled, true, m_tolerance);
+        if (inside.rough_count(height) > 2.0 * bound_levels + 32 ||
+            inside.count(height).levels > bound_levels)
+            fail<argument_error>("the potential holds levels between 0 and E_high only as far as "
+                                 "r_max = ",
+                                 walled.r_max, ".", wall_advice);
+    }
+
+    /// Without a wall, the tail beyond r_max is integrated like the rest.
+    static equation<Real> extended(equation<Real> problem, bool wall)
+    {
+        if (!wall && std::isfinite(problem.r_max))
+            problem.breakpoints.push_back(std::exchange(problem.r_max, infinity));
+        return problem;
+    }
+
+    /// The threshold is the limit of V at large r.
+    void find_threshold()
+    {
+        const equation<Real>& problem = m_samples.problem;
+        if (std::isfinite(problem.r_max) || m_samples.overflows)
+            return;
+        const double last = m_samples.potential.back();
+        const double before = m_samples.potential[m_samples.index_of(m_samples.radii.back() / 4)];
+        if (std::isfinite(problem.r_cut) || last == 0 || std::abs(last) < 0.99 * std::abs(before)) {
+            m_threshold = 0;
+        } else if (std::abs(last - before) <= 4 * eps * std::abs(last)) {
+            m_threshold = 0;
+            m_samples.set_offset(last);
+        } else if (!(last > before && last > 0)) {
+            fail<unsuitable_system>("the potential neither settles nor rises at large r, so no "
+                                    "state is bound. Give a finite r_max.");
+        }
+    }
+
+    /// Kneser's criterion: the tail attracts more strongly than -1 / (4 r^2).
+    bool has_infinitely_many() const
+    {
+        const equation<Real>& problem = m_samples.problem;
+        if (std::isfinite(problem.r_cut))
+            return problem.coulomb < 0;
+        // Beside an offset, a tail is lost to rounding long before the last sample.
+        const std::vector<Real>& values = m_samples.potential;
+        std::size_t i = values.size() - 1;
+        while (i > 0 && std::abs(values[i]) < 1e3 * eps * std::abs(problem.offset))
+            --i;
+        if (i + 1 == values.size())
+            return !is_forbidden(m_samples, i, 0);
+        // Then it must have been fading, and no faster than 1 / r^2.
+        const std::size_t inner = m_samples.index_of(m_samples.radii[i] / 2);
+        return !is_forbidden(m_samples, i, 0) && values[i + 1] < 0 &&
+               values[inner] > 4.1 * values[i];
+    }
+
+    /// The number of levels below an energy by the WKB rule, from the survey alone.
+    double rough_count(double energy) const
+    {
+        const std::vector<Real>& values = m_samples.effective();
+        double phase = 0;
+        for (std::size_t i = 1; i < values.size(); ++i)
+            if (const double excess = energy - (std::max)(values[i - 1], values[i]); excess > 0)
+                phase += std::sqrt(excess) * (m_samples.radii[i] - m_samples.radii[i - 1]);
+        return phase / pi;
+    }
+
+    /// A level that round-off cannot tell from the energy is not below it.
+    level_count count(double energy)
+    {
+        if (energy <= m_bottom)
+            return {energy, 0};
+        shooting<Real> solver(m_samples, energy, energy, 1e-6, purpose::phase);
+        bool is_certain = false;
+        do {
+            solver.integrator().fit(energy, energy);
+            solver.run({energy}, true);
+            is_certain = solver.require_count(0);
+        } while (solver.integrator().refine());
+
+        const meeting place = solver.meet(0);
+        if (is_certain)
+            return {energy, place.levels_below()};
+        solver.require_angle(0, place, infinity);
+        if (solver.error() > 1e-3)
+            fail<tolerance_error>("round-off makes it impossible to count the levels below E = ",
+                                  energy + m_samples.problem.offset, ".");
+        return {energy, place.levels_below(2 * solver.error())};
+    }
+
+    /// The levels from `first` to before `last`.
+    std::vector<level> solve(level_count low, const level_count& high, int first, int last)
+    {
+        std::vector<level> levels;
+        if (low.energy == -infinity)
+            low.energy = m_bottom;
+        divide(low, high, first, last, levels);
+        // Levels closer than the tolerance may have come out in the wrong order.
+        for (std::size_t i = 1; i < levels.size(); ++i)
+            levels[i].energy = (std::max)(levels[i].energy, levels[i - 1].energy);
+        return levels;
+    }
+
+    void divide(const level_count& low, const level_count& high, int first, int last,
+                std::vector<level>& levels)
+    {
+        first = (std::max)(first, low.levels);
+        last = (std::min)(last, high.levels);
+        if (first >= last)
+            return;
+        if (!(high.energy > low.energy) ||
+            (m_threshold == 0 && low.energy > -1e-100 * m_first_span))
+            fail<tolerance_error>("round-off makes it impossible to find level ", first, ".");
+        // Levels crowd towards a threshold.
+        const bool is_near_threshold = m_threshold == 0 && high.energy > low.energy / 16;
+        if (!is_near_threshold && can_share_mesh(low, high, last - first)) {
+            level_band<Real>(m_samples, low, high, first, last, m_threshold, m_tolerance)
+                .solve(levels);
+            return;
+        }
+        const level_count middle =
+            count(is_near_threshold ? low.energy / 16 : (low.energy + high.energy) / 2);
+        divide(low, middle, first, last, levels);
+        divide(middle, high, first, last, levels);
+    }
+
+    /// The highest energy sets the length of the mesh, and the lowest one its step in the tails.
+    bool can_share_mesh(const level_count& low, const level_count& high, int wanted) const
+    {
+        const double span = high.energy - low.energy;
+        if (span < 1e-9 * std::abs(high.energy))
+            return true;
+        const mesh_plan plan = shooting<Real>::domain(m_samples, high.energy, purpose::values);
+        return wanted <= 32 && std::sqrt(span) * (plan.outer.r - plan.inner.r) <= 500;
+    }
+
+    survey<Real> m_samples;
+    double m_tolerance;
+    /// 0, or infinite if the potential confines.
+    double m_threshold = infinity;
+    /// No level lies below this.
+    double m_bottom = 0;
+    /// A first guess at the height of the lowest level above m_bottom.
+    double m_first_span = 0;
+};
+
+} // namespace odeint_phaselag::detail::radial
+
+#endif // ODEINT_PHASELAG_RADIAL_SPECTRUM_HPP
