@@ -13,6 +13,8 @@
 
 namespace bench {
 
+inline constexpr double chain_step = 0.05;
+
 inline double heap_bytes()
 {
     const struct mallinfo2 heap = mallinfo2();
@@ -35,9 +37,9 @@ public:
 
     void advance(int steps)
     {
-        constexpr double dt = 0.05;
+
         for (int i = 0; i < steps; ++i)
-            m_stepper.do_step(System(), m_x, dt * m_steps++, dt);
+            m_stepper.do_step(System(), m_x, chain_step * m_steps++, chain_step);
     }
 
     job one_cycle()
@@ -45,10 +47,10 @@ public:
         return [this] { advance(cycle); };
     }
 
-    /// The growth of the heap since construction, in doubles for each coordinate.
-    double values_per_coordinate() const
+    /// The growth of the heap from construction to these `bytes`, in doubles for each coordinate.
+    double values_per_coordinate(double bytes) const
     {
-        return 2 * (heap_bytes() - m_baseline) / static_cast<double>(sizeof(double) * m_x.size());
+        return 2 * (bytes - m_baseline) / static_cast<double>(sizeof(double) * m_x.size());
     }
 
 private:

@@ -115,35 +115,37 @@ private:
     std::unique_ptr<gsl_odeiv2_driver, void (*)(gsl_odeiv2_driver*)> m_driver;
 };
 
-/// A type of its own gives a solver code of its own, which the compiler then inlines as it would in
-/// a program with no other solver.
-template <class Problem>
-struct unshared : Problem
-{
-};
-
+/// With a fixed step and with a tolerance.
 template <class Stepper, class Problem>
-std::vector<solver> runge_kutta(const Problem& problem, double fewest)
+std::vector<solver> both_modes(const Problem& problem, double fewest)
 {
-    return {n_steps<Stepper>(unshared<Problem>{problem}, fewest / 2),
-            controlled(problem, [](double tolerance) {
+    return {n_steps<Stepper>(counted<Problem, 1>{problem}, fewest),
+            controlled(counted<Problem, 2>{problem}, [](double tolerance) {
                 return odeint::make_controlled<Stepper>(tolerance, tolerance);
             })};
 }
 
-/// With no `frequency`, our methods estimate it.
+/// The first few of the contestants are this library's.
+inline constexpr std::size_t own_contestants = 4;
+
+/// With no `frequency`, the named steppers estimate it. pl::automatic is never given one.
 template <class Problem, class... Frequency>
-std::vector<contestant> contestants(const Problem& problem, double fewest, Frequency... frequency)
+std::vector<contestant> contestants(const Problem& plain, double fewest, Frequency... frequency)
 {
     using state = typename Problem::state_type;
     using twelve_step = pl::symmetric_multistep<pl::family::quinlan_tremaine12, 6, state>;
+    const counted<Problem> problem{plain};
     return {
-        {"Fehlberg 7(8)", runge_kutta<odeint::runge_kutta_fehlberg78<state>>(problem, fewest)},
+        {"automatic", both_modes<pl::automatic<state>>(plain, fewest)},
         {"phase_fitted8_d3", {n_steps<pl::phase_fitted8_d3<state>>(problem, fewest, frequency...)}},
         {"quinlan_tremaine12 fitted", {n_steps<twelve_step>(problem, fewest, frequency...)}},
         {"quinlan_tremaine8",
          {n_steps<pl::quinlan_tremaine8<state>>(problem, fewest, frequency...)}},
-        {"dopri5", runge_kutta<odeint::runge_kutta_dopri5<state>>(problem, 2 * fewest)},
+        {"Fehlberg 7(8)", both_modes<odeint::runge_kutta_fehlberg78<state>>(plain, fewest / 2)},
+        {"RKN 12(10)",
+         {fixed_rkn12(counted<Problem, 3>{plain}, fewest / 16),
+          adaptive_rkn12(counted<Problem, 4>{plain})}},
+        {"dopri5", both_modes<odeint::runge_kutta_dopri5<state>>(plain, fewest)},
         {"Bulirsch-Stoer",
          {controlled(problem,
                      [](double tolerance) {

@@ -6,7 +6,6 @@
 #include "problems/woods_saxon.hpp"
 
 #include <odeint_phaselag/odeint_phaselag.hpp>
-#include <odeint_phaselag/radial.hpp>
 
 #include <cstdio>
 #include <string>
@@ -22,7 +21,7 @@ using problems::woods_saxon;
 struct entry
 {
     job work;
-    /// How many units of work, such as energies or steps, one job is.
+    /// How many units of work, such as steps, one job is.
     double units;
     std::string setting;
 };
@@ -70,21 +69,6 @@ void schroedinger()
         "Woods-Saxon, phase_fitted8_d3",
         tuned(n_steps<pl::phase_fitted8_d3<woods_saxon::state_type>>(high, 300, high.frequency())),
         fehlberg(high, 300));
-
-    const woods_saxon& middle = problems::woods_saxon_resonances[1];
-    const entry peer = fehlberg(middle, 200);
-    const pl::radial::problem p{problems::woods_saxon_potential, 0, 15};
-    std::vector<double> energies(4096);
-    for (std::size_t i = 0; i < energies.size(); ++i)
-        energies[i] = 100 + 900 * static_cast<double>(i) / 4095;
-    const job sweep = [&] {
-        benchmark::DoNotOptimize(pl::radial::phase_shifts(p, energies, goal));
-    };
-    compare("phase_shifts, for each energy", {sweep, 4096, ""}, peer);
-    const job single = [&] {
-        benchmark::DoNotOptimize(pl::radial::phase_shift(p, middle.energy, goal));
-    };
-    compare("phase_shift, one energy", {single, 1, ""}, peer);
 }
 
 void chain()
@@ -95,7 +79,6 @@ void chain()
     compare("one step, 1e6 masses", {ours.one_cycle(), ours.cycle, ""},
             {peer.one_cycle(), peer.cycle, "adams_bashforth<8>"});
 }
-
 } // namespace
 
 int main(int argc, char** argv)

@@ -19,20 +19,6 @@ namespace {
 
 using namespace bench;
 
-long evaluations = 0;
-
-template <class Problem>
-struct counted : Problem
-{
-    using state_type = typename Problem::state_type;
-
-    void operator()(const state_type& x, state_type& dxdt, double t) const
-    {
-        ++evaluations;
-        Problem::operator()(x, dxdt, t);
-    }
-};
-
 /// A system with Size values, whose end state is taken from Gauss-Legendre of order 20.
 template <class System, std::size_t Size, int End>
 struct referenced : System
@@ -74,13 +60,13 @@ std::vector<point> trace(const solver& mode)
     std::vector<job> jobs;
     for (int i = 0; mode.least * std::pow(1.4, i) <= mode.most; ++i) {
         const double effort = mode.least * std::pow(1.4, i);
-        evaluations = 0;
+        evaluation_count = 0;
         const double digits = -std::log10(mode.error(effort));
         if (digits > 1) {
-            points.push_back({0, evaluations, digits});
+            points.push_back({0, evaluation_count, digits});
             jobs.push_back(mode.at(effort));
         }
-        if (digits > 11 || evaluations > 3000000)
+        if (digits > 11 || evaluation_count > 3000000)
             break;
     }
     const std::vector<double> times = seconds(jobs, 3, 0.003);
@@ -95,17 +81,18 @@ struct result
     const solver* mode;
     /// The run that just reaches the goal; empty if none does.
     job best;
+    long evaluations;
 };
 
 result tune(const contestant& entry)
 {
-    result found{&entry.modes.front(), nullptr};
+    result found{&entry.modes.front(), nullptr, 0};
     double least = HUGE_VAL;
     for (const solver& mode : entry.modes)
         if (const std::optional<double> effort = mode.tune())
             if (const double time = seconds({mode.at(*effort)}, 3, 0.01)[0]; time < least) {
                 least = time;
-                found = {&mode, mode.at(*effort)};
+                found = {&mode, mode.at(*effort), mode.evaluations(*effort)};
             }
     return found;
 }
@@ -113,13 +100,12 @@ result tune(const contestant& entry)
 template <class Problem, class... Frequency>
 void study(const std::string& name, const Problem& problem, double fewest, Frequency... frequency)
 {
-    const std::vector<contestant> all =
-        contestants(counted<Problem>{problem}, fewest, frequency...);
+    const std::vector<contestant> all = contestants(problem, fewest, frequency...);
     std::ofstream file("work_precision_" + name + ".csv");
     file.exceptions(std::ios::failbit | std::ios::badbit);
     file << "method,seconds,evaluations,digits\n";
     std::vector<job> jobs;
-    std::vector<bool> reached;
+    std::vector<long> counts;
     for (const contestant& entry : all) {
         const result found = tune(entry);
         for (const point& p : trace(*found.mode))
@@ -127,29 +113,41 @@ void study(const std::string& name, const Problem& problem, double fewest, Frequ
                  << '\n';
         // Two empty lines end a data set for gnuplot.
         file << "\n\n";
-        reached.push_back(found.best != nullptr);
+        counts.push_back(found.evaluations);
         jobs.push_back(found.best ? found.best : [] {});
     }
 
     const std::vector<double> times = seconds(jobs, 5, 0.02);
-    std::printf("\n%s: time to 1e-8, relative to Fehlberg 7(8) at %.3g ms\n", name.c_str(),
-                1e3 * times[0]);
-    for (std::size_t i = 1; i < all.size(); ++i)
-        if (reached[i])
-            std::printf("  %-26s %7.3f\n", all[i].name.c_str(), times[i] / times[0]);
-        else
+    std::array<double, 2> best = {HUGE_VAL, HUGE_VAL};
+    std::printf("\n%s: time to 1e-8 relative to Fehlberg 7(8) at %.3g ms, and evaluations\n",
+                name.c_str(), 1e3 * times[own_contestants]);
+    for (std::size_t i = 0; i < all.size(); ++i) {
+        if (counts[i] == 0) {
             std::printf("  %-26s not reached\n", all[i].name.c_str());
+            continue;
+        }
+        std::printf("  %-26s %7.3f %9ld\n", all[i].name.c_str(), times[i] / times[own_contestants],
+                    counts[i]);
+        double& side = best[i < own_contestants ? 0 : 1];
+        side = std::min(side, times[i]);
+    }
+    std::printf("  %-26s %7.3f\n", "our best over the best peer", best[0] / best[1]);
     std::fflush(stdout);
 }
 
 } // namespace
 
-int main()
+int main(int argc, char** argv)
 {
     using namespace problems;
-    study("planets", outer_planets(), 4000, outer_planets::omega);
-    study("woods_saxon", woods_saxon_resonances[0], 400, woods_saxon_resonances[0].frequency());
-    study("duffing", referenced<duffing, 2, 300>(duffing::start, 1000), 400, duffing::omega);
-    study("chain", referenced<fpu_chain, 64, 100>(fpu_chain::scattered(32), 500), 250);
-    study("eccentric_orbit", referenced<kepler, 4, 60>(kepler::solution(0.9, 0), 20000), 4000, 1.0);
+    // An argument selects one problem, for profiling.
+    const auto run = [&](const std::string& name, const auto&... arguments) {
+        if (argc < 2 || name == argv[1])
+            study(name, arguments...);
+    };
+    run("planets", outer_planets(), 4000, outer_planets::omega);
+    run("woods_saxon", woods_saxon_resonances[0], 400, woods_saxon_resonances[0].frequency());
+    run("duffing", referenced<duffing, 2, 300>(duffing::start, 1000), 400, duffing::omega);
+    run("chain", referenced<fpu_chain, 64, 100>(fpu_chain::scattered(32), 500), 250);
+    run("eccentric_orbit", referenced<kepler, 4, 60>(kepler::solution(0.9, 0), 20000), 4000, 1.0);
 }
