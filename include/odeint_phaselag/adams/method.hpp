@@ -123,7 +123,7 @@ public:
             }));
         if (change > safe_limit<real>())
             return std::nullopt;
-        return residual > 0 ? static_cast<double>(real(change / residual)) : 0;
+        return change > 0 && residual > 0 ? static_cast<double>(real(change / residual)) : 0;
     }
 
     /// Takes the step that was tried, and writes the state to `out`. A step that is not `sampled`

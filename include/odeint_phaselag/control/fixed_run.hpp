@@ -57,7 +57,7 @@ public:
     BOOST_FORCEINLINE bool try_routine_step(adapter& system, const settings_type& settings,
                                             const call_type& call)
     {
-        if (BOOST_UNLIKELY(!m_clock.is_routine(call.t, call.dt) || !continues(system, call)))
+        if (BOOST_UNLIKELY(!m_clock.is_whole_step(call.t, call.dt) || m_clock.offset != 0 || !continues(system, call)))
             return false;
         advance(system, settings, call, whole_step());
         return true;

@@ -39,8 +39,7 @@ public:
         if (count != size())
             return false;
         const std::size_t half = values() / 2;
-        return !(Traits::executor::template run<real, Traits::coordinates>(
-                     half, comparison_kernel<real>{x, rows()})[0] > 0) &&
+        return are_equal<Traits>(x, rows(), half) &&
                (values() % 2 == 0 || x.momentum[half] == m_values.back());
     }
 

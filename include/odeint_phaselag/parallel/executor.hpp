@@ -63,7 +63,7 @@ BOOST_NOINLINE void stream(std::size_t& begin, std::size_t end, const Kernel ker
     packs<streaming_lanes, Count> largest{};
     std::size_t i = begin;
     for (; i + width + streaming_lanes::ahead <= end; i += width)
-        apply_kernel<Kernel, streaming_lanes, Count>(kernel, streaming_lanes{{i}}, largest);
+        apply_kernel<false, Kernel, streaming_lanes, Count>(kernel, streaming_lanes{{i}}, largest);
     _mm_sfence();
     begin = i;
     result = largest;
@@ -125,7 +125,7 @@ struct threaded_executor
 
         for (std::size_t c = 1; c < chunks; ++c)
             std::transform(found[c].begin(), found[c].end(), found[0].begin(), found[0].begin(),
-                           lanes<Real, 1>::larger);
+                           reduction_of<Kernel>::template combine<lanes<Real, 1>>);
         return found[0];
     }
 

@@ -53,13 +53,13 @@ struct grid_clock
             if (static_cast<Time>(static_cast<double>(t)) == t &&
                 miss < 4 * epsilon<double>() * (magnitude<Time>(t) + epoch))
                 return true;
-        return miss < 4 * rounding(t);
+        return miss < Time(4 * epsilon<Time>()) * (magnitude<Time>(t) + epoch);
     }
 
-    /// Whether a call asks for the next whole step from a grid point.
-    BOOST_FORCEINLINE bool is_routine(const Time& t, const Time& dt) const
+    /// Whether a call goes on from the last one with a whole step.
+    BOOST_FORCEINLINE bool is_whole_step(const Time& t, const Time& dt) const
     {
-        return dt == step && offset == 0 && expects(t);
+        return dt == step && expects(t);
     }
 
     /// The move for this call, or nothing if the caller has really changed the step. A few short

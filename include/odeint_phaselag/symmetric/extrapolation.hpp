@@ -132,8 +132,7 @@ private:
         derivative_rows<real> last{nullptr, m_piece.force};
         for (int step = 1; step <= count; ++step) {
             const real along = step < count ? real(static_cast<real>(step) * rule.width) : real(1);
-            update_max_abs(m_mismatch,
-                           run(substep_kernel<real>{rule, last, arguments, along, step == 1})[0]);
+            m_mismatch = (std::max)(m_mismatch, run(substep_kernel<real>{rule, last, arguments, along, step == 1})[0]);
             last = m_system.evaluate(
                 step < count ? time(begin + static_cast<time>(along) * (end - begin)) : end);
         }

@@ -17,6 +17,16 @@ BOOST_FORCEINLINE bool is_review_step(std::int64_t age)
     return (age & 7) == 0 && (age < 128 ? age & (age - 1) : age & 127) == 0;
 }
 
+/// The first step from `age` on that is reviewed.
+inline std::int64_t next_review_step(std::int64_t age)
+{
+    if (age >= 128)
+        return (age + 127) / 128 * 128;
+    while (!is_review_step(age))
+        ++age;
+    return age;
+}
+
 /// Only ever throws. It has no effect on the solution.
 template <class Method, class Traits>
 class monitor

@@ -35,6 +35,14 @@ public:
     history_rows<real, steps> rows() { return past.rows(form.inverse_mass()); }
     history_rows<const real, steps> rows() const { return past.rows(form.inverse_mass()); }
 
+    /// The position at the newest grid point, and the momentum that was last given out. Both are
+    /// of the usual size.
+    BOOST_FORCEINLINE state_rows<const real> state()
+    {
+        const history_rows<real, steps> all = past.template rows<Traits::coordinates>(nullptr);
+        return {all.position(), all.output_momentum()};
+    }
+
     /// The formulas, for one coordinate at a time.
     scalar_recurrence formulas() { return {rows(), fitted.scalar(), h}; }
 
@@ -49,8 +57,9 @@ public:
     /// `out`. Returns the largest defect, as an acceleration. It cannot fail.
     BOOST_FORCEINLINE real commit(adapter& system, const real* force, const state_rows<real>& out)
     {
-        const real defect = run(commit_pass<real>{system.arguments(), force, out})[0];
-        system.mark_prediction();
+        const state_rows<real> next = system.prediction();
+        const real defect = BOOST_LIKELY(is_usual()) ? commit_usual(next, force, out)
+                                                     : run_unusual(commit_pass<real>{next, force, out})[0];
         past.rotate();
         return defect;
     }
@@ -59,12 +68,8 @@ public:
     template <class Pass>
     BOOST_FORCEINLINE auto run(const Pass& pass)
     {
-        if (BOOST_UNLIKELY(!fitted.is_shared()))
-            return run_any_size(pass, fitted.rows());
-        if constexpr (!Traits::is_flat && Traits::coordinates != 0)
-            if (BOOST_UNLIKELY(past.size() != Traits::coordinates))
-                return run_any_size(pass, fitted.shared());
-        return run_with<Traits::coordinates>(pass, fitted.shared());
+        return BOOST_LIKELY(is_usual()) ? run_with<Traits::coordinates>(pass, fitted.shared())
+                                        : run_unusual(Pass(pass));
     }
 
     /// The state at `lapse` after the newest grid point, and the force there if it is asked for.
@@ -121,17 +126,30 @@ private:
                              pass, {past.template rows<Extent>(form.inverse_mass()), weights, h}});
     }
 
-    template <class Pass, class Weights>
-    ODEINT_PHASELAG_ONE_COPY maxima<real, kernel<Pass, Weights>> run_any_size(const Pass pass,
-                                                                              const Weights weights)
+    /// Whether all coordinates share their weights, and are as many as the state's type says.
+    BOOST_FORCEINLINE bool is_usual() const
     {
-        return run_with<0>(pass, weights);
+        return fitted.is_shared() && (Traits::is_flat || Traits::coordinates == 0 || past.size() == Traits::coordinates);
+    }
+
+    ODEINT_PHASELAG_ONE_COPY real commit_usual(const state_rows<real> next, const real* force, const state_rows<real> out)
+    {
+        return run_with<Traits::coordinates>(commit_pass<real>{next, force, out}, fitted.shared())[0];
+    }
+
+    /// For a frequency in each coordinate, or a mass matrix.
+    template <class Pass>
+    ODEINT_PHASELAG_ONE_COPY maxima<real, kernel<Pass, weight_rows<real>>> run_unusual(const Pass& pass)
+    {
+        if constexpr (!Traits::is_flat && Traits::coordinates != 0)
+            if (fitted.is_shared())
+                return run_with<0>(pass, fitted.shared());
+        return run_with<Traits::is_flat ? Traits::coordinates : 0>(pass, fitted.rows());
     }
 
     ODEINT_PHASELAG_ONE_COPY void predict_afresh(adapter& system)
     {
-        run(predict_pass<real>{system.arguments()});
-        system.mark_prediction();
+        run(predict_pass<real>{system.prediction()});
     }
 
     interpolation<Method, real> m_interpolation;

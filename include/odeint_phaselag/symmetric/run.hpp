@@ -64,11 +64,10 @@ public:
     BOOST_FORCEINLINE bool try_routine_step(adapter& system, const settings_type& settings,
                                             const call_type& call)
     {
-        if (BOOST_UNLIKELY(
-                !system.holds_prediction() || !system.is_direct() ||
-                !m_clock.is_routine(call.t, call.dt) ||
-                differs(call.in, {m_method.rows().position(), m_method.rows().output_momentum()}) ||
-                !step(system, settings, call.out, call.end, true)))
+        if (BOOST_UNLIKELY(m_age >= m_routine_until || m_monitor.is_suspicious() ||
+                           !system.holds_prediction() || !m_clock.is_whole_step(call.t, call.dt) ||
+                           differs(call.in, m_method.state()) ||
+                           !step<true>(system, settings, call.out, call.end, true)))
             return false;
         m_clock.tick(call.end);
         return true;
@@ -110,10 +109,11 @@ public:
         if (move->advances) {
             // Off the grid, the step's output is not wanted, and goes to the output rows.
             const state_rows<real> out = on_grid && system.is_direct() ? call.out : output_rows();
-            if (!step(system, settings, out, call.end - move->offset, !jumped))
+            if (!step<false>(system, settings, out, call.end - move->offset, !jumped))
                 return resumption::other_layout;
         }
         m_clock.record(call.t, call.dt, call.end, *move);
+        m_routine_until = on_grid && system.is_direct() ? next_review_step(m_age) : 0;
         if (!on_grid)
             m_method.interpolate(static_cast<real>(m_clock.offset), output_rows());
         if (!on_grid || !system.is_direct())
@@ -140,26 +140,29 @@ private:
     using move_type = typename grid_clock<time>::move;
     using starter_type = starter<Method, Traits>;
 
-    /// The step to the grid point at t. False if q' is not p / m there.
-    ODEINT_PHASELAG_ONE_COPY bool step(adapter& system, const settings_type& settings,
-                                       const state_rows<real> out, const time t, bool may_probe)
+    /// The step to the grid point at t. False if q' is not p / m there. A `Routine` step is known to
+    /// need no review, and to find its prediction in the functor's own arguments.
+    template <bool Routine>
+    BOOST_FORCEINLINE bool step(adapter& system, const settings_type& settings,
+                                const state_rows<real> out, const time t, bool may_probe)
     {
-        const bool review = is_review_step(m_age);
-        if (BOOST_UNLIKELY(review || m_monitor.is_suspicious()))
+        const bool review = !Routine && is_review_step(m_age);
+        if (review || (!Routine && m_monitor.is_suspicious()))
             m_monitor.review(system, m_method, {m_force_time, m_age}, settings.checked, may_probe);
 
         // Predict and evaluate.
-        m_method.predict(system);
-        derivative_rows<real> result = system.evaluate(t);
+        if constexpr (!Routine)
+            m_method.predict(system);
+        derivative_rows<real> result = Routine ? system.evaluate_in_place(t) : system.evaluate(t);
         real frequency = m_frequency;
         if (settings.frequency.kind == frequency_kind::varying)
             frequency = frequency_at(system, m_method, settings.frequency,
                                      stencil_centre<Method>(t, m_clock.step), frequency);
 
         // Check.
-        if (BOOST_UNLIKELY(!check(system, result, t)))
+        if (BOOST_UNLIKELY(!check<Routine>(system, result, t)))
             return false;
-        if (BOOST_UNLIKELY(review)) {
+        if (review) {
             if (m_age == 0 && settings.checked)
                 result.force = check_first_step(system, result.force, t);
             else if (m_reviews_fit && m_age > 0)
@@ -177,16 +180,17 @@ private:
     }
 
     /// Throws unless an evaluation is finite. False if q' is not p / m.
-    BOOST_FORCEINLINE bool check(adapter& system, const derivative_rows<real>& result,
-                                 const time& t) const
+    template <bool Routine = false>
+    BOOST_FORCEINLINE bool check(adapter& system, const derivative_rows<real>& result, const time& t) const
     {
-        const real* momentum = system.evaluated_state().momentum;
-        const auto [size, mismatch] = processes_of<Traits>(system).maximum(run_over<Traits>(
-            m_method.past.size(),
-            evaluation_kernel<real>{result, momentum, m_method.form.inverse_mass()}));
-        if (BOOST_UNLIKELY(!(size <= safe_limit<real>())))
+        const evaluation_kernel<real> kernel{result, system.evaluated_state().momentum, m_method.form.inverse_mass()};
+        // A routine step that fails is taken again as an ordinary one, which finds the cause.
+        if constexpr (Routine && is_small<Traits>)
+            return gives_zeros<real, Traits::coordinates>(kernel);
+        const real fault = processes_of<Traits>(system).sum(run_out_of_line<Traits>(m_method.past.size(), kernel))[0];
+        if (!(fault == 0) && !(fault > 0))
             fail_non_finite("force", t);
-        return !(mismatch > 0);
+        return fault == 0;
     }
 
     /// Returns where the force at t is afterwards.
@@ -326,8 +330,7 @@ private:
     BOOST_FORCEINLINE bool differs(const state_rows<const real>& a,
                                    const state_rows<const real>& b) const
     {
-        return Traits::executor::template run<real, Traits::coordinates>(
-                   layout().positions(), comparison_kernel<real>{a, b})[0] > 0;
+        return !are_equal<Traits>(a, b, layout().positions());
     }
 
     bool is_last_output(adapter& system, state_rows<const real> state) const
@@ -349,6 +352,8 @@ private:
     time m_force_time = 0;
     /// The number of steps since the start-up.
     std::int64_t m_age = 0;
+    /// Up to this age, a whole step needs nothing but itself.
+    std::int64_t m_routine_until = 0;
     real m_frequency = 0;
     bool m_reviews_fit = false;
     bool m_has_rate = false;

@@ -79,7 +79,7 @@ public:
     const real& peak() const { return m_peak; }
 
     /// Whether a defect is too small to be worth a call of throw_if_unstable.
-    BOOST_FORCEINLINE bool is_small(const real& defect) const { return 4 * defect <= m_limit; }
+    BOOST_FORCEINLINE bool is_small(const real& defect) const { return defect <= m_small; }
 
     void note(const real& acceleration)
     {
@@ -147,6 +147,7 @@ private:
     void update_limit()
     {
         m_limit = m_peak / 40 + (std::min)(m_kink_allowance, m_peak) + m_noise_allowance;
+        m_small = m_limit / 4;
     }
 
     void allow_for_kink(const communicator<real>& processes, const rows_type& rows,
@@ -236,6 +237,7 @@ private:
     real m_noise_allowance = 0;
     /// The largest defect that is accepted. It follows from the three above.
     real m_limit = 0;
+    real m_small = 0;
     /// The age until which the last kink that was counted can still be seen.
     std::int64_t m_kink_leaves = 0;
 };

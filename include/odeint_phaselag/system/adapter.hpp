@@ -84,17 +84,28 @@ public:
 
     state_rows<const Real> evaluated_state() const { return m_arguments; }
 
+    /// The arguments, for a caller that is about to write the predicted state of a symmetric step.
+    state_rows<Real> prediction()
+    {
+        m_holds_prediction = true;
+        return m_arguments;
+    }
+
     /// A symmetric step ends by writing the next one's predicted state to the arguments. This
     /// tells whether it is still there.
     bool holds_prediction() const { return m_holds_prediction; }
-    void mark_prediction() { m_holds_prediction = true; }
+    
     void discard_prediction() { m_holds_prediction = false; }
 
     /// The derivative at (t, arguments()). It is valid until the next evaluation.
     BOOST_FORCEINLINE derivative_rows<Real> evaluate(const Time& t)
     {
-        if (BOOST_UNLIKELY(!m_in_place))
-            return evaluate_with_copies(t);
+        return BOOST_LIKELY(m_in_place) ? evaluate_in_place(t) : evaluate_with_copies(t);
+    }
+
+    /// The same, for a second-order layout that is_direct().
+    BOOST_FORCEINLINE derivative_rows<Real> evaluate_in_place(const Time& t)
+    {
         call(t);
         return {m_derivative.position, m_derivative.momentum};
     }
@@ -113,7 +124,9 @@ public:
     /// The force in the layout, from a whole derivative in the order of its storage.
     void force_from(const Real* derivative, Real* force)
     {
-        gather({derivative, derivative + values() / 2}, {staged(rate_row), force});
+        if (m_in_place)
+            return static_cast<void>(std::copy_n(derivative + values() / 2, values() / 2, force));
+        gather({derivative, derivative + values() / 2}, {m_direct ? nullptr : staged(rate_row), force});
         complete_force(force);
     }
 

@@ -8,24 +8,44 @@
 
 #include <array>
 #include <cstddef>
+#include <cstring>
 
 namespace odeint_phaselag::detail {
 
-/// Returns a positive number where two states differ.
+/// Returns 0 only if two states are equal.
 template <class Real>
 struct comparison_kernel
 {
     template <class Lanes>
     BOOST_FORCEINLINE packs<Lanes, 1> operator()(Lanes at) const
     {
-        return {Lanes::nan_to_max(Lanes::abs(at.load(a.position) - at.load(b.position)) +
+        return {pack_t<Lanes>(Lanes::abs(at.load(a.position) - at.load(b.position)) +
                                   Lanes::abs(at.load(a.momentum) - at.load(b.momentum)))};
     }
 
     static constexpr bool streams = true;
+    static constexpr bool sums = true;
     state_rows<const Real> a;
     state_rows<const Real> b;
 };
+
+/// Whether the state's type fixes its size, and that is too small for threads.
+template <class Traits>
+inline constexpr bool is_small = Traits::coordinates != 0 && Traits::coordinates < 1024 && !Traits::distributed;
+
+/// Whether two states of `count` positions and as many momenta are the same.
+template <class Traits, class Real>
+BOOST_FORCEINLINE bool are_equal(const state_rows<const Real>& a, const state_rows<const Real>& b, std::size_t count)
+{
+    // A few values are compared fastest as integers.
+    constexpr std::size_t bytes = Traits::coordinates * sizeof(Real);
+    if constexpr (widest_lanes<Real> > 1 && bytes != 0 && bytes <= 16)
+        return std::memcmp(a.position, b.position, bytes) == 0 && std::memcmp(a.momentum, b.momentum, bytes) == 0;
+    else if constexpr (is_small<Traits>)
+        return gives_zeros<Real, Traits::coordinates>(comparison_kernel<Real>{a, b});
+    else
+        return Traits::executor::template run<Real>(count, comparison_kernel<Real>{a, b})[0] == 0;
+}
 
 /// What is known of a step once the system has been evaluated at its end.
 template <class Error>
@@ -38,19 +58,26 @@ struct step_trial
     bool is_finite;
 };
 
-/// Returns the size of the force and the momentum together, and the rate_mismatch.
+/// Returns NaN if the force or the momentum is not finite, or about to overflow. Otherwise it returns
+/// 0 if q' is p / m.
 template <class Real>
 struct evaluation_kernel
 {
     template <class Lanes>
-    BOOST_FORCEINLINE packs<Lanes, 2> operator()(Lanes at) const
+    BOOST_FORCEINLINE packs<Lanes, 1> operator()(Lanes at) const
     {
-        const pack_t<Lanes> p = at.load(momentum);
-        return {Lanes::nan_to_max(Lanes::abs(at.load(result.force)) + Lanes::abs(p)),
-                result.rate ? rate_mismatch(at, result.rate, inverse_mass, p) : pack_t<Lanes>{}};
+        using pack = pack_t<Lanes>;
+        const pack p = at.load(momentum);
+        // This times 0 is 0, unless it is infinite.
+        const pack magnified = Real(overflow_margin) * at.load(result.force) + Real(overflow_margin) * p;
+        if (!result.rate)
+            return {pack(magnified * Real(0))};
+        const pack excess = rate_excess(at, result.rate, inverse_mass, p);
+        return {pack(magnified * Real(0) + (excess + Lanes::abs(excess)))};
     }
 
     static constexpr bool streams = true;
+    static constexpr bool sums = true;
     derivative_rows<Real> result;
     const Real* momentum;
     const Real* inverse_mass;
@@ -61,17 +88,6 @@ BOOST_NOINLINE maxima<typename Traits::real, Kernel> run_out_of_line(std::size_t
                                                                      const Kernel kernel)
 {
     return Traits::executor::template run<typename Traits::real>(size, kernel);
-}
-
-/// Runs a kernel over rows of `size` values. That is usually the number of coordinates.
-template <class Traits, class Kernel>
-BOOST_FORCEINLINE maxima<typename Traits::real, Kernel> run_over(std::size_t size,
-                                                                 const Kernel& kernel)
-{
-    if constexpr (!Traits::is_flat && Traits::coordinates != 0)
-        if (BOOST_UNLIKELY(size != Traits::coordinates))
-            return run_out_of_line<Traits>(size, kernel);
-    return Traits::executor::template run<typename Traits::real, Traits::coordinates>(size, kernel);
 }
 
 } // namespace odeint_phaselag::detail

@@ -183,15 +183,23 @@ BOOST_FORCEINLINE pack_t<Lanes> per_mass(Lanes at, const Real* inverse_mass,
     return inverse_mass ? pack_t<Lanes>(at.load(inverse_mass) * value) : value;
 }
 
-/// Positive where the q' that the functor gave differs from p / m by more than rounding.
+/// By how much the q' that the functor gave differs from p / m, beyond rounding.
 template <class Lanes, class Real>
-BOOST_FORCEINLINE pack_t<Lanes> rate_mismatch(Lanes at, const Real* rate, const Real* inverse_mass,
-                                              const same_t<pack_t<Lanes>>& momentum)
+BOOST_FORCEINLINE pack_t<Lanes> rate_excess(Lanes at, const Real* rate, const Real* inverse_mass,
+                                            const same_t<pack_t<Lanes>>& momentum)
 {
     const pack_t<Lanes> velocity = per_mass(at, inverse_mass, momentum);
     const pack_t<Lanes> rounding = Real(16 * epsilon<Real>()) * Lanes::abs(velocity) +
                                    Real(16 * (std::numeric_limits<Real>::min)());
-    return Lanes::nan_to_max(Lanes::abs(at.load(rate) - velocity) - rounding);
+    return Lanes::abs(at.load(rate) - velocity) - rounding;
+}
+
+/// Positive where it does differ, or where q' is NaN.
+template <class Lanes, class Real>
+BOOST_FORCEINLINE pack_t<Lanes> rate_mismatch(Lanes at, const Real* rate, const Real* inverse_mass,
+                                              const same_t<pack_t<Lanes>>& momentum)
+{
+    return Lanes::nan_to_max(rate_excess(at, rate, inverse_mass, momentum));
 }
 
 } // namespace odeint_phaselag::detail

@@ -59,7 +59,7 @@ public:
     {
         return access.count(Arguments::position_of(x)) == object_size() &&
                access.count(Arguments::momentum_of(x)) == object_size() &&
-               row_count(Arguments::position_of(x)) == m_rows_of_matrix;
+               (Traits::values != 0 || row_count(Arguments::position_of(x)) == m_rows_of_matrix);
     }
 
     template <class System>
@@ -148,7 +148,7 @@ private:
 
     /// The one place where a functor is called.
     template <class System>
-    static void call(base& adapter, time t, bool with_force)
+    ODEINT_PHASELAG_ONE_COPY static void call(base& adapter, time t, bool with_force)
     {
         auto& self = static_cast<functor_adapter&>(adapter);
         Arguments& objects = self.m_objects;
@@ -160,7 +160,8 @@ private:
                 self.require_size(objects.rate());
         });
         // A functor may have assigned new storage to its output.
-        self.m_derivative = self.rows_of(objects.rate(), objects.force(), self.m_derivative_copy);
+        if constexpr (!Arguments::is_flat || Access::template extent<std::remove_reference_t<decltype(objects.force())>> == 0)
+            self.m_derivative = self.rows_of(objects.rate(), objects.force(), self.m_derivative_copy);
         self.copy_in(objects.rate(), objects.force(), self.m_derivative_copy);
         if constexpr (!gives_rate(Arguments::template kind<unwrapped_t<System>>))
             self.m_derivative.position = nullptr;

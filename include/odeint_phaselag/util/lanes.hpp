@@ -5,7 +5,8 @@
 #define ODEINT_PHASELAG_UTIL_LANES_HPP
 
 // A kernel is a function object that handles the coordinates of one `lanes`. It returns nothing,
-// or an array of packs of non-negative numbers. The loop then returns the maximum of each.
+// or an array of packs, in which a negative number means as much as 0. The loop then returns the maximum of each, or
+// its sum if the kernel declares `sums`. A sum is the cheaper, and it cannot drop a NaN.
 
 #include <odeint_phaselag/util/real.hpp>
 
@@ -100,20 +101,43 @@ struct lanes
         return x < most ? x : most;
     }
 
-    /// The larger of the two halves of a pack.
-    template <std::size_t... I>
+    /// Whether every value is 0. On x86 that is known much sooner than their sum.
+    BOOST_FORCEINLINE static bool is_zero(const pack& x)
+    {
+#if defined(__SSE2__)
+        if constexpr (std::is_same_v<Real, double> && Width == 2)
+            return __builtin_ia32_movmskpd(reinterpret_cast<pack>(x != 0)) == 0;
+#endif
+#if defined(__AVX__)
+        if constexpr (std::is_same_v<Real, double> && Width == 4)
+            return __builtin_ia32_movmskpd256(reinterpret_cast<pack>(x != 0)) == 0;
+#endif
+#if defined(__AVX512F__)
+        constexpr int not_equal = 4;
+        constexpr int present_rounding = 4;
+        if constexpr (std::is_same_v<Real, double> && Width == 8)
+            return __builtin_ia32_cmppd512_mask(x, pack{}, not_equal, 0xFF, present_rounding) == 0;
+#endif
+        bool all = true;
+        for (std::size_t i = 0; i < Width; ++i)
+            all = all && x[i] == 0;
+        return all;
+    }
+
+    /// The two halves of a pack, combined by Rule::combine.
+    template <class Rule, std::size_t... I>
     BOOST_FORCEINLINE static typename lanes<Real, Width / 2>::pack
     fold(const pack& x, std::index_sequence<I...> /*half*/)
     {
         using half = lanes<Real, Width / 2>;
         if constexpr (Width == 2) {
-            return half::larger(x[0], x[1]);
+            return Rule::template combine<half>(x[0], x[1]);
         } else {
 #if defined(__clang__) || __GNUC__ >= 12
-            return half::larger(__builtin_shufflevector(x, x, I...),
+            return Rule::template combine<half>(__builtin_shufflevector(x, x, I...),
                                 __builtin_shufflevector(x, x, (I + Width / 2)...));
 #else
-            return half::larger(typename half::pack{x[I]...},
+            return Rule::template combine<half>(typename half::pack{x[I]...},
                                 typename half::pack{x[I + Width / 2]...});
 #endif
         }
@@ -136,6 +160,8 @@ struct lanes<Real, 1>
     BOOST_FORCEINLINE static Real abs(const Real& x) { return magnitude<Real>(x); }
     BOOST_FORCEINLINE static Real larger(const Real& a, const Real& b) { return a > b ? a : b; }
     BOOST_FORCEINLINE static Real smaller(const Real& a, const Real& b) { return a < b ? a : b; }
+
+    BOOST_FORCEINLINE static bool is_zero(const Real& x) { return x == 0; }
 
     BOOST_FORCEINLINE static Real nan_to_max(const Real& x)
     {
@@ -166,46 +192,87 @@ inline constexpr std::size_t kernel_results =
 template <class Real, class Kernel>
 using maxima = std::array<Real, kernel_results<Real, Kernel>>;
 
-template <class Kernel, class Lanes, std::size_t Count>
-BOOST_FORCEINLINE void apply_kernel(const Kernel& kernel, Lanes at, packs<Lanes, Count>& largest)
+template <class Kernel, class = void>
+struct reduction_of
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE static pack_t<Lanes> combine(const pack_t<Lanes>& a, const pack_t<Lanes>& b)
+    {
+        return Lanes::larger(a, b);
+    }
+};
+
+template <class Kernel>
+struct reduction_of<Kernel, std::enable_if_t<Kernel::sums>>
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE static pack_t<Lanes> combine(const pack_t<Lanes>& a, const pack_t<Lanes>& b)
+    {
+        return a + b;
+    }
+};
+
+/// Takes the results of one pack into `total`, or lets them replace it if it is `Empty`.
+template <bool Empty, class Kernel, class Lanes, std::size_t Count>
+BOOST_FORCEINLINE void apply_kernel(const Kernel& kernel, Lanes at, packs<Lanes, Count>& total)
 {
     if constexpr (Count == 0) {
         kernel(at);
+    } else if constexpr (Empty) {
+        total = kernel(at);
     } else {
         const packs<Lanes, Count> results = kernel(at);
         ODEINT_PHASELAG_UNROLL
         for (std::size_t j = 0; j < Count; ++j)
-            largest[j] = Lanes::larger(results[j], largest[j]);
+            total[j] = reduction_of<Kernel>::template combine<Lanes>(results[j], total[j]);
     }
 }
 
 /// Applies `kernel` to [begin, end), widest packs first. `Extent` is the length, if that is known
-/// at compile time, and otherwise 0.
+/// at compile time, and otherwise 0. `total` holds the results so far, unless this is the `First`.
 template <class Real, std::size_t Extent = 0, std::size_t Width = widest_lanes_for<Real>(Extent),
-          class Kernel>
+          bool First = true, class Kernel>
 BOOST_FORCEINLINE maxima<Real, Kernel>
 sweep(std::size_t begin, std::size_t end, const Kernel& kernel,
-      packs<lanes<Real, Width>, kernel_results<Real, Kernel>> largest = {})
+      packs<lanes<Real, Width>, kernel_results<Real, Kernel>> total = {})
 {
     using lanes_type = lanes<Real, Width>;
     constexpr std::size_t count = kernel_results<Real, Kernel>;
+    constexpr std::size_t used_up = ~std::size_t(0);
+    constexpr bool is_used_up = Extent == used_up;
     std::size_t stop = begin;
-    if constexpr (Extent == 0 || Extent >= Width) {
+    if constexpr (Extent == 0 || (Extent >= Width && !is_used_up)) {
         stop += (Extent != 0 ? Extent : end - begin) / Width * Width;
         for (std::size_t i = begin; i < stop; i += Width)
-            apply_kernel<Kernel, lanes_type, count>(kernel, lanes_type{i}, largest);
+            apply_kernel<First && Extent / Width == 1, Kernel, lanes_type, count>(kernel, lanes_type{i}, total);
     }
     if constexpr (Width == 1) {
-        return largest;
+        return total;
     } else {
         packs<lanes<Real, Width / 2>, count> folded{};
         if constexpr (count != 0) {
             ODEINT_PHASELAG_UNROLL
             for (std::size_t j = 0; j < count; ++j)
-                folded[j] = lanes_type::fold(largest[j], std::make_index_sequence<Width / 2>());
+                folded[j] = lanes_type::template fold<reduction_of<Kernel>>(total[j], std::make_index_sequence<Width / 2>());
         }
-        return sweep<Real, Extent % Width, Width / 2>(stop, end, kernel, folded);
+        constexpr std::size_t rest = Extent == 0 ? 0 : is_used_up || Extent % Width == 0 ? used_up : Extent % Width;
+        return sweep<Real, rest, Width / 2, false>(stop, end, kernel, folded);
     }
+}
+
+/// Whether a kernel gives 0 for all of `Extent` coordinates from `begin` on.
+template <class Real, std::size_t Extent, class Kernel>
+BOOST_FORCEINLINE bool gives_zeros(const Kernel& kernel, std::size_t begin = 0)
+{
+    constexpr std::size_t width = widest_lanes_for<Real>(Extent);
+    using lanes_type = lanes<Real, width>;
+    pack_t<lanes_type> total = kernel(lanes_type{begin})[0];
+    for (std::size_t i = width; i + width <= Extent; i += width)
+        total += kernel(lanes_type{begin + i})[0];
+    if constexpr (Extent % width == 0)
+        return lanes_type::is_zero(total);
+    else
+        return lanes_type::is_zero(total) && gives_zeros<Real, Extent % width>(kernel, begin + Extent / width * width);
 }
 
 } // namespace odeint_phaselag::detail

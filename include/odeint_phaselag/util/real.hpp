@@ -49,11 +49,13 @@ bool is_finite(const same_t<Real>& x)
     return magnitude<Real>(x) <= (std::numeric_limits<Real>::max)();
 }
 
+inline constexpr int overflow_margin = 65536;
+
 /// Values up to this leave room for the sums of a few steps.
 template <class Real>
 Real safe_limit()
 {
-    return (std::numeric_limits<Real>::max)() / 65536;
+    return (std::numeric_limits<Real>::max)() / overflow_margin;
 }
 
 /// Values above this leave room for products with small weights.
