@@ -68,7 +68,7 @@ public:
     template <class Pass>
     BOOST_FORCEINLINE auto run(const Pass& pass)
     {
-        return BOOST_LIKELY(is_usual()) ? run_with<Traits::coordinates>(pass, fitted.shared())
+        return BOOST_LIKELY(is_usual()) ? run_with<Traits::coordinates>(pass, fitted.shared(), form.inverse_mass())
                                         : run_unusual(Pass(pass));
     }
 
@@ -119,11 +119,11 @@ private:
 
     template <std::size_t Extent, class Pass, class Weights>
     BOOST_FORCEINLINE maxima<real, kernel<Pass, Weights>> run_with(const Pass& pass,
-                                                                   const Weights& weights)
+                                                                   const Weights& weights, const real* inverse_mass)
     {
         return Traits::executor::template run<real, Extent>(
             past.size(), kernel<Pass, Weights>{
-                             pass, {past.template rows<Extent>(form.inverse_mass()), weights, h}});
+                             pass, {past.template rows<Extent>(inverse_mass), weights, h}});
     }
 
     /// Whether all coordinates share their weights, and are as many as the state's type says.
@@ -134,7 +134,11 @@ private:
 
     ODEINT_PHASELAG_ONE_COPY real commit_usual(const state_rows<real> next, const real* force, const state_rows<real> out)
     {
-        return run_with<Traits::coordinates>(commit_pass<real>{next, force, out}, fitted.shared())[0];
+        const commit_pass<real> pass{next, force, out};
+        // Small systems without masses get code of their own, since every test counts there.
+        if (Traits::coordinates != 0 && form.inverse_masses.empty())
+            return run_with<Traits::coordinates>(pass, fitted.shared(), nullptr)[0];
+        return run_with<Traits::coordinates>(pass, fitted.shared(), form.inverse_mass())[0];
     }
 
     /// For a frequency in each coordinate, or a mass matrix.
@@ -143,8 +147,8 @@ private:
     {
         if constexpr (!Traits::is_flat && Traits::coordinates != 0)
             if (fitted.is_shared())
-                return run_with<0>(pass, fitted.shared());
-        return run_with<Traits::is_flat ? Traits::coordinates : 0>(pass, fitted.rows());
+                return run_with<0>(pass, fitted.shared(), form.inverse_mass());
+        return run_with<Traits::is_flat ? Traits::coordinates : 0>(pass, fitted.rows(), form.inverse_mass());
     }
 
     ODEINT_PHASELAG_ONE_COPY void predict_afresh(adapter& system)

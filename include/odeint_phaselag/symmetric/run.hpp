@@ -160,7 +160,7 @@ private:
                                      stencil_centre<Method>(t, m_clock.step), frequency);
 
         // Check.
-        if (BOOST_UNLIKELY(!check<Routine>(system, result, t)))
+        if (BOOST_UNLIKELY(!(Routine && passes_quickly(system, result))) && !check(system, result, t))
             return false;
         if (review) {
             if (m_age == 0 && settings.checked)
@@ -179,15 +179,23 @@ private:
         return true;
     }
 
+    /// Whether an evaluation is sure to pass check(). Small systems spend much of a step on that.
+    BOOST_FORCEINLINE bool passes_quickly(adapter& system, const derivative_rows<real>& result) const
+    {
+        const real* momentum = system.evaluated_state().momentum;
+        if constexpr (is_small<Traits>)
+            return m_method.form.inverse_masses.empty() &&
+                   gives_zeros<real, Traits::coordinates>(quick_evaluation_kernel<real>{
+                       Traits::is_flat || result.rate ? result.rate : momentum, result.force, momentum});
+        else
+            return false;
+    }
+
     /// Throws unless an evaluation is finite. False if q' is not p / m.
-    template <bool Routine = false>
-    BOOST_FORCEINLINE bool check(adapter& system, const derivative_rows<real>& result, const time& t) const
+    BOOST_NOINLINE bool check(adapter& system, const derivative_rows<real> result, const time t) const
     {
         const evaluation_kernel<real> kernel{result, system.evaluated_state().momentum, m_method.form.inverse_mass()};
-        // A routine step that fails is taken again as an ordinary one, which finds the cause.
-        if constexpr (Routine && is_small<Traits>)
-            return gives_zeros<real, Traits::coordinates>(kernel);
-        const real fault = processes_of<Traits>(system).sum(run_out_of_line<Traits>(m_method.past.size(), kernel))[0];
+        const real fault = processes_of<Traits>(system).sum(Traits::executor::template run<real, Traits::is_flat ? Traits::coordinates : 0>(m_method.past.size(), kernel))[0];
         if (!(fault == 0) && !(fault > 0))
             fail_non_finite("force", t);
         return fault == 0;

@@ -83,6 +83,22 @@ struct evaluation_kernel
     const Real* inverse_mass;
 };
 
+/// The same in fewer operations, for unit masses. It allows nothing for rounding.
+template <class Real>
+struct quick_evaluation_kernel
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE packs<Lanes, 1> operator()(Lanes at) const
+    {
+        const pack_t<Lanes> magnified = Real(overflow_margin) * at.load(force);
+        return {pack_t<Lanes>(magnified * Real(0) + Lanes::abs(at.load(rate) - at.load(momentum)))};
+    }
+
+    const Real* rate;
+    const Real* force;
+    const Real* momentum;
+};
+
 template <class Traits, class Kernel>
 BOOST_NOINLINE maxima<typename Traits::real, Kernel> run_out_of_line(std::size_t size,
                                                                      const Kernel kernel)

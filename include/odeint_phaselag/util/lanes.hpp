@@ -241,10 +241,16 @@ sweep(std::size_t begin, std::size_t end, const Kernel& kernel,
     constexpr std::size_t used_up = ~std::size_t(0);
     constexpr bool is_used_up = Extent == used_up;
     std::size_t stop = begin;
-    if constexpr (Extent == 0 || (Extent >= Width && !is_used_up)) {
+    if constexpr (Extent / Width == 1 || Extent / Width == 2) {
+        // Without a loop, the addresses of all the rows need not be kept.
+        apply_kernel<First, Kernel, lanes_type, count>(kernel, lanes_type{begin}, total);
+        if constexpr (Extent / Width == 2)
+            apply_kernel<false, Kernel, lanes_type, count>(kernel, lanes_type{begin + Width}, total);
+        stop += Extent / Width * Width;
+    } else if constexpr (Extent == 0 || (Extent >= Width && !is_used_up)) {
         stop += (Extent != 0 ? Extent : end - begin) / Width * Width;
         for (std::size_t i = begin; i < stop; i += Width)
-            apply_kernel<First && Extent / Width == 1, Kernel, lanes_type, count>(kernel, lanes_type{i}, total);
+            apply_kernel<false, Kernel, lanes_type, count>(kernel, lanes_type{i}, total);
     }
     if constexpr (Width == 1) {
         return total;
