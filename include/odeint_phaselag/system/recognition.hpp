@@ -92,14 +92,14 @@ private:
 
     /// The state with its momenta changed a little. If the layout is a wrong guess, that moves
     /// positions instead, so for a flat state the change is barely above round-off.
-    std::vector<Real> trial(const state_layout& layout, std::size_t pattern) const
+    buffer<Real> trial(const state_layout& layout, std::size_t pattern) const
     {
         using std::cbrt;
         const Real share = m_system.kind() == signature::flat
                                ? Real(std::cbrt(static_cast<double>(epsilon<Real>())) / 8)
                                : Real(Real(1) / 1024);
         const Real at_rest = negligible(largest(m_state.data(), m_values));
-        std::vector<Real> state = m_state;
+        buffer<Real> state = m_state;
         for_each_coordinate(layout, [&](std::size_t i, std::size_t /*q*/, std::size_t p) {
             const Real part = irregular_fraction<Real>(i + pattern * m_values);
             state[p] = state[p] != 0 ? Real(state[p] * (1 - share * part)) : Real(at_rest * part);
@@ -110,7 +110,7 @@ private:
     /// Whether q' = p / m, coordinate by coordinate. If so, stores the masses in the form.
     bool find_masses(system_form<Real>& form)
     {
-        std::vector<Real> state = trial(form.layout, 0);
+        buffer<Real> state = trial(form.layout, 0);
         const Real* derivative = evaluate(state.data());
         if (is_proportional(form, state.data(), derivative))
             return is_proportional(form, m_state.data(), m_derivative.data());
@@ -229,8 +229,8 @@ private:
     Time m_t;
     std::size_t m_width;
     std::size_t m_values;
-    std::vector<Real> m_state;
-    std::vector<Real> m_derivative;
+    buffer<Real> m_state;
+    buffer<Real> m_derivative;
 };
 
 } // namespace odeint_phaselag::detail

@@ -8,23 +8,17 @@
 // or an array of packs, in which a negative number means as much as 0. The loop then returns the maximum of each, or
 // its sum if the kernel declares `sums`. A sum is the cheaper, and it cannot drop a NaN.
 
+#include <odeint_phaselag/util/buffer.hpp>
 #include <odeint_phaselag/util/real.hpp>
-
-#include <boost/align/aligned_allocator.hpp>
 
 #include <array>
 #include <cstddef>
 #include <limits>
 #include <type_traits>
 #include <utility>
-#include <vector>
+
 
 namespace odeint_phaselag::detail {
-
-inline constexpr std::size_t cache_line = 64;
-
-template <class Real>
-using buffer = std::vector<Real, boost::alignment::aligned_allocator<Real, cache_line>>;
 
 /// The distance between rows of `size` values. Long rows are an odd number of cache lines apart,
 /// or a size that is a power of two would put all of them in the same cache sets. Rows of one
