@@ -54,7 +54,7 @@ namespace detail {
 
 /// Throws an `Error` whose message is the parts in a row.
 template <class Error, class... Parts>
-[[noreturn]] BOOST_NOINLINE void fail(const Parts&... parts)
+[[noreturn]] ODEINT_PHASELAG_COLD void fail(const Parts&... parts)
 {
     std::ostringstream text;
     text.imbue(std::locale::classic());

@@ -93,7 +93,7 @@ private:
                                     m_steps.state.size(), t);
     }
 
-    BOOST_NOINLINE void start(const context& c, const call_type& call)
+    ODEINT_PHASELAG_COLD void start(const context& c, const call_type& call)
     {
         c.settings.frequency.require_finite(call.t);
         m_steps.state.read(call.in, c.system.values());

@@ -39,7 +39,7 @@ public:
     const real& frequency() const { return m_symmetric.frequency(); }
     const step_statistics& statistics() const { return m_counts; }
 
-    resumption start(adapter& system, const settings_type& settings, const call_type& call,
+    ODEINT_PHASELAG_COLD resumption start(adapter& system, const settings_type& settings, const call_type& call,
                      const fixed_run* earlier, const state_layout& /*excluded*/)
     {
         settings.frequency.require_finite(call.t);
@@ -270,7 +270,7 @@ private:
     }
 
     /// Chooses a multistep method, and starts it from the samples, of which the last is at t.
-    BOOST_NOINLINE bool start_multistep(adapter& system, const settings_type& settings,
+    ODEINT_PHASELAG_COLD bool start_multistep(adapter& system, const settings_type& settings,
                                         const time t)
     {
         m_one_step = {};

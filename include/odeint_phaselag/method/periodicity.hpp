@@ -70,7 +70,7 @@ bool roots_are_periodic(std::array<long double, N> upper)
 
 /// Scans for the first unstable v, then bisects.
 template <class Family, std::size_t Fitted>
-double find_periodicity_limit()
+ODEINT_PHASELAG_COLD double find_periodicity_limit()
 {
     std::array<long double, half_steps<Family>> b = coefficients<Family, 0>(0.0L);
     const auto stable = [&b](double v) -> bool {

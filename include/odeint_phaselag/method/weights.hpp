@@ -17,7 +17,7 @@ namespace odeint_phaselag::detail {
 /// The b_0 ... b_(k-1) that go with a left-hand side, by default the method's own. The stencil is
 /// symmetric, so only the even basis functions constrain them.
 template <class Method, class T>
-std::array<T, Method::k> solve_b(const T& w,
+ODEINT_PHASELAG_COLD std::array<T, Method::k> solve_b(const T& w,
                                  const std::array<int, Method::k + 1>& a = Method::family_type::a)
 {
     constexpr std::size_t k = Method::k;
@@ -38,7 +38,7 @@ std::array<T, Method::k> solve_b(const T& w,
 /// Turns what a linear formula gives on each basis function into its weights on the forces at
 /// tau = 0, -1, ..., 1 - 2k.
 template <class Method, class T>
-linear_solver<T, Method::steps> collocation(const T& w)
+ODEINT_PHASELAG_COLD linear_solver<T, Method::steps> collocation(const T& w)
 {
     typename linear_solver<T, Method::steps>::matrix_type matrix{};
     for (std::size_t j = 0; j < Method::steps; ++j) {
@@ -73,7 +73,7 @@ struct step_weights
     static constexpr std::size_t size = central + Method::k;
 
     template <class T>
-    static std::array<T, size> solve(const T& w)
+    ODEINT_PHASELAG_COLD static std::array<T, size> solve(const T& w)
     {
         std::array<T, size> result{};
         subtract_left_side(solve_b<Method, T>(w), Method::c, result.data() + excess);
@@ -114,7 +114,7 @@ struct interpolant_weights
     static constexpr std::size_t size = Method::steps * Method::steps;
 
     template <class T>
-    static std::array<T, size> solve(const T& w)
+    ODEINT_PHASELAG_COLD static std::array<T, size> solve(const T& w)
     {
         std::array<T, size> result;
         const linear_solver<T, Method::steps> solver = collocation<Method, T>(w);

@@ -6,8 +6,7 @@
 
 #include <odeint_phaselag/system/functor_adapter.hpp>
 
-#include <boost/container/small_vector.hpp>
-
+#include <array>
 #include <cstddef>
 #include <memory>
 #include <type_traits>
@@ -100,9 +99,12 @@ public:
     void write_from_layout(State& x, const state_layout& layout, const Compute& compute) const
     {
         const std::size_t size = layout.size();
-        boost::container::small_vector<real, 128> memory(2 * size + layout.values);
-        const state_rows<real> rows{memory.data(), memory.data() + size};
-        real* stored = memory.data() + 2 * size;
+        // A small state needs no allocation.
+        std::array<real, 128> local;
+        std::vector<real> allocated(2 * size + layout.values > local.size() ? 2 * size + layout.values : 0);
+        real* memory = allocated.empty() ? local.data() : allocated.data();
+        const state_rows<real> rows{memory, memory + size};
+        real* stored = memory + 2 * size;
         compute(rows);
         scatter<real>(layout, rows, {stored, stored + layout.values / 2});
         write(x, stored);
@@ -137,7 +139,7 @@ public:
 
 private:
     template <class State>
-    BOOST_NOINLINE void make_adapter(std::unique_ptr<adapter_type>& adapter, const State& x) const
+    ODEINT_PHASELAG_COLD void make_adapter(std::unique_ptr<adapter_type>& adapter, const State& x) const
     {
         adapter.reset();
         adapter = std::make_unique<adapter_type>(access, x);

@@ -220,7 +220,7 @@ private:
         m_adapter->finish_writing(out);
     }
 
-    BOOST_NOINLINE void restart(const step_call<real, time_type>& call, bool in_other_layout)
+    ODEINT_PHASELAG_COLD void restart(const step_call<real, time_type>& call, bool in_other_layout)
     {
         state_layout excluded = in_other_layout ? m_run->layout() : state_layout();
         for (int attempt = in_other_layout ? 1 : 0; attempt < 2; ++attempt) {

@@ -8,8 +8,6 @@
 #include <odeint_phaselag/system/probe.hpp>
 #include <odeint_phaselag/util/scratch.hpp>
 
-#include <boost/container/small_vector.hpp>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -74,7 +72,8 @@ public:
     }
 
 private:
-    using weights_type = boost::container::small_vector<real, 16>;
+    static constexpr std::size_t capacity = std::is_floating_point_v<real> ? 16 : 128;
+    using weights_type = std::array<real, capacity>;
 
     /// The last correction of a column, relative to the motion.
     struct residual
@@ -122,9 +121,9 @@ private:
     void add_column()
     {
         // After the first piece, three rows hold the integrals so far and the force at their end.
-        const std::size_t row = (m_piece.done > 0 ? 3 : 0) + 2 * m_columns.size();
+        const std::size_t row = (m_piece.done > 0 ? 3 : 0) + 2 * m_count;
         const force_integrals<real> sums{m_work[row], m_work[row + 1]};
-        const int count = substeps(m_columns.size());
+        const int count = substeps(m_count);
         const stoermer_rule<real> rule(m_piece, sums, count, m_w);
         const state_rows<real> arguments = m_system.arguments();
         const time begin = time_at(m_piece.done);
@@ -140,24 +139,24 @@ private:
 
         // Lagrange's weights in 1 / substeps^2. That of the newest column is 1 less the others.
         real newest = 1;
-        for (std::size_t j = 0; j < m_weights.size(); ++j) {
+        for (std::size_t j = 0; j < m_count; ++j) {
             const int coarse = substeps(j);
             m_weights[j] *= static_cast<real>(coarse * coarse) /
                             static_cast<real>((coarse - count) * (coarse + count));
             newest -= m_weights[j];
         }
-        m_weights.push_back(newest);
-        m_columns.push_back(sums);
+        m_weights[m_count] = newest;
+        m_columns[m_count++] = sums;
     }
 
     residual measure()
     {
         // Leaving out the first column changes the weights by these amounts.
-        weights_type changes = m_weights;
-        for (std::size_t j = 0; j < changes.size(); ++j)
-            changes[j] /= static_cast<real>(substeps(j) * substeps(j));
+        weights_type changes;
+        for (std::size_t j = 0; j < m_count; ++j)
+            changes[j] = m_weights[j] / static_cast<real>(substeps(j) * substeps(j));
         const std::array<real, 4> own = run(
-            correction_kernel<real>{m_piece, {m_columns.data(), changes.data(), changes.size()}});
+            correction_kernel<real>{m_piece, {m_columns.data(), changes.data(), m_count}});
         const auto [change, motion, ratio, position, mismatch] =
             processes_of<Traits>(m_system).maximum(
                 std::array<real, 5>{own[0], own[1], own[2], own[3], m_mismatch});
@@ -175,21 +174,20 @@ private:
     residual extrapolate()
     {
         const real huge = (std::numeric_limits<real>::max)();
-        const std::size_t most_columns = 6 + static_cast<std::size_t>(bits()) / 7;
+        const std::size_t most_columns = (std::min)(6 + static_cast<std::size_t>(bits()) / 7, capacity);
         residual best{huge, huge, 0, false};
-        m_columns.clear();
-        m_weights.clear();
-        for (int stalls = 0; m_columns.size() < most_columns && stalls < 2 && !m_wrong_rate;) {
+        m_count = 0;
+        for (int stalls = 0; m_count < most_columns && stalls < 2 && !m_wrong_rate;) {
             add_column();
             // Two columns can agree by accident.
-            if (m_columns.size() < 3)
+            if (m_count < 3)
                 continue;
             const residual now = measure();
             // The correction is the error of the column before. While corrections fall steeply,
             // this column's error is about the next correction times the square of its substeps.
-            const int next = substeps(m_columns.size());
+            const int next = substeps(m_count);
             const real gain =
-                m_columns.size() > 3 && now.overall > 0
+                m_count > 3 && now.overall > 0
                     ? real(best.overall / now.overall / static_cast<real>(next * next))
                     : real(1);
             const real round_off = 2 * epsilon<real>() * std::clamp(gain, real(1), real(256));
@@ -200,7 +198,8 @@ private:
             stalls = converged || now.overall < best.overall / 4 ? 0 : stalls + 1;
             if (converged || now.overall < best.overall) {
                 best = now;
-                m_best_weights = m_weights;
+                std::copy_n(m_weights.begin(), m_count, m_best_weights.begin());
+                m_best_count = m_count;
             }
             if (settled)
                 break;
@@ -212,7 +211,7 @@ private:
     {
         const force_integrals<real> total{m_work[0], m_work[1]};
         run(accept_kernel<real>{
-            m_piece, {m_columns.data(), m_best_weights.data(), m_best_weights.size()}, total});
+            m_piece, {m_columns.data(), m_best_weights.data(), m_best_count}, total});
         m_piece.so_far = total;
         m_piece.done += m_piece.length;
         if (m_piece.done < 1) {
@@ -230,7 +229,7 @@ private:
     }
 
     /// Probes the end of the piece, where the last column has left the arguments.
-    BOOST_NOINLINE void require_independence_of_velocity()
+    ODEINT_PHASELAG_COLD void require_independence_of_velocity()
     {
         const std::size_t size = m_piece.origin.size;
         const time t = time_at(m_piece.done + m_piece.length);
@@ -254,7 +253,10 @@ private:
     /// The largest rate_mismatch on this process, and whether any process has seen one.
     real m_mismatch = 0;
     bool m_wrong_rate = false;
-    boost::container::small_vector<force_integrals<real>, 16> m_columns;
+    /// The columns so far, with their weights; and the weights of the best extrapolation.
+    std::size_t m_count = 0;
+    std::size_t m_best_count = 0;
+    std::array<force_integrals<real>, capacity> m_columns;
     weights_type m_weights;
     weights_type m_best_weights;
 };

@@ -57,7 +57,7 @@ public:
         m_w = w;
     }
 
-    void assign_each(const std::vector<Real>& w)
+    ODEINT_PHASELAG_COLD void assign_each(const std::vector<Real>& w)
     {
         m_each = w;
         m_rows.resize(step_weights<Method>::size * stride());

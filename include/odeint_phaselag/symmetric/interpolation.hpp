@@ -6,10 +6,9 @@
 
 #include <odeint_phaselag/symmetric/fit.hpp>
 
-#include <boost/container/small_vector.hpp>
-
 #include <array>
 #include <cstddef>
+#include <vector>
 
 namespace odeint_phaselag::detail {
 
@@ -21,15 +20,15 @@ public:
     /// Computes the weights, unless they are already those for this fit and theta.
     void prepare(const fit<Method, Real>& fitted, const Real& theta, std::size_t coordinates)
     {
-        if (!m_weights.empty() && theta == m_theta && fitted.w() == m_w)
+        if (m_is_prepared && theta == m_theta && fitted.w() == m_w)
             return;
-        m_weights.resize(fitted.is_shared() ? 1 : coordinates);
-        for (std::size_t i = 0; i < m_weights.size(); ++i)
-            m_weights[i] = i > 0 && fitted.w(i) == fitted.w(i - 1)
-                               ? m_weights[i - 1]
-                               : solve(fitted, fitted.w(i), theta);
+        m_first = solve(fitted, fitted.w(), theta);
+        m_others.resize(fitted.is_shared() ? 0 : coordinates - 1);
+        for (std::size_t i = 1; i <= m_others.size(); ++i)
+            m_others[i - 1] = fitted.w(i) == fitted.w(i - 1) ? weights_of(i - 1) : solve(fitted, fitted.w(i), theta);
         m_theta = theta;
         m_w = fitted.w();
+        m_is_prepared = true;
     }
 
     /// Writes the state and the force, each unless it is null.
@@ -40,7 +39,7 @@ public:
         for (std::size_t i = 0; i < method.rows.size; ++i) {
             const lanes<Real, 1> at{i};
             const std::array<Real, steps> f = method.past_forces(at);
-            const weights_type<Real>& weights = m_weights[m_weights.size() > 1 ? i : 0];
+            const weights_type<Real>& weights = weights_of(i);
             std::array<Real, 3> integral{};
             for (std::size_t age = steps; age-- > 0;)
                 for (std::size_t times = 0; times < 3; ++times)
@@ -69,6 +68,11 @@ private:
     template <class T>
     using weights_type = std::array<std::array<T, steps>, 3>;
 
+    const weights_type<Real>& weights_of(std::size_t coordinate) const
+    {
+        return coordinate == 0 || m_others.empty() ? m_first : m_others[coordinate - 1];
+    }
+
     template <class T>
     static weights_type<T> integrate(const std::array<T, matrix::size>& shares, const T& w,
                                      const T& theta)
@@ -82,12 +86,17 @@ private:
         return result;
     }
 
-    static weights_type<Real> solve(const fit<Method, Real>& fitted, const Real& w,
+    BOOST_NOINLINE static weights_type<Real> solve(const fit<Method, Real>& fitted, const Real& w,
                                     const Real& theta)
     {
         if (magnitude<Real>(theta) < 2)
             return integrate<Real>(fitted.template weights<matrix>(w), w, theta);
-        // Further from the origin of the basis, the sum cancels.
+        return solve_distant(w, theta);
+    }
+
+    /// Further from the origin of the basis, the sum cancels.
+    ODEINT_PHASELAG_COLD static weights_type<Real> solve_distant(const Real& w, const Real& theta)
+    {
         const wide_t<Real> wide_w = widen<Real>(w);
         const weights_type<wide_t<Real>> wide =
             integrate(matrix::solve(wide_w), wide_w, widen<Real>(theta));
@@ -96,7 +105,10 @@ private:
 
     Real m_theta = 0;
     Real m_w = 0;
-    boost::container::small_vector<weights_type<Real>, 1> m_weights;
+    bool m_is_prepared = false;
+    /// For the first coordinate, and for the others if they have frequencies of their own.
+    weights_type<Real> m_first{};
+    std::vector<weights_type<Real>> m_others;
 };
 
 } // namespace odeint_phaselag::detail

@@ -44,7 +44,7 @@ public:
     const real& frequency() const { return m_frequency; }
 
     /// Takes the first step of a new run. `earlier` is the run that it replaces, if any.
-    resumption start(adapter& system, const settings_type& settings, const call_type& call,
+    ODEINT_PHASELAG_COLD resumption start(adapter& system, const settings_type& settings, const call_type& call,
                      const symmetric_run* earlier, const state_layout& excluded)
     {
         m_clock = grid_clock<time>(call.t, call.dt, earlier ? earlier->m_clock : m_clock,
@@ -94,14 +94,8 @@ public:
         const bool jumped = !m_clock.expects(call.t);
         if (!move || (jumped && !ignores_jump(system, call)))
             return resumption::restart;
-        if (m_starter && move->advances && move->offset != 0) {
-            // Such a call could still fail after its grid point is committed.
-            symmetric_run next = *this;
-            const resumption outcome = next.start_up(system, settings, call, *move);
-            if (outcome == resumption::done)
-                *this = std::move(next);
-            return outcome;
-        }
+        if (m_starter && move->advances && move->offset != 0)
+            return start_up_on_copy(system, settings, call, *move);
         if (m_starter)
             return start_up(system, settings, call, *move);
 
@@ -222,7 +216,7 @@ private:
     }
 
     /// Whether the history outlives a jump in t, as it does for an autonomous system.
-    bool ignores_jump(adapter& system, const call_type& call)
+    ODEINT_PHASELAG_COLD bool ignores_jump(adapter& system, const call_type& call)
     {
         // At the round times where runs begin and end, a driving force often agrees by accident.
         const time odd_time = call.t + call.dt * static_cast<time>(0.381966);
@@ -236,7 +230,7 @@ private:
     }
 
     /// Recognises the system, and puts the first point into the history.
-    void set_up(adapter& system, const settings_type& settings, const call_type& call,
+    ODEINT_PHASELAG_COLD void set_up(adapter& system, const settings_type& settings, const call_type& call,
                 const state_layout& excluded)
     {
         if (system.processes().any(system.values() % 2 != 0))
@@ -287,6 +281,17 @@ private:
         m_clock.record(call.t, call.dt, call.end, move);
         system.scatter(last_output(), call.out);
         return resumption::done;
+    }
+
+    /// The same, for a call that could still fail after its grid point is committed.
+    ODEINT_PHASELAG_COLD resumption start_up_on_copy(adapter& system, const settings_type& settings,
+                                                     const call_type& call, const move_type& move)
+    {
+        symmetric_run next = *this;
+        const resumption outcome = next.start_up(system, settings, call, move);
+        if (outcome == resumption::done)
+            *this = std::move(next);
+        return outcome;
     }
 
     /// A step of the start-up: predict, evaluate, check, commit. False if q' is not p / m.

@@ -88,7 +88,7 @@ public:
     }
 
     /// The newest grid point is at time t, and `age` steps after the start-up.
-    BOOST_NOINLINE void throw_if_unstable(adapter& system, const multistep<Method, Traits>& method,
+    ODEINT_PHASELAG_COLD void throw_if_unstable(adapter& system, const multistep<Method, Traits>& method,
                                           const real& defect, const time& t, std::int64_t age)
     {
         const rows_type rows = method.rows();

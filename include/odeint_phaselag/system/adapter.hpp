@@ -190,7 +190,7 @@ private:
         m_call(*this, t, true);
     }
 
-    BOOST_NOINLINE void change_layout(const state_layout& layout)
+    ODEINT_PHASELAG_COLD void change_layout(const state_layout& layout)
     {
         m_layout = layout;
         m_holds_prediction = false;

@@ -29,9 +29,11 @@ struct comparison_kernel
     state_rows<const Real> b;
 };
 
+inline constexpr std::size_t small_size = 2048;
+
 /// Whether the state's type fixes its size, and that is too small for threads.
 template <class Traits>
-inline constexpr bool is_small = Traits::coordinates != 0 && Traits::coordinates < 1024 && !Traits::distributed;
+inline constexpr bool is_small = Traits::coordinates != 0 && Traits::values < small_size && !Traits::distributed;
 
 /// Whether two states of `count` positions and as many momenta are the same.
 template <class Traits, class Real>
@@ -99,11 +101,15 @@ struct quick_evaluation_kernel
     const Real* momentum;
 };
 
+/// Runs a kernel over rows of any size.
 template <class Traits, class Kernel>
 BOOST_NOINLINE maxima<typename Traits::real, Kernel> run_out_of_line(std::size_t size,
                                                                      const Kernel kernel)
 {
-    return Traits::executor::template run<typename Traits::real>(size, kernel);
+    if constexpr (Traits::values != 0 && Traits::values < small_size)
+        return sweep<typename Traits::real>(0, size, kernel);
+    else
+        return Traits::executor::template run<typename Traits::real>(size, kernel);
 }
 
 } // namespace odeint_phaselag::detail

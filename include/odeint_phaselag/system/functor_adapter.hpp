@@ -175,7 +175,7 @@ private:
     }
 
     template <class Deriv>
-    BOOST_NOINLINE void restore_size(Deriv& output)
+    ODEINT_PHASELAG_COLD void restore_size(Deriv& output)
     {
         const std::size_t size = m_access.count(output);
         output = m_access.template shaped_like<Deriv>(m_objects.position());

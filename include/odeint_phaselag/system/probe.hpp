@@ -44,7 +44,7 @@ Real distance(const Real* a, const Real* b, std::size_t count)
 
 /// Whether coor(p, dqdt) is additive near these momenta.
 template <class Real, class Time>
-bool rate_is_linear(system_adapter<Real, Time>& system, const Real* momentum)
+ODEINT_PHASELAG_COLD bool rate_is_linear(system_adapter<Real, Time>& system, const Real* momentum)
 {
     const std::size_t count = system.values() / 2;
     const Real* whole = system.rate_at(momentum);
@@ -172,7 +172,7 @@ private:
         return m_system.processes().maximum(found);
     }
 
-    probe_result find_cause(const std::vector<Real>& perturbed, const Real& scale) const
+    ODEINT_PHASELAG_COLD probe_result find_cause(const std::vector<Real>& perturbed, const Real& scale) const
     {
         const Real* force = evaluate(false);
         const std::vector<Real> repeated(force, force + m_size);

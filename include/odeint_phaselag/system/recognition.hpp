@@ -8,8 +8,6 @@
 #include <odeint_phaselag/system/probe.hpp>
 #include <odeint_phaselag/system/refusals.hpp>
 
-#include <boost/container/static_vector.hpp>
-
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -125,7 +123,7 @@ private:
         return is_proportional(form, state.data(), evaluate(state.data()));
     }
 
-    std::optional<system_form<Real>> find_mass_matrix()
+    ODEINT_PHASELAG_COLD std::optional<system_form<Real>> find_mass_matrix()
     {
         const std::size_t half = m_values / 2;
         if (!rate_is_linear(m_system, trial(second_order(0, false), 0).data() + half))
@@ -135,7 +133,7 @@ private:
         return form;
     }
 
-    system_form<Real> adopt(const stated_form<Real>& stated) const
+    ODEINT_PHASELAG_COLD system_form<Real> adopt(const stated_form<Real>& stated) const
     {
         const std::size_t count = m_values / 2;
         if (any(m_values % 2 != 0 || (stated.block != 0 && count % stated.block != 0)))
@@ -171,16 +169,15 @@ private:
     using candidate = std::pair<Real, state_layout>;
 
     /// The layouts that may fit, the most plausible first.
-    boost::container::static_vector<candidate, 18> candidates() const
+    ODEINT_PHASELAG_COLD std::vector<candidate> candidates() const
     {
         // 4 and 6 are bodies with complex coordinates.
-        boost::container::static_vector<std::size_t, 9> blocks = {0, 1, 2, 3, 4, 6};
-        for (std::size_t block = m_width; block <= 3 * m_width; block += m_width)
-            if (std::find(blocks.begin(), blocks.end(), block) == blocks.end())
-                blocks.push_back(block);
-        boost::container::static_vector<candidate, 18> found;
+        const std::array<std::size_t, 9> blocks = {0, 1, 2, 3, 4, 6, m_width, 2 * m_width, 3 * m_width};
+        std::vector<candidate> found;
         for (const bool momenta_first : {false, true})
-            for (const std::size_t block : blocks) {
+            for (const std::size_t& block : blocks) {
+                if (&*std::find(blocks.begin(), blocks.end(), block) != &block)
+                    continue;
                 if (block != 0 && (any(m_values / 2 % block != 0) || !any(m_values / 2 > block)))
                     continue;
                 const state_layout layout = second_order(block, momenta_first);

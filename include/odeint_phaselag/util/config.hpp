@@ -14,6 +14,14 @@
 #define ODEINT_PHASELAG_ONE_COPY BOOST_NOINLINE
 #endif
 
+// A function that runs once in a program or a run, or only when something is amiss. It is compiled for size,
+// which takes much less time.
+#if defined(BOOST_GCC) || defined(__clang__)
+#define ODEINT_PHASELAG_COLD __attribute__((cold, noinline))
+#else
+#define ODEINT_PHASELAG_COLD BOOST_NOINLINE
+#endif
+
 // Loops over a stencil must be unrolled at -O2 too, or their values do not stay in registers.
 #if defined(BOOST_GCC) || defined(__clang__)
 #define ODEINT_PHASELAG_UNROLL _Pragma("GCC unroll 16")

@@ -20,7 +20,7 @@ public:
     using vector_type = std::array<T, N>;
     using matrix_type = std::array<vector_type, N>;
 
-    explicit linear_solver(matrix_type matrix) : m_lu(std::move(matrix))
+    ODEINT_PHASELAG_COLD explicit linear_solver(matrix_type matrix) : m_lu(std::move(matrix))
     {
         for (std::size_t c = 0; c < N; ++c) {
             m_pivot[c] = c;
@@ -36,7 +36,7 @@ public:
         }
     }
 
-    vector_type solve(vector_type x) const
+    ODEINT_PHASELAG_COLD vector_type solve(vector_type x) const
     {
         for (std::size_t r = 0; r < N; ++r) {
             std::swap(x[r], x[m_pivot[r]]);

@@ -47,7 +47,7 @@ public:
     }
 
 private:
-    BOOST_NOINLINE void allocate(std::size_t blocks, std::size_t rows_in_block)
+    ODEINT_PHASELAG_COLD void allocate(std::size_t blocks, std::size_t rows_in_block)
     {
         while (m_blocks.size() < blocks)
             m_blocks.emplace_back(rows_in_block * row_stride(m_size));

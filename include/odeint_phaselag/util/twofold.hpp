@@ -24,7 +24,7 @@ public:
 
     friend twofold operator-(const twofold& a) { return {-a.m_high, -a.m_low}; }
 
-    friend twofold operator+(const twofold& a, const twofold& b)
+    BOOST_NOINLINE friend twofold operator+(const twofold& a, const twofold& b)
     {
         const Real sum = stored(a.m_high + b.m_high);
         const Real part = stored(sum - a.m_high);
@@ -34,13 +34,13 @@ public:
 
     friend twofold operator-(const twofold& a, const twofold& b) { return a + -b; }
 
-    friend twofold operator*(const twofold& a, const twofold& b)
+    BOOST_NOINLINE friend twofold operator*(const twofold& a, const twofold& b)
     {
         const twofold exact = product(a.m_high, b.m_high);
         return normalised(exact.m_high, exact.m_low + (a.m_high * b.m_low + a.m_low * b.m_high));
     }
 
-    friend twofold operator/(const twofold& a, const twofold& b)
+    BOOST_NOINLINE friend twofold operator/(const twofold& a, const twofold& b)
     {
         const Real first = stored(a.m_high / b.m_high);
         return normalised(first, (a - b * twofold(first)).m_high / b.m_high);
