@@ -4,13 +4,8 @@ function(add_example name)
   target_link_libraries(${name} PRIVATE program_settings ${ARGN})
 endfunction()
 
-foreach(name pendulum options migration perihelion cross_section outer_planets fpu_chain
-        comet satellite charged_particle switching)
-  add_example(${name})
-  add_test(NAME example/${name} COMMAND ${name})
-endforeach()
-
-foreach(name molecule rutherford)
+foreach(name charged_particle comet cross_section fpu_chain migration molecule options outer_planets
+        pendulum perihelion rutherford satellite switching)
   add_example(${name})
   add_test(NAME example/${name} COMMAND ${name})
 endforeach()
@@ -36,6 +31,10 @@ if(TARGET Boost::mpi AND TARGET MPI::MPI_CXX)
 endif()
 
 add_subdirectory(paper)
+# The programs behind run.sh.
+add_custom_target(figures)
+add_dependencies(figures paper molecule rutherford switching)
+
 if(ODEINT_PHASELAG_BENCHMARK)
   add_subdirectory(benchmark)
 endif()

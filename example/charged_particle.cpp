@@ -3,13 +3,13 @@
 
 #include <odeint_phaselag/odeint_phaselag.hpp>
 
-#include <array>
 #include <cmath>
 #include <cstdio>
+#include <vector>
 
 namespace pl = odeint_phaselag;
 using namespace boost::numeric::odeint;
-using state = std::array<double, 4>; // x, y, vx, vy
+using state = std::vector<double>; // x, y, vx, vy
 
 // E points along y and B along z. Both, and the charge over the mass, are 1.
 void lorentz(const state& x, state& dxdt, double /*t*/)

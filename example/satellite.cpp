@@ -25,9 +25,8 @@ int main()
     std::printf("%lu evaluations\n", static_cast<unsigned long>(counts.evaluations));
 
     state y = satellite::start;
-    integrate_adaptive(make_controlled(1e-14, 1e-14, runge_kutta_fehlberg78<state>()), satellite(),
-                       y, 0.0, 300.0, 0.1);
+    integrate_n_steps(pl::gauss_legendre<8, state>(), satellite(), y, 0.0, 0.25, 1200);
     const double difference = std::hypot(x[0] - y[0], x[1] - y[1], x[2] - y[2]);
-    std::printf("%.0e from the result of Fehlberg 7(8)\n", difference);
+    std::printf("%.0e from the result of Gauss-Legendre of order 16\n", difference);
     return difference < 1e-8 ? 0 : 1;
 }

@@ -34,6 +34,27 @@ void use_steppers(State& x, boost::archive::text_iarchive& in, boost::archive::t
         .do_step(std::make_pair(half, half), x, x, 0, 1);
 }
 
+template <class Real, class State>
+void use_automatic(State& x, boost::archive::text_iarchive& in, boost::archive::text_oarchive& out)
+{
+    namespace odeint = boost::numeric::odeint;
+    using stepper = pl::automatic<State, Real>;
+    const auto system = [](const State& y, State& dydt, Real /*t*/) { dydt = y; };
+    Real t = 0;
+    stepper fixed;
+    fixed.do_step(system, x, t, 1);
+    odeint::controlled_runge_kutta<stepper> controlled(
+        typename odeint::controlled_runge_kutta<stepper>::error_checker_type(1, 1));
+    odeint::integrate_const(controlled, system, x, t, t + 1, t + 1);
+    odeint::integrate_n_steps(odeint::make_dense_output(1, 1, fixed), system, x, t, t + 1, 2);
+    auto all = pl::checkpoint(controlled, x, t);
+    out << fixed << all;
+    in >> fixed >> all;
+
+    const auto verlet = [](const State& q, const State& /*v*/, State& a, Real /*t*/) { a = q; };
+    pl::partitioned::automatic<State, State, Real>().do_step(verlet, x, x, 0, 1);
+}
+
 template <class Real>
 Real use_analysis(Real v)
 {
@@ -64,6 +85,9 @@ using output = boost::archive::text_oarchive;
 template void use_steppers<float>(std::array<float, 6>&, input&, output&);
 template void use_steppers<double>(std::vector<std::complex<double>>&, input&, output&);
 template void use_steppers<long double>(std::deque<long double>&, input&, output&);
+template void use_automatic<float>(std::array<float, 3>&, input&, output&);
+template void use_automatic<double>(std::array<double, 18>&, input&, output&);
+template void use_automatic<long double>(std::deque<long double>&, input&, output&);
 template float use_analysis(float);
 template double use_analysis(double);
 template long double use_analysis(long double);

@@ -214,12 +214,10 @@ private:
     /// The number of differences in the interpolant.
     std::size_t terms() const { return (std::min)(m_samples, m_order + 1); }
 
-    template <std::size_t Extent = 0>
     BOOST_FORCEINLINE adams_rows<real> rows() const
     {
-        return {const_cast<real*>(m_data.data()), row_stride(Extent != 0 ? Extent : size()),
-                m_form.inverse_mass(),
-                Extent != 0 || m_form.layout.kind != equation_kind::first_order};
+        return {const_cast<real*>(m_data.data()), row_stride(size()), m_form.inverse_mass(),
+                m_form.layout.kind != equation_kind::first_order};
     }
 
     BOOST_NOINLINE adams_weights<real> interpolation_weights(word reach, const real length) const
@@ -249,11 +247,17 @@ private:
     template <class Make>
     BOOST_FORCEINLINE auto run(const Make& make)
     {
-        if constexpr (Traits::coordinates != 0) {
-            if (BOOST_LIKELY(m_form.layout.kind == equation_kind::second_order))
-                return Traits::executor::template run<real, Traits::coordinates>(
-                    size(), make(adams_step<real>{rows<Traits::coordinates>(), &m_weights, m_order,
-                                                  m_length}));
+        // A state of a fixed, odd size is always of first order.
+        constexpr bool is_odd = Traits::values % 2 != 0;
+        constexpr std::size_t extent = is_odd ? Traits::values : Traits::coordinates;
+        if constexpr (extent != 0) {
+            if (BOOST_LIKELY(is_odd || m_form.layout.kind == equation_kind::second_order))
+                return Traits::executor::template run<real, extent>(
+                    size(), make(adams_step<real>{
+                                {m_data.data(), row_stride(extent), m_form.inverse_mass(), !is_odd},
+                                &m_weights,
+                                m_order,
+                                m_length}));
         }
         return run_out_of_line<Traits>(
             size(), make(adams_step<real>{rows(), &m_weights, m_order, m_length}));

@@ -36,6 +36,8 @@ public:
 
     std::size_t order() const { return m_order; }
     bool is_rising() const { return m_rising; }
+    /// Whether the step has once been long enough.
+    bool has_settled() const { return m_settled; }
 
     /// One evaluation a step is stable while 2^order times the feedback is small. A second is
     /// needed otherwise, and now and then to measure the feedback.
@@ -103,7 +105,7 @@ public:
     template <class Stream>
     void transfer(Stream& stream)
     {
-        stream(m_order, m_lowest_order, m_rising, m_jump_ahead, m_held, m_failures,
+        stream(m_order, m_lowest_order, m_rising, m_settled, m_jump_ahead, m_held, m_failures,
                m_until_measurement, m_feedback, m_last_feedback, m_worst.lower, m_worst.same,
                m_worst.higher);
     }
@@ -141,6 +143,7 @@ private:
             error = worst.higher;
         }
         const double factor = (std::min)(step_factor(error, target, m_order), most);
+        m_settled = m_settled || factor < 1.1;
         if (factor >= 2) {
             m_held = m_jump_ahead ? 0 : holding_steps - 3;
             m_jump_ahead = false;
@@ -172,6 +175,7 @@ private:
     std::size_t m_order;
     std::size_t m_lowest_order = 1;
     bool m_rising;
+    bool m_settled = false;
     bool m_jump_ahead = false;
     /// The steps since the last decision, and their largest errors.
     int m_held = 0;

@@ -218,7 +218,7 @@ private:
         }
         const double factor = m_control.accept(errors, m_adams.samples(),
                                                [&] { return c.limits.room_for_growth(m_h); });
-        if (layout().kind == equation_kind::second_order && !m_control.is_rising() &&
+        if (layout().kind == equation_kind::second_order && m_control.has_settled() &&
             BOOST_UNLIKELY(m_policy.is_try_due(step_size(), m_control.evaluations_per_step())) &&
             plan_symmetric(c))
             return;

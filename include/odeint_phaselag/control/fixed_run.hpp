@@ -39,8 +39,9 @@ public:
     const real& frequency() const { return m_symmetric.frequency(); }
     const step_statistics& statistics() const { return m_counts; }
 
-    ODEINT_PHASELAG_COLD resumption start(adapter& system, const settings_type& settings, const call_type& call,
-                     const fixed_run* earlier, const state_layout& /*excluded*/)
+    ODEINT_PHASELAG_COLD resumption start(adapter& system, const settings_type& settings,
+                                          const call_type& call, const fixed_run* earlier,
+                                          const state_layout& /*excluded*/)
     {
         settings.frequency.require_finite(call.t);
         m_form.layout = {system.values()};
@@ -57,7 +58,8 @@ public:
     BOOST_FORCEINLINE bool try_routine_step(adapter& system, const settings_type& settings,
                                             const call_type& call)
     {
-        if (BOOST_UNLIKELY(!m_clock.is_whole_step(call.t, call.dt) || m_clock.offset != 0 || !continues(system, call)))
+        if (BOOST_UNLIKELY(!m_clock.is_whole_step(call.t, call.dt) || m_clock.offset != 0 ||
+                           !continues(system, call)))
             return false;
         advance(system, settings, call, whole_step());
         return true;
@@ -271,7 +273,7 @@ private:
 
     /// Chooses a multistep method, and starts it from the samples, of which the last is at t.
     ODEINT_PHASELAG_COLD bool start_multistep(adapter& system, const settings_type& settings,
-                                        const time t)
+                                              const time t)
     {
         m_one_step = {};
         recognition<real, time> found(system, m_state.rows(), t, Traits::width);

@@ -220,7 +220,10 @@ private:
         const double factor = best > 1.15 ? best : 1;
         m_window *= 2;
         begin_window();
-        return is_affordable(evenness * (factor < 3 ? factor : 9) * step) ? factor : 0;
+        // Room for growth counts only if it comes from the fit. If the problem is just getting
+        // easier, the Adams method would gain as much.
+        const double gain = evenness < 0.88 ? 1 : factor < 3 ? factor : 9;
+        return is_affordable(evenness * gain * step) ? factor : 0;
     }
 
     /// The steps since the last decision, and all those before.

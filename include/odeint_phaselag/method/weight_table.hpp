@@ -24,7 +24,8 @@ class weight_table
 public:
     using values_type = std::array<Real, Weights::size>;
 
-    ODEINT_PHASELAG_COLD weight_table(double centre, double reach) : m_centre(static_cast<Real>(centre))
+    ODEINT_PHASELAG_COLD weight_table(double centre, double reach)
+        : m_centre(static_cast<Real>(centre))
     {
         using wide = wide_t<Real>;
         using wide_values = std::array<wide, Weights::size>;

@@ -17,8 +17,8 @@ namespace odeint_phaselag::detail {
 /// The b_0 ... b_(k-1) that go with a left-hand side, by default the method's own. The stencil is
 /// symmetric, so only the even basis functions constrain them.
 template <class Method, class T>
-ODEINT_PHASELAG_COLD std::array<T, Method::k> solve_b(const T& w,
-                                 const std::array<int, Method::k + 1>& a = Method::family_type::a)
+ODEINT_PHASELAG_COLD std::array<T, Method::k>
+solve_b(const T& w, const std::array<int, Method::k + 1>& a = Method::family_type::a)
 {
     constexpr std::size_t k = Method::k;
     typename linear_solver<T, k>::matrix_type matrix{};

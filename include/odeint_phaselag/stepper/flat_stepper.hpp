@@ -24,6 +24,7 @@ class flat_stepper
           Run, Method, state_space<flat_arguments<State, Deriv>, Value, Time, Algebra, Operations>>
 {
     using base_type = typename flat_stepper::stepper_base;
+    using typename base_type::real;
 
 public:
     using deriv_type = Deriv;
@@ -64,7 +65,7 @@ public:
     template <class Masses = std::vector<double>>
     void set_layout(layout arrangement, const Masses& masses = Masses())
     {
-        using real = typename base_type::real;
+
         std::vector<real> values = to_vector<real>(masses);
         for (const real& mass : values)
             if (!is_finite<real>(mass) || !is_finite<real>(1 / mass))

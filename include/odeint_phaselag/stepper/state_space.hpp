@@ -101,7 +101,8 @@ public:
         const std::size_t size = layout.size();
         // A small state needs no allocation.
         std::array<real, 128> local;
-        std::vector<real> allocated(2 * size + layout.values > local.size() ? 2 * size + layout.values : 0);
+        std::vector<real> allocated(
+            2 * size + layout.values > local.size() ? 2 * size + layout.values : 0);
         real* memory = allocated.empty() ? local.data() : allocated.data();
         const state_rows<real> rows{memory, memory + size};
         real* stored = memory + 2 * size;
@@ -139,7 +140,7 @@ public:
 
 private:
     template <class State>
-    ODEINT_PHASELAG_COLD void make_adapter(std::unique_ptr<adapter_type>& adapter, const State& x) const
+    BOOST_NOINLINE void make_adapter(std::unique_ptr<adapter_type>& adapter, const State& x) const
     {
         adapter.reset();
         adapter = std::make_unique<adapter_type>(access, x);

@@ -131,7 +131,8 @@ private:
         derivative_rows<real> last{nullptr, m_piece.force};
         for (int step = 1; step <= count; ++step) {
             const real along = step < count ? real(static_cast<real>(step) * rule.width) : real(1);
-            m_mismatch = (std::max)(m_mismatch, run(substep_kernel<real>{rule, last, arguments, along, step == 1})[0]);
+            m_mismatch = (std::max)(
+                m_mismatch, run(substep_kernel<real>{rule, last, arguments, along, step == 1})[0]);
             last = m_system.evaluate(
                 step < count ? time(begin + static_cast<time>(along) * (end - begin)) : end);
         }
@@ -155,8 +156,8 @@ private:
         weights_type changes;
         for (std::size_t j = 0; j < m_count; ++j)
             changes[j] = m_weights[j] / static_cast<real>(substeps(j) * substeps(j));
-        const std::array<real, 4> own = run(
-            correction_kernel<real>{m_piece, {m_columns.data(), changes.data(), m_count}});
+        const std::array<real, 4> own =
+            run(correction_kernel<real>{m_piece, {m_columns.data(), changes.data(), m_count}});
         const auto [change, motion, ratio, position, mismatch] =
             processes_of<Traits>(m_system).maximum(
                 std::array<real, 5>{own[0], own[1], own[2], own[3], m_mismatch});
@@ -174,7 +175,8 @@ private:
     residual extrapolate()
     {
         const real huge = (std::numeric_limits<real>::max)();
-        const std::size_t most_columns = (std::min)(6 + static_cast<std::size_t>(bits()) / 7, capacity);
+        const std::size_t most_columns =
+            (std::min)(6 + static_cast<std::size_t>(bits()) / 7, capacity);
         residual best{huge, huge, 0, false};
         m_count = 0;
         for (int stalls = 0; m_count < most_columns && stalls < 2 && !m_wrong_rate;) {

@@ -85,8 +85,8 @@ struct frequency_source
     }
 
     /// The w of each coordinate, from the list. `width` is the number of reals in an element.
-    ODEINT_PHASELAG_COLD std::vector<Real> w_of_each(const state_layout& layout, std::size_t width, const Real& h,
-                                const Time& t) const
+    ODEINT_PHASELAG_COLD std::vector<Real> w_of_each(const state_layout& layout, std::size_t width,
+                                                     const Real& h, const Time& t) const
     {
         const std::size_t group = list_group(list.size(), layout.positions(), width);
         if (group == 0)

@@ -25,7 +25,8 @@ public:
         m_first = solve(fitted, fitted.w(), theta);
         m_others.resize(fitted.is_shared() ? 0 : coordinates - 1);
         for (std::size_t i = 1; i <= m_others.size(); ++i)
-            m_others[i - 1] = fitted.w(i) == fitted.w(i - 1) ? weights_of(i - 1) : solve(fitted, fitted.w(i), theta);
+            m_others[i - 1] = fitted.w(i) == fitted.w(i - 1) ? weights_of(i - 1)
+                                                             : solve(fitted, fitted.w(i), theta);
         m_theta = theta;
         m_w = fitted.w();
         m_is_prepared = true;
@@ -87,7 +88,7 @@ private:
     }
 
     BOOST_NOINLINE static weights_type<Real> solve(const fit<Method, Real>& fitted, const Real& w,
-                                    const Real& theta)
+                                                   const Real& theta)
     {
         if (magnitude<Real>(theta) < 2)
             return integrate<Real>(fitted.template weights<matrix>(w), w, theta);

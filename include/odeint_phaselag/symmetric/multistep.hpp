@@ -58,8 +58,9 @@ public:
     BOOST_FORCEINLINE real commit(adapter& system, const real* force, const state_rows<real>& out)
     {
         const state_rows<real> next = system.prediction();
-        const real defect = BOOST_LIKELY(is_usual()) ? commit_usual(next, force, out)
-                                                     : run_unusual(commit_pass<real>{next, force, out})[0];
+        const real defect = BOOST_LIKELY(is_usual())
+                                ? commit_usual(next, force, out)
+                                : run_unusual(commit_pass<real>{next, force, out})[0];
         past.rotate();
         return defect;
     }
@@ -68,8 +69,9 @@ public:
     template <class Pass>
     BOOST_FORCEINLINE auto run(const Pass& pass)
     {
-        return BOOST_LIKELY(is_usual()) ? run_with<Traits::coordinates>(pass, fitted.shared(), form.inverse_mass())
-                                        : run_unusual(Pass(pass));
+        return BOOST_LIKELY(is_usual())
+                   ? run_with<Traits::coordinates>(pass, fitted.shared(), form.inverse_mass())
+                   : run_unusual(Pass(pass));
     }
 
     /// The state at `lapse` after the newest grid point, and the force there if it is asked for.
@@ -118,21 +120,23 @@ private:
     };
 
     template <std::size_t Extent, class Pass, class Weights>
-    BOOST_FORCEINLINE maxima<real, kernel<Pass, Weights>> run_with(const Pass& pass,
-                                                                   const Weights& weights, const real* inverse_mass)
+    BOOST_FORCEINLINE maxima<real, kernel<Pass, Weights>>
+    run_with(const Pass& pass, const Weights& weights, const real* inverse_mass)
     {
         return Traits::executor::template run<real, Extent>(
-            past.size(), kernel<Pass, Weights>{
-                             pass, {past.template rows<Extent>(inverse_mass), weights, h}});
+            past.size(),
+            kernel<Pass, Weights>{pass, {past.template rows<Extent>(inverse_mass), weights, h}});
     }
 
     /// Whether all coordinates share their weights, and are as many as the state's type says.
     BOOST_FORCEINLINE bool is_usual() const
     {
-        return fitted.is_shared() && (Traits::is_flat || Traits::coordinates == 0 || past.size() == Traits::coordinates);
+        return fitted.is_shared() &&
+               (Traits::is_flat || Traits::coordinates == 0 || past.size() == Traits::coordinates);
     }
 
-    ODEINT_PHASELAG_ONE_COPY real commit_usual(const state_rows<real> next, const real* force, const state_rows<real> out)
+    ODEINT_PHASELAG_ONE_COPY real commit_usual(const state_rows<real> next, const real* force,
+                                               const state_rows<real> out)
     {
         const commit_pass<real> pass{next, force, out};
         // Small systems without masses get code of their own, since every test counts there.
@@ -143,12 +147,14 @@ private:
 
     /// For a frequency in each coordinate, or a mass matrix.
     template <class Pass>
-    ODEINT_PHASELAG_ONE_COPY maxima<real, kernel<Pass, weight_rows<real>>> run_unusual(const Pass& pass)
+    ODEINT_PHASELAG_ONE_COPY maxima<real, kernel<Pass, weight_rows<real>>>
+    run_unusual(const Pass& pass)
     {
         if constexpr (!Traits::is_flat && Traits::coordinates != 0)
             if (fitted.is_shared())
                 return run_with<0>(pass, fitted.shared(), form.inverse_mass());
-        return run_with<Traits::is_flat ? Traits::coordinates : 0>(pass, fitted.rows(), form.inverse_mass());
+        return run_with < Traits::is_flat ? Traits::coordinates
+                                          : 0 > (pass, fitted.rows(), form.inverse_mass());
     }
 
     ODEINT_PHASELAG_ONE_COPY void predict_afresh(adapter& system)

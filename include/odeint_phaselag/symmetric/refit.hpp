@@ -23,7 +23,8 @@ Time stencil_centre(const Time& t, const Time& h)
 /// Checks a constant frequency at the start of a run, and fits a list of them.
 template <class Method, class Traits, class Real, class Time>
 ODEINT_PHASELAG_COLD void fit_given_frequency(multistep<Method, Traits>& method,
-                         const frequency_source<Real, Time>& source, const Time& t)
+                                              const frequency_source<Real, Time>& source,
+                                              const Time& t)
 {
     const Real& h = method.h;
     if (source.kind == frequency_kind::constant)

@@ -44,8 +44,9 @@ public:
     const real& frequency() const { return m_frequency; }
 
     /// Takes the first step of a new run. `earlier` is the run that it replaces, if any.
-    ODEINT_PHASELAG_COLD resumption start(adapter& system, const settings_type& settings, const call_type& call,
-                     const symmetric_run* earlier, const state_layout& excluded)
+    ODEINT_PHASELAG_COLD resumption start(adapter& system, const settings_type& settings,
+                                          const call_type& call, const symmetric_run* earlier,
+                                          const state_layout& excluded)
     {
         m_clock = grid_clock<time>(call.t, call.dt, earlier ? earlier->m_clock : m_clock,
                                    system.processes());
@@ -107,7 +108,7 @@ public:
                 return resumption::other_layout;
         }
         m_clock.record(call.t, call.dt, call.end, *move);
-        m_routine_until = on_grid && system.is_direct() ? next_review_step(m_age) : 0;
+        m_routine_until = on_grid && system.is_in_place() ? next_review_step(m_age) : 0;
         if (!on_grid)
             m_method.interpolate(static_cast<real>(m_clock.offset), output_rows());
         if (!on_grid || !system.is_direct())
@@ -134,8 +135,8 @@ private:
     using move_type = typename grid_clock<time>::move;
     using starter_type = starter<Method, Traits>;
 
-    /// The step to the grid point at t. False if q' is not p / m there. A `Routine` step is known to
-    /// need no review, and to find its prediction in the functor's own arguments.
+    /// The step to the grid point at t. False if q' is not p / m there. A `Routine` step is known
+    /// to need no review, and to find its prediction in the functor's own arguments.
     template <bool Routine>
     BOOST_FORCEINLINE bool step(adapter& system, const settings_type& settings,
                                 const state_rows<real> out, const time t, bool may_probe)
@@ -154,7 +155,8 @@ private:
                                      stencil_centre<Method>(t, m_clock.step), frequency);
 
         // Check.
-        if (BOOST_UNLIKELY(!(Routine && passes_quickly(system, result))) && !check(system, result, t))
+        if (BOOST_UNLIKELY(!(Routine && passes_quickly(system, result))) &&
+            !check(system, result, t))
             return false;
         if (review) {
             if (m_age == 0 && settings.checked)
@@ -174,22 +176,28 @@ private:
     }
 
     /// Whether an evaluation is sure to pass check(). Small systems spend much of a step on that.
-    BOOST_FORCEINLINE bool passes_quickly(adapter& system, const derivative_rows<real>& result) const
+    BOOST_FORCEINLINE bool passes_quickly(adapter& system,
+                                          const derivative_rows<real>& result) const
     {
         const real* momentum = system.evaluated_state().momentum;
         if constexpr (is_small<Traits>)
             return m_method.form.inverse_masses.empty() &&
                    gives_zeros<real, Traits::coordinates>(quick_evaluation_kernel<real>{
-                       Traits::is_flat || result.rate ? result.rate : momentum, result.force, momentum});
+                       Traits::is_flat || result.rate ? result.rate : momentum, result.force,
+                       momentum});
         else
             return false;
     }
 
     /// Throws unless an evaluation is finite. False if q' is not p / m.
-    BOOST_NOINLINE bool check(adapter& system, const derivative_rows<real> result, const time t) const
+    BOOST_NOINLINE bool check(adapter& system, const derivative_rows<real> result,
+                              const time t) const
     {
-        const evaluation_kernel<real> kernel{result, system.evaluated_state().momentum, m_method.form.inverse_mass()};
-        const real fault = processes_of<Traits>(system).sum(Traits::executor::template run<real, Traits::is_flat ? Traits::coordinates : 0>(m_method.past.size(), kernel))[0];
+        const evaluation_kernel<real> kernel{result, system.evaluated_state().momentum,
+                                             m_method.form.inverse_mass()};
+        const real fault = processes_of<Traits>(system).sum(
+            Traits::executor::template run < real,
+            Traits::is_flat ? Traits::coordinates : 0 > (m_method.past.size(), kernel))[0];
         if (!(fault == 0) && !(fault > 0))
             fail_non_finite("force", t);
         return fault == 0;
@@ -230,8 +238,8 @@ private:
     }
 
     /// Recognises the system, and puts the first point into the history.
-    ODEINT_PHASELAG_COLD void set_up(adapter& system, const settings_type& settings, const call_type& call,
-                const state_layout& excluded)
+    ODEINT_PHASELAG_COLD void set_up(adapter& system, const settings_type& settings,
+                                     const call_type& call, const state_layout& excluded)
     {
         if (system.processes().any(system.values() % 2 != 0))
             fail_form("the state has an odd size (", system.values(), " here)");

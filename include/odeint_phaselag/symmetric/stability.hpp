@@ -88,8 +88,9 @@ public:
     }
 
     /// The newest grid point is at time t, and `age` steps after the start-up.
-    ODEINT_PHASELAG_COLD void throw_if_unstable(adapter& system, const multistep<Method, Traits>& method,
-                                          const real& defect, const time& t, std::int64_t age)
+    ODEINT_PHASELAG_COLD void throw_if_unstable(adapter& system,
+                                                const multistep<Method, Traits>& method,
+                                                const real& defect, const time& t, std::int64_t age)
     {
         const rows_type rows = method.rows();
         const real& h = method.h;

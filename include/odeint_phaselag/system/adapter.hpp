@@ -68,6 +68,8 @@ public:
 
     /// Whether the state's own storage holds the rows of the layout.
     bool is_direct() const { return m_direct; }
+    /// Whether the layout is direct and of second order.
+    bool is_in_place() const { return m_in_place; }
 
     BOOST_FORCEINLINE void use_layout(const state_layout& layout)
     {
@@ -94,7 +96,7 @@ public:
     /// A symmetric step ends by writing the next one's predicted state to the arguments. This
     /// tells whether it is still there.
     bool holds_prediction() const { return m_holds_prediction; }
-    
+
     void discard_prediction() { m_holds_prediction = false; }
 
     /// The derivative at (t, arguments()). It is valid until the next evaluation.
@@ -103,7 +105,7 @@ public:
         return BOOST_LIKELY(m_in_place) ? evaluate_in_place(t) : evaluate_with_copies(t);
     }
 
-    /// The same, for a second-order layout that is_direct().
+    /// The same, for a layout that is_in_place().
     BOOST_FORCEINLINE derivative_rows<Real> evaluate_in_place(const Time& t)
     {
         call(t);
@@ -126,7 +128,8 @@ public:
     {
         if (m_in_place)
             return static_cast<void>(std::copy_n(derivative + values() / 2, values() / 2, force));
-        gather({derivative, derivative + values() / 2}, {m_direct ? nullptr : staged(rate_row), force});
+        gather({derivative, derivative + values() / 2},
+               {m_direct ? nullptr : staged(rate_row), force});
         complete_force(force);
     }
 
@@ -231,7 +234,6 @@ private:
     state_layout m_layout;
     state_rows<Real> m_arguments{};
     bool m_direct = false;
-    /// Whether the layout is direct and of second order.
     bool m_in_place = false;
     bool m_holds_prediction = false;
     std::uint64_t m_evaluations = 0;

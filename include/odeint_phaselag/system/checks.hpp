@@ -20,7 +20,7 @@ struct comparison_kernel
     BOOST_FORCEINLINE packs<Lanes, 1> operator()(Lanes at) const
     {
         return {pack_t<Lanes>(Lanes::abs(at.load(a.position) - at.load(b.position)) +
-                                  Lanes::abs(at.load(a.momentum) - at.load(b.momentum)))};
+                              Lanes::abs(at.load(a.momentum) - at.load(b.momentum)))};
     }
 
     static constexpr bool streams = true;
@@ -33,16 +33,19 @@ inline constexpr std::size_t small_size = 2048;
 
 /// Whether the state's type fixes its size, and that is too small for threads.
 template <class Traits>
-inline constexpr bool is_small = Traits::coordinates != 0 && Traits::values < small_size && !Traits::distributed;
+inline constexpr bool is_small =
+    Traits::coordinates != 0 && Traits::values < small_size && !Traits::distributed;
 
 /// Whether two states of `count` positions and as many momenta are the same.
 template <class Traits, class Real>
-BOOST_FORCEINLINE bool are_equal(const state_rows<const Real>& a, const state_rows<const Real>& b, std::size_t count)
+BOOST_FORCEINLINE bool are_equal(const state_rows<const Real>& a, const state_rows<const Real>& b,
+                                 std::size_t count)
 {
     // A few values are compared fastest as integers.
     constexpr std::size_t bytes = Traits::coordinates * sizeof(Real);
-    if constexpr (widest_lanes<Real> > 1 && bytes != 0 && bytes <= 16)
-        return std::memcmp(a.position, b.position, bytes) == 0 && std::memcmp(a.momentum, b.momentum, bytes) == 0;
+    if constexpr (widest_lanes < Real >> 1 && bytes != 0 && bytes <= 16)
+        return std::memcmp(a.position, b.position, bytes) == 0 &&
+               std::memcmp(a.momentum, b.momentum, bytes) == 0;
     else if constexpr (is_small<Traits>)
         return gives_zeros<Real, Traits::coordinates>(comparison_kernel<Real>{a, b});
     else
@@ -60,8 +63,8 @@ struct step_trial
     bool is_finite;
 };
 
-/// Returns NaN if the force or the momentum is not finite, or about to overflow. Otherwise it returns
-/// 0 if q' is p / m.
+/// Returns NaN if the force or the momentum is not finite, or about to overflow. Otherwise it
+/// returns 0 if q' is p / m.
 template <class Real>
 struct evaluation_kernel
 {
@@ -71,7 +74,8 @@ struct evaluation_kernel
         using pack = pack_t<Lanes>;
         const pack p = at.load(momentum);
         // This times 0 is 0, unless it is infinite.
-        const pack magnified = Real(overflow_margin) * at.load(result.force) + Real(overflow_margin) * p;
+        const pack magnified =
+            Real(overflow_margin) * at.load(result.force) + Real(overflow_margin) * p;
         if (!result.rate)
             return {pack(magnified * Real(0))};
         const pack excess = rate_excess(at, result.rate, inverse_mass, p);

@@ -160,8 +160,11 @@ private:
                 self.require_size(objects.rate());
         });
         // A functor may have assigned new storage to its output.
-        if constexpr (!Arguments::is_flat || Access::template extent<std::remove_reference_t<decltype(objects.force())>> == 0)
-            self.m_derivative = self.rows_of(objects.rate(), objects.force(), self.m_derivative_copy);
+        if constexpr (!Arguments::is_flat ||
+                      Access::template extent<std::remove_reference_t<decltype(objects.force())>> ==
+                          0)
+            self.m_derivative =
+                self.rows_of(objects.rate(), objects.force(), self.m_derivative_copy);
         self.copy_in(objects.rate(), objects.force(), self.m_derivative_copy);
         if constexpr (!gives_rate(Arguments::template kind<unwrapped_t<System>>))
             self.m_derivative.position = nullptr;

@@ -172,7 +172,8 @@ private:
         return m_system.processes().maximum(found);
     }
 
-    ODEINT_PHASELAG_COLD probe_result find_cause(const std::vector<Real>& perturbed, const Real& scale) const
+    ODEINT_PHASELAG_COLD probe_result find_cause(const std::vector<Real>& perturbed,
+                                                 const Real& scale) const
     {
         const Real* force = evaluate(false);
         const std::vector<Real> repeated(force, force + m_size);

@@ -172,7 +172,8 @@ private:
     ODEINT_PHASELAG_COLD std::vector<candidate> candidates() const
     {
         // 4 and 6 are bodies with complex coordinates.
-        const std::array<std::size_t, 9> blocks = {0, 1, 2, 3, 4, 6, m_width, 2 * m_width, 3 * m_width};
+        const std::array<std::size_t, 9> blocks = {0, 1,       2,           3,          4,
+                                                   6, m_width, 2 * m_width, 3 * m_width};
         std::vector<candidate> found;
         for (const bool momenta_first : {false, true})
             for (const std::size_t& block : blocks) {

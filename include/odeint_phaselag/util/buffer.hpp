@@ -44,7 +44,8 @@ struct row_allocator : boost::alignment::aligned_allocator<T, cache_line>
         const std::size_t bytes = count * sizeof(T);
         const std::size_t skipped = huge_page - reinterpret_cast<std::uintptr_t>(block) % huge_page;
         if (bytes >= 2 * huge_page)
-            ::madvise(reinterpret_cast<char*>(block) + skipped, (bytes - skipped) / huge_page * huge_page, MADV_HUGEPAGE);
+            ::madvise(reinterpret_cast<char*>(block) + skipped,
+                      (bytes - skipped) / huge_page * huge_page, MADV_HUGEPAGE);
 #endif
         return block;
     }

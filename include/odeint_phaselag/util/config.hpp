@@ -14,8 +14,8 @@
 #define ODEINT_PHASELAG_ONE_COPY BOOST_NOINLINE
 #endif
 
-// A function that runs once in a program or a run, or only when something is amiss. It is compiled for size,
-// which takes much less time.
+// A function that runs once in a program or a run, or only when something is amiss. It is compiled
+// for size, which takes much less time.
 #if defined(BOOST_GCC) || defined(__clang__)
 #define ODEINT_PHASELAG_COLD __attribute__((cold, noinline))
 #else

@@ -5,8 +5,9 @@
 #define ODEINT_PHASELAG_UTIL_LANES_HPP
 
 // A kernel is a function object that handles the coordinates of one `lanes`. It returns nothing,
-// or an array of packs, in which a negative number means as much as 0. The loop then returns the maximum of each, or
-// its sum if the kernel declares `sums`. A sum is the cheaper, and it cannot drop a NaN.
+// or an array of packs, in which a negative number means as much as 0. The loop then returns the
+// maximum of each, or its sum if the kernel declares `sums`. A sum is the cheaper, and it cannot
+// drop a NaN.
 
 #include <odeint_phaselag/util/buffer.hpp>
 #include <odeint_phaselag/util/real.hpp>
@@ -16,7 +17,6 @@
 #include <limits>
 #include <type_traits>
 #include <utility>
-
 
 namespace odeint_phaselag::detail {
 
@@ -129,10 +129,10 @@ struct lanes
         } else {
 #if defined(__clang__) || __GNUC__ >= 12
             return Rule::template combine<half>(__builtin_shufflevector(x, x, I...),
-                                __builtin_shufflevector(x, x, (I + Width / 2)...));
+                                                __builtin_shufflevector(x, x, (I + Width / 2)...));
 #else
             return Rule::template combine<half>(typename half::pack{x[I]...},
-                                typename half::pack{x[I + Width / 2]...});
+                                                typename half::pack{x[I + Width / 2]...});
 #endif
         }
     }
@@ -239,7 +239,8 @@ sweep(std::size_t begin, std::size_t end, const Kernel& kernel,
         // Without a loop, the addresses of all the rows need not be kept.
         apply_kernel<First, Kernel, lanes_type, count>(kernel, lanes_type{begin}, total);
         if constexpr (Extent / Width == 2)
-            apply_kernel<false, Kernel, lanes_type, count>(kernel, lanes_type{begin + Width}, total);
+            apply_kernel<false, Kernel, lanes_type, count>(kernel, lanes_type{begin + Width},
+                                                           total);
         stop += Extent / Width * Width;
     } else if constexpr (Extent == 0 || (Extent >= Width && !is_used_up)) {
         stop += (Extent != 0 ? Extent : end - begin) / Width * Width;
@@ -253,9 +254,12 @@ sweep(std::size_t begin, std::size_t end, const Kernel& kernel,
         if constexpr (count != 0) {
             ODEINT_PHASELAG_UNROLL
             for (std::size_t j = 0; j < count; ++j)
-                folded[j] = lanes_type::template fold<reduction_of<Kernel>>(total[j], std::make_index_sequence<Width / 2>());
+                folded[j] = lanes_type::template fold<reduction_of<Kernel>>(
+                    total[j], std::make_index_sequence<Width / 2>());
         }
-        constexpr std::size_t rest = Extent == 0 ? 0 : is_used_up || Extent % Width == 0 ? used_up : Extent % Width;
+        constexpr std::size_t rest = Extent == 0                         ? 0
+                                     : is_used_up || Extent % Width == 0 ? used_up
+                                                                         : Extent % Width;
         return sweep<Real, rest, Width / 2, false>(stop, end, kernel, folded);
     }
 }
@@ -272,7 +276,8 @@ BOOST_FORCEINLINE bool gives_zeros(const Kernel& kernel, std::size_t begin = 0)
     if constexpr (Extent % width == 0)
         return lanes_type::is_zero(total);
     else
-        return lanes_type::is_zero(total) && gives_zeros<Real, Extent % width>(kernel, begin + Extent / width * width);
+        return lanes_type::is_zero(total) &&
+               gives_zeros<Real, Extent % width>(kernel, begin + Extent / width * width);
 }
 
 } // namespace odeint_phaselag::detail
