@@ -24,7 +24,6 @@ class flat_stepper
           Run, Method, state_space<flat_arguments<State, Deriv>, Value, Time, Algebra, Operations>>
 {
     using base_type = typename flat_stepper::stepper_base;
-    using typename base_type::real;
 
 public:
     using deriv_type = Deriv;
@@ -66,9 +65,10 @@ public:
     void set_layout(layout arrangement, const Masses& masses = Masses())
     {
 
-        std::vector<real> values = to_vector<real>(masses);
-        for (const real& mass : values)
-            if (!is_finite<real>(mass) || !is_finite<real>(1 / mass))
+        using mass_type = typename base_type::real;
+        std::vector<mass_type> values = to_vector<mass_type>(masses);
+        for (const mass_type& mass : values)
+            if (!is_finite<mass_type>(mass) || !is_finite<mass_type>(1 / mass))
                 fail<argument_error>("a stated mass is ", mass,
                                      ". Masses must be finite and not zero.");
         constexpr std::size_t width = base_type::space_type::traits::width;
