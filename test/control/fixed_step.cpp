@@ -300,6 +300,51 @@ BOOST_AUTO_TEST_CASE(a_gas_keeps_its_energy_like_verlet)
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_pendulum_near_the_top_stays_below_it_as_with_verlet)
+{
+    const auto system = [](const vec& q, const vec&, vec& a, double) { a[0] = -std::sin(q[0]); };
+    const auto energy = [](const pair_state& x) {
+        return x.second[0] * x.second[0] / 2 - std::cos(x.first[0]);
+    };
+    for (const double dt : {0.05, 0.1, 0.15, 0.2}) {
+        const pair_state x{{3}, {0}};
+        BOOST_TEST(energy_error(paired(), system, x, dt, 100000, energy) <=
+                   3 * energy_error(odeint::velocity_verlet<vec>(), system, x, dt, 100000, energy));
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_small_coordinate_is_judged_on_its_own_scale)
+{
+    for (const double size : {1e-4, 1e-7, 1e-10})
+        for (const bool held : {false, true}) {
+            double torque = 0;
+            const vec_system system = [&](const vec& x, vec& d, double t) {
+                d = {x[2], x[3], -x[0], held ? torque : size * std::cos(t) - x[1] - 20 * x[3]};
+            };
+            const auto run = [&](auto stepper, int parts) {
+                vec x = {1, size, 0, 0};
+                for (int i = 0; i < 300; ++i) {
+                    torque = -0.1 * x[1];
+                    odeint::integrate_n_steps(std::ref(stepper), std::cref(system), x, 0.1 * i,
+                                              0.1 / parts, parts);
+                }
+                return x[1] / size;
+            };
+            const double exact = run(rk4(), 30);
+            BOOST_TEST(std::abs(run(automatic(), 1) - exact) <=
+                       3 * std::abs(run(rk4(), 1) - exact) + 1e-14 / size);
+        }
+}
+
+BOOST_AUTO_TEST_CASE(a_wave_that_spreads_from_one_mass_gets_the_symmetric_method)
+{
+    vec start(400);
+    start[100] = 0.1;
+    const outcome found = compare(problems::fpu_chain(), start, 0.05, 1500, 1);
+    BOOST_TEST(found.error < found.rk4_error / 10);
+    BOOST_TEST(found.counts.symmetric_steps > 1000U);
+}
+
 BOOST_AUTO_TEST_CASE(pair_systems_of_every_kind_run)
 {
     using half = std::function<void(const vec&, vec&)>;

@@ -137,6 +137,75 @@ BOOST_AUTO_TEST_CASE(jumps_kinks_and_pulses_meet_the_tolerance)
                 }
 }
 
+BOOST_AUTO_TEST_CASE(no_pulse_of_a_square_wave_is_missed)
+{
+    const double duty = 0.5;
+    for (const double tolerance : {1e-6, 1e-9})
+        for (int i = 0; i < 12; ++i) {
+            const double period = 0.02 * std::pow(1.4, i);
+            const uncoupled system{[=](double q, double, double t) {
+                return (std::fmod(t, period) < duty * period ? 1 : 0) - q;
+            }};
+            double exact = std::cos(10);
+            for (int n = 0; n * period < 10; ++n)
+                exact +=
+                    std::cos(std::max(10 - (n + duty) * period, 0.0)) - std::cos(10 - n * period);
+            const double error =
+                std::abs(solve(controlled(tolerance), system, {1, 0}, 10)[0] - exact);
+            BOOST_TEST(error < 20 / period * tolerance,
+                       "period " << period << ", duty " << duty << ": " << error);
+        }
+}
+
+BOOST_AUTO_TEST_CASE(a_pulse_that_meets_a_system_at_rest_is_not_missed)
+{
+    for (const double tolerance : {1e-4, 1e-6, 1e-9})
+        for (int centre = 6; centre < 35; ++centre) {
+            const uncoupled system{
+                [=](double q, double, double t) { return std::exp(-std::pow(t - centre, 2)) - q; }};
+            const double exact = std::sqrt(pi) * std::exp(-0.25) * std::sin(40 - centre);
+            BOOST_TEST(std::abs(solve(controlled(tolerance), system, {0, 0}, 40, 0.1)[0] - exact) <
+                       30 * tolerance);
+        }
+}
+
+BOOST_AUTO_TEST_CASE(a_control_loop_may_set_the_force_between_calls)
+{
+    double held = 0;
+    const vec_system system = [&](const vec& x, vec& d, double) { d = {x[1], held - x[0]}; };
+    auto stepper = controlled(1e-6);
+    vec x = {1, 0};
+    vec exact = x;
+    for (int i = 0; i < 1000; ++i) {
+        held = -0.5 * x[1];
+        odeint::integrate_adaptive(std::ref(stepper), std::cref(system), x, 0.01 * i,
+                                   0.01 * (i + 1), 0.01);
+        held = -0.5 * exact[1];
+        exact = reference(system, exact, 0, 0.01, 1);
+    }
+    BOOST_TEST(gap(x, exact) < 1e-7);
+    BOOST_TEST(stepper.statistics().evaluations < 13000U);
+}
+
+BOOST_AUTO_TEST_CASE(noise_or_a_kick_at_every_step_does_not_stall_the_run)
+{
+    dice random(1);
+    for (const bool kicks : {false, true}) {
+        const vec_system system = uncoupled{[&](double q, double, double) {
+            return (kicks ? 0 : random.between(-0.01, 0.01)) - q;
+        }};
+        auto stepper = controlled(1e-6);
+        vec x = {1, 0};
+        double t = 0;
+        for (double dt = 0.01; t < 3 && stepper.statistics().evaluations < 500000;) {
+            stepper.try_step(std::cref(system), x, t, dt);
+            x[1] *= kicks ? 1 + 1e-12 : 1;
+        }
+        BOOST_TEST(t >= 3);
+        BOOST_TEST(gap(x, cosine(t)) < 1e-3);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(a_jump_late_in_a_run_is_resolved_beyond_the_rounding_of_the_time)
 {
     const uncoupled system{[](double q, double, double t) { return (t >= 1e9 + 1 ? 1 : 0) - q; }};

@@ -126,6 +126,9 @@ public:
         return change > 0 && residual > 0 ? static_cast<double>(real(change / residual)) : 0;
     }
 
+    /// The force of the step that was tried last.
+    const real* tried_force() const { return m_force; }
+
     /// Takes the step that was tried, and writes the state to `out`. A step that is not `sampled`
     /// leaves the interpolant as it is.
     BOOST_FORCEINLINE void commit(bool sampled, const state_rows<real>& out)
@@ -184,18 +187,21 @@ public:
         return static_cast<double>(system.processes().maximum(peak));
     }
 
-    /// Probes the present state, which is at t. The last sample may be that of its prediction.
-    bool ignores_velocity(adapter& system, const time& t)
+    /// Evaluates the present state, which is at t, and tells whether the force ignores the
+    /// velocity. If so, the interpolant is shifted to meet that force: the samples are those of
+    /// predicted states, and the symmetric method would take their small offset for a jump.
+    bool prepare_hand_over(adapter& system, const time& t)
     {
-        if (!force_sees_momentum(system.kind()))
-            return true;
         const state_rows<real> arguments = system.arguments();
+        real* force = rows().predicted_force();
         std::copy_n(rows().position(), size(), arguments.position);
         std::copy_n(rows().momentum(), size(), arguments.momentum);
-        std::copy_n(system.evaluate(t).force, size(), rows().predicted_force());
-        return probe<real, time>(system, m_form.inverse_mass(), t, state(),
-                                 rows().predicted_force(), m_length)
-            .passes();
+        std::copy_n(system.evaluate(t).force, size(), force);
+        if (force_sees_momentum(system.kind()) &&
+            !probe<real, time>(system, m_form.inverse_mass(), t, state(), force, m_length).passes())
+            return false;
+        std::copy_n(force, size(), rows().difference(0));
+        return true;
     }
 
     template <class Stream>

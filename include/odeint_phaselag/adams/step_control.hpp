@@ -23,7 +23,7 @@ inline double step_factor(double error, double target, std::size_t order)
 class adams_control
 {
 public:
-    /// From order 1, the order rises with each step, and the step grows fast.
+    /// From order 1, the order rises with each step, and the step doubles.
     explicit adams_control(std::size_t order = 1) : m_order(order), m_rising(order == 1) {}
 
     /// Below order 5 the method could not beat the one-step methods that it stands in for.
@@ -86,7 +86,7 @@ public:
         const double factor = step_factor(errors.same, target, m_order);
         // An error that is far above the last one comes from a jump, which no order can help with.
         // Short steps of high order then close in on it quickly.
-        m_jump_ahead = m_jump_ahead || (errors.same > 100 && m_order > 2);
+        m_jump_ahead = m_jump_ahead || (errors.same > 100 && m_order > 1);
         if (m_order <= 2)
             return std::clamp(factor, 0.01, 0.5);
         if (errors.same > 100)
@@ -161,9 +161,10 @@ private:
             m_order == 1 || !falling ? errors.same : errors.same * errors.same / errors.lower;
         // Widely different steps spoil the higher differences, so the order waits for the step.
         const double room = step_factor(errors.same, target, m_order);
-        // While nothing happens, slow growth keeps the step from leaping over a pulse.
+        // While nothing happens, or the tail of a pulse rises, slow growth keeps the step from
+        // leaping over that pulse.
         if (m_order >= 2 && room > 4 && most > 1.5)
-            return errors.same > 1e-12 ? (std::min)(room, 8.0) : 1.25;
+            return errors.same > 1e-12 && 8 * errors.same < errors.lower ? 2 : 1.15;
         if (!falling || m_order == highest_adams_order || samples <= m_order) {
             m_rising = false;
             return std::clamp(room, 0.5, 2.0);

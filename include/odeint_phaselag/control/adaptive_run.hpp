@@ -6,6 +6,8 @@
 
 #include <odeint_phaselag/control/adaptive_steps.hpp>
 
+#include <utility>
+
 namespace odeint_phaselag::detail {
 
 /// Serves the calls of a controlled stepper. It starts afresh when a call does not continue the
@@ -30,7 +32,7 @@ public:
                                 time& next_dt)
     {
         const bool is_routine = clock().is_routine(call.t, call.dt);
-        const bool is_new = processes_of<Traits>(c.system).any(
+        bool is_new = processes_of<Traits>(c.system).any(
             !m_is_sound || !(is_routine || clock().continues(call.t, call.dt)) ||
             (!Traits::is_flat && m_signature != c.system.kind()) ||
             !m_steps.state.equals(call.in, c.system.values()));
@@ -39,7 +41,8 @@ public:
             next_dt = suggestion(c);
             return false;
         }
-        m_is_sound = false;
+        const bool had_history = std::exchange(m_is_sound, false);
+        is_new = is_new || m_steps.caller_has_changed_force(c.system);
         if (BOOST_UNLIKELY(is_new))
             start(c, call);
         else if (BOOST_UNLIKELY(c.limits.depends_on_size()))
@@ -64,6 +67,10 @@ public:
         }
         m_steps.clock.set_now(reached);
         next_dt = suggestion(c);
+        // If every call restarts the run, the short first steps must not make dt ever shorter.
+        if (BOOST_UNLIKELY(is_new) && had_history && m_steps.is_starting() && !one_step &&
+            next_dt / call.dt < 1)
+            next_dt = call.dt;
         m_steps.state.write(call.out);
         m_is_sound = true;
         return true;

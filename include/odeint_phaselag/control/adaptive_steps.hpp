@@ -6,8 +6,10 @@
 
 #include <odeint_phaselag/control/adaptive_clock.hpp>
 #include <odeint_phaselag/control/form_search.hpp>
+#include <odeint_phaselag/control/jump_spacing.hpp>
 #include <odeint_phaselag/control/limits.hpp>
 #include <odeint_phaselag/control/policy.hpp>
+#include <odeint_phaselag/control/recorded_evaluation.hpp>
 #include <odeint_phaselag/control/resampling.hpp>
 #include <odeint_phaselag/control/stored_state.hpp>
 #include <odeint_phaselag/control/symmetric_stretch.hpp>
@@ -58,11 +60,21 @@ public:
         m_search = {};
         m_policy = {};
         m_guard = {};
+        m_jumps = {};
+        m_output.clear();
+        m_outputs = 0;
         m_resampling.cancel();
         m_change = change::none;
         m_lead = 0;
         m_retrying = false;
         restart(c, static_cast<real>(dt) / 32, true);
+    }
+
+    /// At the start of a call. A control loop sets the force anew at times of its own choice, and
+    /// the history is then of no use.
+    BOOST_FORCEINLINE bool caller_has_changed_force(adapter& system)
+    {
+        return BOOST_UNLIKELY(m_output.is_pending()) && m_output.has_changed(system, m_form);
     }
 
     /// Tries one step. True if the run has reached `end`, which may be known to be one `whole` step
@@ -98,7 +110,8 @@ public:
     void transfer(Stream& stream)
     {
         stream(clock, state, m_form, m_search, m_allowed, m_method, m_change, m_policy, m_h, m_lead,
-               m_age, m_guard, m_adams, m_control, m_symmetric, m_resampling);
+               m_age, m_guard, m_jumps, m_output, m_outputs, m_adams, m_control, m_symmetric,
+               m_resampling);
     }
 
     adaptive_clock<time> clock;
@@ -126,7 +139,8 @@ private:
         step_trial<order_errors> trial =
             m_adams.try_step(c.system, t, length, m_control.order(), criterion());
         bool passed = trial.error.same <= 1 && trial.rate_holds;
-        if (passed && to_grid && m_control.needs_second_evaluation()) {
+        if (passed && to_grid &&
+            (m_control.needs_second_evaluation() || m_policy.needs_clean_samples(steps))) {
             const std::optional<double> feedback = m_adams.evaluate_again(c.system, t);
             passed = trial.is_finite = feedback.has_value();
             if (feedback)
@@ -139,7 +153,7 @@ private:
 
         state.assign(c.system, [&](const state_rows<real>& out) { m_adams.commit(to_grid, out); });
         const double whole = m_lead == 0 ? 1 : static_cast<double>(real(reach / length));
-        move_on(reach, to_grid);
+        move_on(c, t, reach, to_grid, m_adams.tried_force());
         if (to_grid) {
             ++c.counts.adams_steps;
             plan_after_adams(c, trial.error.times(whole));
@@ -163,7 +177,7 @@ private:
         state.assign(c.system, [&](const state_rows<real>& out) {
             m_symmetric.commit(c.system, to_grid, out);
         });
-        move_on(reach, to_grid);
+        move_on(c, t, reach, to_grid, m_symmetric.tried_force());
         if (to_grid) {
             ++c.counts.symmetric_steps;
             ++m_age;
@@ -175,11 +189,21 @@ private:
     tolerance_criterion<real> criterion() const { return {m_allowed, m_h}; }
     double step_size() const { return std::abs(static_cast<double>(m_h)); }
 
-    BOOST_FORCEINLINE void move_on(const real& reach, bool to_grid)
+    double room_for_growth(const context& c) const
+    {
+        return (std::min)(c.limits.room_for_growth(m_h), m_jumps.room_for_growth(step_size()));
+    }
+
+    BOOST_FORCEINLINE void move_on(const context& c, const time& t, const real& reach, bool to_grid,
+                                   const real* force)
     {
         m_lead = to_grid ? real(0) : reach;
-        if (to_grid)
+        if (to_grid) {
             clock.move_grid(static_cast<time>(reach));
+            m_jumps.note_step(step_size());
+        } else if (m_outputs++ < 4 || m_outputs % 16 == 0) {
+            m_output.record(c.system, t, force);
+        }
     }
 
     /// Sets the distance between the newest grid point and the next.
@@ -213,11 +237,12 @@ private:
         m_retrying = false;
         if (BOOST_UNLIKELY(m_control.has_crossed_jump(errors))) {
             m_policy.note_jump();
+            m_jumps.note_jump();
             m_change = change::restart;
             return;
         }
-        const double factor = m_control.accept(errors, m_adams.samples(),
-                                               [&] { return c.limits.room_for_growth(m_h); });
+        const double factor =
+            m_control.accept(errors, m_adams.samples(), [&] { return room_for_growth(c); });
         if (layout().kind == equation_kind::second_order && m_control.has_settled() &&
             BOOST_UNLIKELY(m_policy.is_try_due(step_size(), m_control.evaluations_per_step())) &&
             plan_symmetric(c))
@@ -234,8 +259,8 @@ private:
         const double factor = m_policy.starting_factor(
             error, steps, step_size(),
             (std::min)(static_cast<double>(real(m_adams.span() / m_h)) / (steps - 1),
-                       c.limits.room_for_growth(m_h)));
-        if (factor == 0 || !m_adams.ignores_velocity(c.system, clock.after_grid(0))) {
+                       room_for_growth(c)));
+        if (factor == 0 || !m_adams.prepare_hand_over(c.system, clock.after_grid(0))) {
             m_policy.give_up(0);
             return false;
         }
@@ -248,7 +273,7 @@ private:
     BOOST_FORCEINLINE void plan_after_symmetric(const context& c, const symmetric_errors& error)
     {
         const double factor = m_policy.symmetric_factor(error, steps, step_size(), [&] {
-            return (std::min)(m_symmetric.room_for_growth(), c.limits.room_for_growth(m_h));
+            return (std::min)(m_symmetric.room_for_growth(), room_for_growth(c));
         });
         if (BOOST_UNLIKELY(factor == 0))
             return leave_symmetric(change::to_adams);
@@ -346,6 +371,10 @@ private:
     /// The number of steps in the present symmetric stretch.
     std::int64_t m_age = 0;
     vanishing_step_guard m_guard;
+    jump_spacing m_jumps;
+    recorded_evaluation<real, time> m_output;
+    /// The number of steps that have ended between grid points.
+    std::int64_t m_outputs = 0;
     bool m_retrying = false;
 
     adams_method<Traits> m_adams;

@@ -107,7 +107,7 @@ struct smoothness_criterion
         const pack scale = Lanes::larger(Lanes::abs(fourth), Real(Real(7) / 8) * at.load(recent));
         at.store(recent, scale);
         const pack allowed =
-            h * (fraction * (scale + overall) + Real(256 * epsilon<Real>()) * Lanes::abs(force)) +
+            h * (fraction * scale + round_off + Real(256 * epsilon<Real>()) * Lanes::abs(force)) +
             Real(4 * epsilon<Real>()) * Lanes::abs(at.load(state.momentum));
         const Real least = tiny<Real>();
         if (!state.position)
@@ -125,8 +125,8 @@ struct smoothness_criterion
 
     /// For each coordinate, the size of the fourth difference over the last few steps.
     Real* recent;
-    /// A part of the largest of those. It covers coordinates that a wave is only just reaching.
-    Real overall;
+    /// The error in the force that every coordinate is allowed.
+    Real round_off;
     Real fraction;
     Real h;
 };

@@ -7,6 +7,7 @@
 #include <odeint_phaselag/control/form_search.hpp>
 #include <odeint_phaselag/control/one_step.hpp>
 #include <odeint_phaselag/control/policy.hpp>
+#include <odeint_phaselag/control/recorded_evaluation.hpp>
 #include <odeint_phaselag/control/smoothness.hpp>
 #include <odeint_phaselag/control/stored_state.hpp>
 #include <odeint_phaselag/control/symmetric_stretch.hpp>
@@ -92,7 +93,7 @@ public:
     {
         stream(m_form, m_search, m_signature, m_method, m_policy, m_wait, m_clock, m_age, m_state,
                m_is_sound, m_force_time, m_samples, m_one_step, m_symmetric, m_adams, m_control,
-               m_smoothness);
+               m_smoothness, m_output);
         transfer_statistics(stream, m_counts);
     }
 
@@ -106,6 +107,10 @@ private:
     using verdict = std::optional<double>;
 
     static bool passes(const verdict& error) { return error && *error <= 1; }
+    bool is_probe_due() const
+    {
+        return m_age % fixed_step_policy::probe_interval == starting_steps + 1;
+    }
     static move_type whole_step() { return {true, 0, false}; }
 
     BOOST_FORCEINLINE bool continues(adapter& system, const call_type& call) const
@@ -122,6 +127,7 @@ private:
         m_wait = wait;
         m_age = 0;
         m_samples.clear();
+        m_output.clear();
         m_one_step.forget_derivative();
     }
 
@@ -154,8 +160,7 @@ private:
     BOOST_FORCEINLINE verdict try_call(adapter& system, const settings_type& settings,
                                        const call_type& call, const move_type& move)
     {
-        if (m_age % fixed_step_policy::probe_interval == starting_steps + 1 && move.advances &&
-            !method_still_suits(system, call))
+        if (is_probe_due() && move.advances && !method_still_suits(system, call))
             return std::nullopt;
         time begin = call.t;
         time offset = m_clock.offset;
@@ -216,6 +221,8 @@ private:
         if (to_grid) {
             m_control.accept_fixed(trial.error, m_adams.samples());
             ++m_counts.adams_steps;
+        } else if (is_probe_due()) {
+            m_output.record(system, t, m_adams.tried_force());
         }
         return trial.error.same;
     }
@@ -232,7 +239,9 @@ private:
 
     BOOST_NOINLINE void review(adapter& system, const settings_type& settings)
     {
-        m_smoothness.update(system.processes());
+        m_smoothness.update(system.processes(), m_method == method_choice::symmetric
+                                                    ? m_symmetric.force(0)
+                                                    : m_adams.newest_force());
         if (m_method == method_choice::symmetric && is_review_step(m_age) &&
             settings.frequency.kind == frequency_kind::estimated)
             m_symmetric.review_estimate(system, static_cast<real>(m_age));
@@ -246,9 +255,8 @@ private:
         const time t = m_clock.expects(call.t) ? m_force_time : time(call.t - m_clock.offset);
         if (m_method == method_choice::symmetric)
             return m_symmetric.probe_at(system, t).passes();
-        // Between grid points, the Adams method no longer has the state of its newest sample.
         if (m_clock.offset != 0)
-            return true;
+            return !m_output.has_changed(system, m_form);
         const probe<real, time> newest(system, m_form.inverse_mass(), t, m_adams.state(),
                                        m_adams.newest_force(), h());
         return newest.is_unchanged() &&
@@ -364,6 +372,8 @@ private:
     adams_method<Traits> m_adams;
     adams_control m_control;
     smoothness<real> m_smoothness;
+    /// Between grid points, the Adams method no longer has the state of its newest sample.
+    recorded_evaluation<real, time> m_output;
     step_statistics m_counts;
 };
 

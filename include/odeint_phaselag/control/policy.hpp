@@ -60,7 +60,7 @@ public:
     /// ceased to depend on the velocity.
     bool may_return_to_symmetric(equation_kind equation, std::int64_t age) const
     {
-        return equation == equation_kind::second_order && !m_avoids_symmetric &&
+        return equation == equation_kind::second_order && m_symmetric_tries > 0 &&
                age / probe_interval % 4 == 3;
     }
 
@@ -69,6 +69,8 @@ public:
     std::int64_t interrupt(std::int64_t age)
     {
         m_failures = age >= worthwhile_steps ? 0 : m_failures + 1;
+        if (age >= worthwhile_steps && m_symmetric_tries > 0)
+            m_avoids_symmetric = false;
         return wait();
     }
 
@@ -78,26 +80,34 @@ public:
         const bool flat = kind == signature::flat;
         // An error that has crept over its limit, as at a resonance, would do so again. The force
         // is still smooth, so the Adams method is tried at once.
-        if (method == method_choice::symmetric || method == method_choice::adams)
-            m_avoids_symmetric = method == method_choice::symmetric && error < 4;
-        if (flat && method == method_choice::symmetric && m_avoids_symmetric)
-            return interrupt(age);
-        // Each change of method shifts the energy that a symplectic method keeps, so a pair state
-        // is allowed few of them.
-        m_failures = flat && age >= worthwhile_steps
-                         ? 0
-                         : (std::max)(m_failures + (flat ? 1 : 2), free_starts + 1);
+        if (flat && method == method_choice::symmetric && error < 4) {
+            const std::int64_t steps = interrupt(age);
+            m_avoids_symmetric = true;
+            // One that was there from the start may have been a transient, which earns one more
+            // try.
+            m_symmetric_tries = age < worthwhile_steps && m_symmetric_tries > 1 ? 1 : 0;
+            return steps;
+        }
+        m_avoids_symmetric = m_avoids_symmetric && method != method_choice::adams;
+        // Each change of method shifts the energy that a symplectic method keeps. So a pair state
+        // gets one more try at most, and only if the first has failed at once.
+        if (!flat && method != method_choice::fallback &&
+            (age >= worthwhile_steps || m_failures > free_starts))
+            m_failures = never;
+        m_failures =
+            flat && age >= worthwhile_steps ? 0 : (std::max)(m_failures + 1, free_starts + 1);
         return 1 + wait();
     }
 
     template <class Stream>
     void transfer(Stream& stream)
     {
-        stream(m_failures, m_avoids_symmetric);
+        stream(m_failures, m_avoids_symmetric, m_symmetric_tries);
     }
 
 private:
     static constexpr int free_starts = 3;
+    static constexpr int never = 64;
 
     std::int64_t wait() const
     {
@@ -108,6 +118,7 @@ private:
 
     int m_failures = 0;
     bool m_avoids_symmetric = false;
+    int m_symmetric_tries = 2;
 };
 
 /// With a tolerance. Errors are relative to what is allowed, and steps are positive.
@@ -125,6 +136,13 @@ public:
         m_covered += step;
         m_evaluations += evaluations;
         return ++m_watched >= m_wait;
+    }
+
+    /// Whether the Adams method's samples may soon start a symmetric method of this many `steps`. A
+    /// long one magnifies their noise, so they must then be those of the corrected states.
+    bool needs_clean_samples(std::size_t steps) const
+    {
+        return steps > 8 && m_watched + 32 >= m_wait;
     }
 
     /// The factor on the Adams step with which to start the symmetric method, whose `error` at that

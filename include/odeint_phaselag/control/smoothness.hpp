@@ -27,13 +27,17 @@ public:
         for (std::size_t i = 0; i < size; ++i)
             for (std::size_t last = 4; last < Count; ++last)
                 update_max_abs(m_recent[i], forces.difference(4, last, i));
-        update(processes);
+        m_floor = 0;
+        for (std::size_t j = 0; j < Count; j += Count - 1)
+            update(processes, forces[j]);
     }
 
-    /// Brings the floor, which all coordinates share, up to date.
-    void update(const communicator<Real>& processes)
+    /// Takes the level of round-off from the largest force. A force that should be zero by symmetry
+    /// is nothing but that.
+    void update(const communicator<Real>& processes, const Real* force)
     {
-        m_floor = processes.maximum(largest(m_recent.data(), m_recent.size())) / 1024;
+        const Real size = processes.maximum(largest(force, m_recent.size()));
+        m_floor = (std::max)(Real(32 * epsilon<Real>() * size), Real(m_floor / 2));
     }
 
     smoothness_criterion<Real> criterion(const Real& h)
@@ -50,7 +54,7 @@ public:
         bool rough = false;
         for (std::size_t i = 0; i < m_recent.size() && !rough; ++i)
             rough = !(share * magnitude<Real>(forces.difference(Count - 1, Count - 1, i)) <=
-                      m_fraction * (m_recent[i] + m_floor) +
+                      m_fraction * m_recent[i] + m_floor +
                           256 * epsilon<Real>() * magnitude<Real>(forces[0][i]));
         return !processes.any(rough);
     }

@@ -5,6 +5,7 @@
 #ifndef ODEINT_PHASELAG_CONTROL_SYMMETRIC_STRETCH_HPP
 #define ODEINT_PHASELAG_CONTROL_SYMMETRIC_STRETCH_HPP
 
+#include <odeint_phaselag/control/criteria.hpp>
 #include <odeint_phaselag/control/samples.hpp>
 #include <odeint_phaselag/symmetric/refit.hpp>
 #include <odeint_phaselag/system/checks.hpp>
@@ -161,6 +162,9 @@ public:
                 whole < (std::numeric_limits<real>::max)()};
     }
 
+    /// The force of the step that was tried last.
+    const real* tried_force() const { return m_force; }
+
     /// Takes the step that was tried, and writes the state to `out`.
     BOOST_FORCEINLINE void commit(adapter& system, bool to_grid, const state_rows<real>& out)
     {
@@ -182,6 +186,7 @@ public:
         m_foretold.resize(rows.size);
         m_method.interpolate(lapse, system.arguments(), m_foretold.data());
         const derivative_rows<real> result = system.evaluate(t);
+        m_force = result.force;
         const state_rows<const real> state = system.evaluated_state();
         std::array<real, 2> found{};
         for (std::size_t i = 0; i < rows.size; ++i) {
@@ -289,7 +294,6 @@ private:
     multistep<Method, Traits> m_method;
     real m_frequency = 0;
     real m_w = 0;
-    /// The force of the step that was tried last.
     const real* m_force = nullptr;
     buffer<real> m_foretold;
 };
