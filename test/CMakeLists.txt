@@ -5,7 +5,7 @@ target_compile_definitions(test_settings INTERFACE TEST_DATA_DIR="${CMAKE_CURREN
 
 # Each file is one Boost.Test suite of its own name, and one CTest test.
 set(suites
-  control/controlled_drivers control/fixed_step control/tolerance
+  control/controlled_drivers control/fixed_step control/pair_states control/tolerance
   method/analysis method/coefficients method/families
   radial/bound_states radial/radial_equation radial/resonances radial/scattering radial/tables
   radial/waves

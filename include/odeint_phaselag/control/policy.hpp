@@ -83,8 +83,7 @@ public:
         if (flat && method == method_choice::symmetric && error < 4) {
             const std::int64_t steps = interrupt(age);
             m_avoids_symmetric = true;
-            // One that was there from the start may have been a transient, which earns one more
-            // try.
+            // An error that was there from the start may pass, so it earns one more try.
             m_symmetric_tries = age < worthwhile_steps && m_symmetric_tries > 1 ? 1 : 0;
             return steps;
         }
@@ -172,8 +171,8 @@ public:
     BOOST_FORCEINLINE double symmetric_factor(const symmetric_errors& error, std::size_t order,
                                               double step, const Most& most)
     {
-        // The first errors still show the seam with the earlier steps.
-        if (BOOST_LIKELY(++m_watched > seam)) {
+        // The first errors still show the change from the earlier steps.
+        if (BOOST_LIKELY(++m_watched > settling_steps)) {
             m_worst = (std::max)(m_worst, error.truncation);
             m_difficulty += eighth_root(error.truncation);
         }
@@ -181,7 +180,9 @@ public:
             const double factor = step_factor(error.whole, target, order);
             return is_affordable(factor * step) ? factor : 0;
         }
-        return BOOST_LIKELY(m_watched < seam + m_window) ? 1 : end_window(order, step, most());
+        return BOOST_LIKELY(m_watched < settling_steps + m_window)
+                   ? 1
+                   : end_window(order, step, most());
     }
 
     /// After a try that failed, or a symmetric stretch of `age` steps.
@@ -205,7 +206,7 @@ private:
     static constexpr std::int64_t first_wait = 24;
     static constexpr std::int64_t longest_wait = 4096;
     static constexpr std::int64_t first_window = 16;
-    static constexpr std::int64_t seam = 8;
+    static constexpr std::int64_t settling_steps = 8;
 
     void watch_adams(std::int64_t steps)
     {
@@ -239,7 +240,8 @@ private:
         m_window *= 2;
         begin_window();
         // Room for growth counts only if it comes from the fit. If the problem is just getting
-        // easier, the Adams method would gain as much.
+        // easier, the Adams method would gain as much. A step that triples is likely to do so
+        // again.
         const double gain = evenness < 0.88 ? 1 : factor < 3 ? factor : 9;
         return is_affordable(evenness * gain * step) ? factor : 0;
     }
