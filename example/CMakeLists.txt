@@ -1,3 +1,9 @@
+# Most programs share one precompiled copy of odeint.
+file(GENERATE OUTPUT empty.cpp CONTENT "")
+add_library(precompiled_odeint OBJECT ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
+target_link_libraries(precompiled_odeint PRIVATE program_settings)
+target_precompile_headers(precompiled_odeint PRIVATE <boost/numeric/odeint.hpp>)
+
 # Each example checks its own result, and is a test too.
 function(add_example name)
   add_executable(${name} ${name}.cpp)
@@ -7,6 +13,9 @@ endfunction()
 foreach(name charged_particle comet cross_section fpu_chain migration molecule options outer_planets
         pendulum perihelion rutherford satellite switching)
   add_example(${name})
+  if(NOT name MATCHES "cross_section|molecule|rutherford")
+    target_precompile_headers(${name} REUSE_FROM precompiled_odeint)
+  endif()
   add_test(NAME example/${name} COMMAND ${name})
 endforeach()
 

@@ -40,6 +40,29 @@ foreach(suite IN LISTS suites)
   target_sources(unit_tests PRIVATE ${suite}.cpp)
   add_test(NAME ${suite} COMMAND unit_tests --run_test=${name})
 endforeach()
+# Suites that use the same steppers are compiled together, so that each stepper is compiled once.
+# Their helpers stand inside the suite's namespace. The examples cover -O2.
+if(NOT CMAKE_VERSION VERSION_LESS 3.18 AND NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
+  set_target_properties(unit_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  function(compile_together group)
+    list(TRANSFORM ARGN APPEND .cpp)
+    set_source_files_properties(${ARGN} PROPERTIES UNITY_GROUP ${group})
+  endfunction()
+  compile_together(vector
+    control/controlled_drivers control/fixed_step control/pair_states
+    control/tolerance stepper/random_problems system/true_state
+    checkpoint/versions)
+  compile_together(array
+    stepper/bad_input stepper/drivers stepper/frequency
+    stepper/random_sequences system/conventions)
+  compile_together(radial
+    radial/bound_states radial/radial_equation radial/resonances
+    radial/scattering radial/tables radial/waves)
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # odeint copies the scratch arrays of its Runge-Kutta steppers before it fills them.
+  target_compile_options(unit_tests PRIVATE $<$<CONFIG:Release>:-O1> -Wno-maybe-uninitialized -Wno-uninitialized)
+endif()
 set_tests_properties(stepper/accuracy PROPERTIES COST 10) # The longest starts first.
 set_tests_properties(state/long_rows PROPERTIES ENVIRONMENT OMP_NUM_THREADS=2 PROCESSORS 2)
 

@@ -9,6 +9,8 @@
 #include <boost/serialization/utility.hpp>
 #include <boost/serialization/vector.hpp>
 
+BOOST_AUTO_TEST_SUITE(versions)
+
 namespace {
 
 double distance(const vec& a, const vec& b)
@@ -46,8 +48,6 @@ auto checker(const std::string& folder)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(versions)
 
 BOOST_AUTO_TEST_CASE(every_kind_of_run_continues)
 {

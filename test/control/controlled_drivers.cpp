@@ -10,6 +10,8 @@
 
 #include <thread>
 
+BOOST_AUTO_TEST_SUITE(controlled_drivers)
+
 namespace {
 
 /// Records the times at which it has found the state right.
@@ -159,8 +161,6 @@ void random_walk(unsigned seed)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(controlled_drivers)
 
 BOOST_AUTO_TEST_CASE(every_driver_by_value_and_by_reference_in_both_directions)
 {

@@ -3,6 +3,8 @@
 #include "problems/fpu_chain.hpp"
 #include "support/random_system.hpp"
 
+BOOST_AUTO_TEST_SUITE(fixed_step)
+
 namespace {
 
 using rk4 = odeint::runge_kutta4<vec>;
@@ -48,8 +50,6 @@ void check_rough(const outcome& found)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(fixed_step)
 
 BOOST_AUTO_TEST_CASE(a_smooth_force_gets_the_symmetric_method)
 {

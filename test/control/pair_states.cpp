@@ -5,6 +5,8 @@
 
 #include <numeric>
 
+BOOST_AUTO_TEST_SUITE(pair_states)
+
 namespace {
 
 using pair_state = std::pair<vec, vec>;
@@ -51,8 +53,6 @@ double energy_error(Stepper stepper, const System& system, pair_state x, double 
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(pair_states)
 
 BOOST_AUTO_TEST_CASE(a_hot_chain_keeps_its_energy_like_the_symplectic_stepper)
 {

@@ -5,6 +5,8 @@
 
 #include <map>
 
+BOOST_AUTO_TEST_SUITE(tolerance)
+
 namespace {
 
 struct problem
@@ -57,8 +59,6 @@ double error_of(const problem& p, double tolerance, long& evaluations)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(tolerance)
 
 BOOST_AUTO_TEST_CASE(a_user_keeps_their_tolerance)
 {

@@ -5,6 +5,8 @@
 
 #include <map>
 
+BOOST_AUTO_TEST_SUITE(bound_states)
+
 namespace {
 
 using namespace radial_test;
@@ -61,8 +63,6 @@ double final_angle(const problem& p, double energy)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(bound_states)
 
 BOOST_AUTO_TEST_CASE(reference_energies_and_mean_radii)
 {

@@ -2,6 +2,8 @@
 
 #include <boost/math/special_functions/bessel_prime.hpp>
 
+BOOST_AUTO_TEST_SUITE(radial_equation)
+
 namespace {
 
 using namespace radial_test;
@@ -51,8 +53,6 @@ double by_runge_kutta(const problem& p, double energy, const vec& stops)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(radial_equation)
 
 BOOST_AUTO_TEST_CASE(reference_table)
 {

@@ -2,9 +2,9 @@
 
 #include <boost/math/special_functions/bessel.hpp>
 
-using namespace radial_test;
-
 BOOST_AUTO_TEST_SUITE(resonances)
+
+using namespace radial_test;
 
 BOOST_AUTO_TEST_CASE(woods_saxon_resonances)
 {

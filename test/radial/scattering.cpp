@@ -2,6 +2,8 @@
 
 #include <map>
 
+BOOST_AUTO_TEST_SUITE(scattering)
+
 namespace {
 
 using namespace radial_test;
@@ -64,8 +66,6 @@ potential power_law(double strength, double power)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(scattering)
 
 BOOST_AUTO_TEST_CASE(charged_and_optical_reference)
 {

@@ -1,5 +1,7 @@
 #include "radial/potentials.hpp"
 
+BOOST_AUTO_TEST_SUITE(tables)
+
 namespace {
 
 using namespace radial_test;
@@ -22,8 +24,6 @@ vec values_at(const vec& radii, const potential& function)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(tables)
 
 BOOST_AUTO_TEST_CASE(a_fine_table_gives_the_results_of_its_formula)
 {

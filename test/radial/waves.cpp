@@ -2,6 +2,8 @@
 
 #include <boost/math/special_functions/bessel.hpp>
 
+BOOST_AUTO_TEST_SUITE(waves)
+
 namespace {
 
 using namespace radial_test;
@@ -18,8 +20,6 @@ complex jost_solution(double k, double r)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(waves)
 
 BOOST_AUTO_TEST_CASE(bound_waves_match_the_closed_forms)
 {

@@ -1,5 +1,7 @@
 #include "support/common.hpp"
 
+BOOST_AUTO_TEST_SUITE(bad_input)
+
 namespace {
 
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
@@ -23,8 +25,6 @@ vec run(const vec_system& system, vec x, const vec_stepper& stepper = vec_steppe
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(bad_input)
 
 BOOST_AUTO_TEST_CASE(velocity_dependence_is_refused)
 {

@@ -4,6 +4,8 @@
 
 #include <boost/math/special_functions/airy.hpp>
 
+BOOST_AUTO_TEST_SUITE(frequency)
+
 namespace {
 
 using state4 = std::array<double, 4>;
@@ -27,8 +29,6 @@ void check_estimate(const System& system, const State& start, const State& exact
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(frequency)
 
 BOOST_AUTO_TEST_CASE(the_estimate_is_as_good_as_the_true_one)
 {

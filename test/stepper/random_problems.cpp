@@ -2,6 +2,8 @@
 
 #include "support/random_system.hpp"
 
+BOOST_AUTO_TEST_SUITE(random_problems)
+
 namespace {
 
 /// The largest error of each coordinate, over outputs every 20 steps.
@@ -41,8 +43,6 @@ vec_system two_frequencies(std::size_t kind, double fast, dice& random)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(random_problems)
 
 BOOST_AUTO_TEST_CASE(each_run_is_right_or_refused)
 {

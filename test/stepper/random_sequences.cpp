@@ -4,6 +4,8 @@
 
 #include <random>
 
+BOOST_AUTO_TEST_SUITE(random_sequences)
+
 namespace {
 
 /// y'' = -y + 3 cos(2t) / 4 from any state: the particular solution, plus a free oscillation.
@@ -94,8 +96,6 @@ private:
 };
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(random_sequences)
 
 BOOST_AUTO_TEST_CASE(stay_on_the_solution)
 {

@@ -4,6 +4,8 @@
 
 #include <boost/ref.hpp>
 
+BOOST_AUTO_TEST_SUITE(conventions)
+
 namespace {
 
 using paired = pl::partitioned::phase_fitted8_d3<vec>;
@@ -55,8 +57,6 @@ void check_cosine(const pair_state& x, double t)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(conventions)
 
 BOOST_AUTO_TEST_CASE(flat_layouts_and_masses_are_recognised)
 {

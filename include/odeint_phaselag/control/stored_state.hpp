@@ -39,8 +39,11 @@ public:
         if (count != size())
             return false;
         const std::size_t half = values() / 2;
-        return are_equal<Traits>(x, rows(), half) &&
-               (values() % 2 == 0 || x.momentum[half] == m_values.back());
+        if constexpr (Traits::values == 1)
+            return *x.momentum == m_values[0];
+        else
+            return are_equal<Traits>(x, rows(), half) &&
+                   (values() % 2 == 0 || x.momentum[half] == m_values.back());
     }
 
     /// Takes the state that compute(rows) writes in the system's layout.
@@ -86,7 +89,8 @@ private:
                                 const state_rows<real>& to) const
     {
         const std::size_t half = values() / 2;
-        Traits::executor::template run<real, Traits::coordinates>(half, copy_kernel{from, to});
+        if constexpr (Traits::values != 1)
+            Traits::executor::template run<real, Traits::values / 2>(half, copy_kernel{from, to});
         if (values() % 2 != 0)
             to.momentum[half] = from.momentum[half];
     }

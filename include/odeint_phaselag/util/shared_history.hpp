@@ -6,6 +6,8 @@
 
 #include <odeint_phaselag/util/pointers.hpp>
 
+#include <boost/config.hpp>
+
 #include <algorithm>
 #include <memory>
 #include <mutex>
