@@ -61,7 +61,8 @@ if(NOT CMAKE_VERSION VERSION_LESS 3.18 AND NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # odeint copies the scratch arrays of its Runge-Kutta steppers before it fills them.
-  target_compile_options(unit_tests PRIVATE $<$<CONFIG:Release>:-O1> -Wno-maybe-uninitialized -Wno-uninitialized)
+  target_compile_options(unit_tests PRIVATE $<$<CONFIG:Release>:-O1>
+                         -Wno-maybe-uninitialized -Wno-uninitialized -Wno-subobject-linkage)
 endif()
 set_tests_properties(stepper/accuracy PROPERTIES COST 10) # The longest starts first.
 set_tests_properties(state/long_rows PROPERTIES ENVIRONMENT OMP_NUM_THREADS=2 PROCESSORS 2)

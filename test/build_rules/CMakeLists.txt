@@ -1,7 +1,8 @@
-# Every header compiles alone. Linking them all, with the two umbrella headers that include them
-# again, shows that none defines a symbol twice.
+# Every header of the folders with public names compiles alone; .ci/run tries the others. Linking
+# them all, with the two umbrella headers that include them again, shows that none defines a symbol twice.
 file(GLOB_RECURSE headers CONFIGURE_DEPENDS RELATIVE ${PROJECT_SOURCE_DIR}/include
      ${PROJECT_SOURCE_DIR}/include/*.hpp)
+list(FILTER headers INCLUDE REGEX "^odeint_phaselag/((method|stepper)/)?[a-z_]+.hpp$|/radial/(problem|phase_shift|resonances)")
 add_executable(headers_alone misuse.cpp)
 target_link_libraries(headers_alone PRIVATE program_settings)
 foreach(header IN LISTS headers)

@@ -44,7 +44,7 @@ public:
         const bool had_history = std::exchange(m_is_sound, false);
         is_new = is_new || m_steps.caller_has_changed_force(c.system);
         if (BOOST_UNLIKELY(is_new))
-            start(c, call);
+            start(c, call, had_history);
         else if (BOOST_UNLIKELY(c.limits.depends_on_size()))
             require_attainable(c, call.t);
 
@@ -100,14 +100,15 @@ private:
                                     m_steps.state.size(), t);
     }
 
-    ODEINT_PHASELAG_COLD void start(const context& c, const call_type& call)
+    ODEINT_PHASELAG_COLD void start(const context& c, const call_type& call, bool had_history)
     {
         c.settings.frequency.require_finite(call.t);
         m_steps.state.read(call.in, c.system.values());
         require_attainable(c, call.t);
         m_signature = c.system.kind();
         m_steps.clock.start(call.t, call.dt, c.system.processes());
-        m_steps.start(c, call.dt);
+        // The very first dt is a mere guess, and a later one has been tried.
+        m_steps.start(c, call.dt / (had_history ? 8 : 32));
     }
 
     steps_type m_steps;

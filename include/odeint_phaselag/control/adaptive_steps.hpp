@@ -52,8 +52,8 @@ public:
     /// Whether the next try will be one whole step of the present length.
     bool is_on_grid() const { return m_lead == 0 && m_change == change::none; }
 
-    /// Starts from the state, at the clock's time. The caller has guessed a step of dt.
-    BOOST_NOINLINE void start(const context& c, const time dt)
+    /// Starts from the state, at the clock's time. The first step is at most `longest`.
+    BOOST_NOINLINE void start(const context& c, const time longest)
     {
         m_allowed = c.limits.allowed.with_floor(
             c.system.processes().maximum(largest(state.data(), state.size())));
@@ -67,7 +67,7 @@ public:
         m_change = change::none;
         m_lead = 0;
         m_retrying = false;
-        restart(c, static_cast<real>(dt) / 32, true);
+        restart(c, static_cast<real>(longest), true);
     }
 
     /// At the start of a call. A control loop sets the force anew at times of its own choice, and

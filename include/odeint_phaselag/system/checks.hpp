@@ -36,6 +36,17 @@ template <class Traits>
 inline constexpr bool is_small =
     Traits::coordinates != 0 && Traits::values < small_size && !Traits::distributed;
 
+/// Runs a kernel over rows of any size.
+template <class Traits, class Kernel>
+BOOST_NOINLINE maxima<typename Traits::real, Kernel> run_out_of_line(std::size_t size,
+                                                                     const Kernel kernel)
+{
+    if constexpr (Traits::values != 0 && Traits::values < small_size)
+        return sweep<typename Traits::real>(0, size, kernel);
+    else
+        return Traits::executor::template run<typename Traits::real>(size, kernel);
+}
+
 /// Whether two states of `count` positions and as many momenta are the same.
 template <class Traits, class Real>
 BOOST_FORCEINLINE bool are_equal(const state_rows<const Real>& a, const state_rows<const Real>& b,
@@ -49,7 +60,7 @@ BOOST_FORCEINLINE bool are_equal(const state_rows<const Real>& a, const state_ro
     else if constexpr (is_small<Traits>)
         return gives_zeros<Real, Traits::coordinates>(comparison_kernel<Real>{a, b});
     else
-        return Traits::executor::template run<Real>(count, comparison_kernel<Real>{a, b})[0] == 0;
+        return run_out_of_line<Traits>(count, comparison_kernel<Real>{a, b})[0] == 0;
 }
 
 /// What is known of a step once the system has been evaluated at its end.
@@ -104,17 +115,6 @@ struct quick_evaluation_kernel
     const Real* force;
     const Real* momentum;
 };
-
-/// Runs a kernel over rows of any size.
-template <class Traits, class Kernel>
-BOOST_NOINLINE maxima<typename Traits::real, Kernel> run_out_of_line(std::size_t size,
-                                                                     const Kernel kernel)
-{
-    if constexpr (Traits::values != 0 && Traits::values < small_size)
-        return sweep<typename Traits::real>(0, size, kernel);
-    else
-        return Traits::executor::template run<typename Traits::real>(size, kernel);
-}
 
 } // namespace odeint_phaselag::detail
 
