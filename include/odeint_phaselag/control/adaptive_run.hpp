@@ -6,8 +6,6 @@
 
 #include <odeint_phaselag/control/adaptive_steps.hpp>
 
-#include <utility>
-
 namespace odeint_phaselag::detail {
 
 /// Serves the calls of a controlled stepper. It starts afresh when a call does not continue the
@@ -32,16 +30,18 @@ public:
                                 time& next_dt)
     {
         const bool is_routine = clock().is_routine(call.t, call.dt);
-        bool is_new = processes_of<Traits>(c.system).any(
-            !m_is_sound || !(is_routine || clock().continues(call.t, call.dt)) ||
-            (!Traits::is_flat && m_signature != c.system.kind()) ||
-            !m_steps.state.equals(call.in, c.system.values()));
+        const bool continues = m_is_sound && (is_routine || clock().continues(call.t, call.dt)) &&
+                               (Traits::is_flat || m_signature == c.system.kind()) &&
+                               m_steps.state.equals(call.in, c.system.values());
+        const communicator<real> processes = processes_of<Traits>(c.system);
+        bool is_new = processes.any(!continues);
         if (BOOST_UNLIKELY(!is_routine) && !is_new && !one_step &&
             m_steps.clock.refuses(call.dt, m_steps.step())) {
             next_dt = suggestion(c);
             return false;
         }
-        const bool had_history = std::exchange(m_is_sound, false);
+        const bool had_history = !is_new || !processes.any(!m_is_sound);
+        m_is_sound = false;
         is_new = is_new || m_steps.caller_has_changed_force(c.system);
         if (BOOST_UNLIKELY(is_new))
             start(c, call, had_history);

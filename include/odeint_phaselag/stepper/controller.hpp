@@ -205,9 +205,8 @@ private:
     /// A dt that is the difference of two times may be over the limit by their rounding.
     bool exceeds_max_dt(const time_type& t, const time_type& dt) const
     {
-        const time_type epoch = run() ? run()->clock().epoch() : time_type(0);
         return magnitude<time_type>(dt) - m_limits.max_dt >
-               4 * epsilon<time_type>() * (magnitude<time_type>(t) + epoch + m_limits.max_dt);
+               4 * epsilon<time_type>() * (magnitude<time_type>(t) + m_limits.max_dt);
     }
 
     template <class Stream>

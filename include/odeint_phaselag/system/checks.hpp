@@ -52,7 +52,8 @@ template <class Traits, class Real>
 BOOST_FORCEINLINE bool are_equal(const state_rows<const Real>& a, const state_rows<const Real>& b,
                                  std::size_t count)
 {
-    // A few values are compared fastest as integers.
+    // A few values are compared fastest as integers. A zero that changes its sign only causes a
+    // restart. NOLINTBEGIN(bugprone-suspicious-memory-comparison)
     constexpr std::size_t bytes = Traits::coordinates * sizeof(Real);
     if constexpr (widest_lanes < Real >> 1 && bytes != 0 && bytes <= 16)
         return std::memcmp(a.position, b.position, bytes) == 0 &&
@@ -61,6 +62,7 @@ BOOST_FORCEINLINE bool are_equal(const state_rows<const Real>& a, const state_ro
         return gives_zeros<Real, Traits::coordinates>(comparison_kernel<Real>{a, b});
     else
         return run_out_of_line<Traits>(count, comparison_kernel<Real>{a, b})[0] == 0;
+    // NOLINTEND(bugprone-suspicious-memory-comparison)
 }
 
 /// What is known of a step once the system has been evaluated at its end.
