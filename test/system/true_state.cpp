@@ -138,6 +138,21 @@ BOOST_AUTO_TEST_CASE(a_kink_is_no_reason_to_refuse)
     }
 }
 
+BOOST_AUTO_TEST_CASE(the_kinks_of_a_bouncing_ball_are_no_reason_either)
+{
+    const uncoupled contact{[](double q, double, double) { return 25 * std::max(-q, 0.0) - 1; }};
+    const vec x = after_steps(vec_stepper(0.0), contact, {1, 0}, 0.01, 10000);
+    BOOST_TEST(std::abs(x[1] * x[1] / 2 + x[0] + 12.5 * std::pow(std::min(x[0], 0.0), 2) - 1) <
+               0.01);
+}
+
+BOOST_AUTO_TEST_CASE(a_slow_resonance_is_not_taken_for_kinks)
+{
+    check_refusal<pl::step_size_error>(
+        [] { after_steps(vec_stepper(1.0), kepler, pericentre(0.05), 2 * pi / 89.875, 350000); },
+        {"parasitic"});
+}
+
 BOOST_AUTO_TEST_CASE(round_off_in_float_is_no_reason_to_refuse)
 {
     using state = std::array<float, 2>;

@@ -98,7 +98,8 @@ public:
         note(motion.earlier_acceleration);
         if (is_small(defect))
             return;
-        allow_for_kink(system.processes(), rows, defect, age);
+        if (is_sudden(defect, age))
+            allow_for_kink(system.processes(), rows, defect, age);
         if (defect <= m_limit || is_rising(system.processes(), rows, motion))
             return;
         if (motion.below_round_off(defect, h) ||
@@ -143,6 +144,18 @@ private:
                 update_max_abs(found, size);
         }
         return per_mass(lanes<real, 1>{i}, rows.inverse_mass, found);
+    }
+
+    /// Whether a defect is clearly above those of 16 or more steps ago. A kink raises it at once. A
+    /// resonance raises it slowly, and can look like a kink by chance.
+    bool is_sudden(const real& defect, std::int64_t age)
+    {
+        if (age >= m_period_end) {
+            m_largest = {m_largest[0], m_largest[0], m_largest[1]};
+            m_period_end = age + 16;
+        }
+        update_max_abs(m_largest[0], defect);
+        return 32 * defect > 33 * m_largest[2];
     }
 
     void update_limit()
@@ -241,6 +254,9 @@ private:
     real m_small = 0;
     /// The age until which the last kink that was counted can still be seen.
     std::int64_t m_kink_leaves = 0;
+    /// The largest defect so far, and as it was at the start of this period and of the one before.
+    std::array<real, 3> m_largest{};
+    std::int64_t m_period_end = 0;
 };
 
 } // namespace odeint_phaselag::detail
