@@ -134,8 +134,8 @@ struct adams_check_kernel
         using pack = pack_t<Lanes>;
         const adams_rows<Real>& rows = step.rows;
 
-        const pack force = at.load(result.force);
-        const pack p = at.load(state.momentum);
+        const pack& force = at.load(result.force);
+        const pack& p = at.load(state.momentum);
         const pack residual = force - at.load(rows.predicted_force());
         const pack lower = residual + step.term(at, step.order - 1);
         const pack higher =
@@ -181,8 +181,8 @@ struct adams_feedback_kernel
     BOOST_FORCEINLINE packs<Lanes, 2> operator()(Lanes at) const
     {
         using pack = pack_t<Lanes>;
-        const pack f = at.load(force);
-        const pack residual = at.load(rows.residual());
+        const pack& f = at.load(force);
+        const pack& residual = at.load(rows.residual());
         const pack change = Lanes::abs((f - at.load(rows.predicted_force())) - residual) -
                             Real(8 * epsilon<Real>()) * Lanes::abs(f);
         const pack inverse_mass = Lanes::abs(per_mass(at, rows.inverse_mass, pack{} + 1));

@@ -28,7 +28,7 @@ struct symmetric_error_pass
     {
         using pack = pack_t<Lanes>;
         const packs<Lanes, Recurrence::steps> f = method.forces_with(at, result.force);
-        const pack predicted = at.load(state.momentum);
+        const pack& predicted = at.load(state.momentum);
         const pack correction = Lanes::abs(method.momentum(at, f) - predicted);
         const pack whole = correction + Lanes::abs(method.h * method.defect(at, f));
         const pack fourth = (f[0] + f[4]) - 4 * (f[1] + f[3]) + 6 * f[2];

@@ -58,9 +58,9 @@ public:
     BOOST_FORCEINLINE real commit(adapter& system, const real* force, const state_rows<real>& out)
     {
         const state_rows<real> next = system.prediction();
-        const real defect = BOOST_LIKELY(is_usual())
-                                ? commit_usual(next, force, out)
-                                : run_unusual(commit_pass<real>{next, force, out})[0];
+        real defect = BOOST_LIKELY(is_usual())
+                          ? commit_usual(next, force, out)
+                          : run_unusual(commit_pass<real>{next, force, out})[0];
         past.rotate();
         return defect;
     }

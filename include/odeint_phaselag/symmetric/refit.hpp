@@ -77,7 +77,7 @@ Real first_estimate(system_adapter<Real, Time>& system, const multistep<Method, 
 template <class Method, class Traits, class Real, class Time>
 BOOST_NOINLINE Real reviewed_estimate(system_adapter<Real, Time>& system,
                                       const multistep<Method, Traits>& method, const Real* force,
-                                      const Real peak, std::int64_t age, const Real present)
+                                      const Real peak, std::int64_t age, Real present)
 {
     const Real& w = method.fitted.w();
     if (!(w > 0))

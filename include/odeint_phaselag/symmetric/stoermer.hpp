@@ -123,7 +123,7 @@ struct substep_kernel
         if (last.rate)
             mismatch = rate_mismatch(at, last.rate, origin.inverse_mass, at.load(next.momentum));
 
-        const pack start = at.load(rule.piece.force);
+        const pack& start = at.load(rule.piece.force);
         const pack change = at.load(last.force) - start;
         pack first = change;
         pack second = change;
@@ -166,7 +166,7 @@ struct column_kernel
         const Real half = Real(1) / 2;
         const Real mean_excess = (rule.kick_excess - rule.drift_excess) / (1 + rule.drift_excess);
         const Real slip = rule.drift_excess / (rule.piece.origin.h * rule.piece.length);
-        const pack start = at.load(rule.piece.force);
+        const pack& start = at.load(rule.piece.force);
         const pack first = (at.load(rule.sums.mean) + half * (at.load(force) - start)) * rule.width;
         const pack second = at.load(rule.sums.moment) * Real(rule.width * rule.width);
         at.store(rule.sums.mean, first + mean_excess * (start + first));
@@ -244,7 +244,7 @@ struct accept_kernel
         using pack = pack_t<Lanes>;
         const packs<Lanes, 2> value = sum.last(at);
         const packs<Lanes, 2> correction = sum.correction(at);
-        const pack start = at.load(piece.force);
+        const pack& start = at.load(piece.force);
         pack moment = Real(piece.length * piece.length) *
                       (Real(Real(1) / 2) * start + (value[0] + correction[0]));
         pack mean = piece.length * (start + (value[1] + correction[1]));

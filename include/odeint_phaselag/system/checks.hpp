@@ -85,7 +85,7 @@ struct evaluation_kernel
     BOOST_FORCEINLINE packs<Lanes, 1> operator()(Lanes at) const
     {
         using pack = pack_t<Lanes>;
-        const pack p = at.load(momentum);
+        const pack& p = at.load(momentum);
         // This times 0 is 0, unless it is infinite.
         const pack magnified =
             Real(overflow_margin) * at.load(result.force) + Real(overflow_margin) * p;
