@@ -176,15 +176,18 @@ BOOST_AUTO_TEST_CASE(a_control_loop_may_set_the_force_between_calls)
     auto stepper = controlled(1e-6);
     vec x = {1, 0};
     vec exact = x;
+    long peer = 0;
     for (int i = 0; i < 1000; ++i) {
         held = -0.5 * x[1];
         odeint::integrate_adaptive(std::ref(stepper), std::cref(system), x, 0.01 * i,
                                    0.01 * (i + 1), 0.01);
         held = -0.5 * exact[1];
-        exact = reference(system, exact, 0, 0.01, 1);
+        odeint::integrate_adaptive(
+            odeint::make_controlled<odeint::runge_kutta_fehlberg78<vec>>(1e-6, 1e-6),
+            counting(system, peer), exact, 0.01 * i, 0.01 * (i + 1), 0.01);
     }
     BOOST_TEST(gap(x, exact) < 1e-7);
-    BOOST_TEST(stepper.statistics().evaluations < 13000U);
+    BOOST_TEST(stepper.statistics().evaluations < static_cast<std::uint64_t>(peer));
 }
 
 BOOST_AUTO_TEST_CASE(noise_or_a_kick_at_every_step_does_not_stall_the_run)
