@@ -1,4 +1,4 @@
-#include <odeint_phaselag/radial/coulomb.hpp>
+#include <odeint_phaselag/radial/matching/coulomb.hpp>
 
 #include <boost/test/unit_test.hpp>
 

@@ -4,7 +4,7 @@
 #ifndef ODEINT_PHASELAG_RADIAL_BOUND_STATES_HPP
 #define ODEINT_PHASELAG_RADIAL_BOUND_STATES_HPP
 
-#include <odeint_phaselag/radial/spectrum.hpp>
+#include <odeint_phaselag/radial/matching/spectrum.hpp>
 
 #include <vector>
 

@@ -4,7 +4,7 @@
 #ifndef ODEINT_PHASELAG_RADIAL_MATRIX_ELEMENT_HPP
 #define ODEINT_PHASELAG_RADIAL_MATRIX_ELEMENT_HPP
 
-#include <odeint_phaselag/radial/domain.hpp>
+#include <odeint_phaselag/radial/grid/domain.hpp>
 #include <odeint_phaselag/radial/wave.hpp>
 
 #include <algorithm>

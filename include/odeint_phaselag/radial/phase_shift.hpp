@@ -4,7 +4,7 @@
 #ifndef ODEINT_PHASELAG_RADIAL_PHASE_SHIFT_HPP
 #define ODEINT_PHASELAG_RADIAL_PHASE_SHIFT_HPP
 
-#include <odeint_phaselag/radial/scattering.hpp>
+#include <odeint_phaselag/radial/matching/scattering.hpp>
 
 #include <iterator>
 #include <vector>

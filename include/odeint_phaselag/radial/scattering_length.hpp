@@ -8,7 +8,7 @@
 // would subtract large numbers. So the tail is integrated in s = 1 / r (Kelvin's inversion):
 // u = y / r obeys  u'' = V(1 / s) u / s^4,  and tends to a multiple of 1 - a s.
 
-#include <odeint_phaselag/radial/propagator.hpp>
+#include <odeint_phaselag/radial/integration/propagator.hpp>
 
 #include <algorithm>
 #include <cmath>

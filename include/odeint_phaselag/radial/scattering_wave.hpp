@@ -4,8 +4,8 @@
 #ifndef ODEINT_PHASELAG_RADIAL_SCATTERING_WAVE_HPP
 #define ODEINT_PHASELAG_RADIAL_SCATTERING_WAVE_HPP
 
-#include <odeint_phaselag/radial/recording.hpp>
-#include <odeint_phaselag/radial/scattering.hpp>
+#include <odeint_phaselag/radial/integration/recording.hpp>
+#include <odeint_phaselag/radial/matching/scattering.hpp>
 
 #include <algorithm>
 #include <cmath>

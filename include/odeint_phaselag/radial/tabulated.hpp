@@ -5,7 +5,7 @@
 #define ODEINT_PHASELAG_RADIAL_TABULATED_HPP
 
 #include <odeint_phaselag/error.hpp>
-#include <odeint_phaselag/radial/table_curve.hpp>
+#include <odeint_phaselag/radial/numerics/table_curve.hpp>
 
 #include <cmath>
 #include <cstddef>

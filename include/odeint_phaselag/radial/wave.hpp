@@ -4,8 +4,8 @@
 #ifndef ODEINT_PHASELAG_RADIAL_WAVE_HPP
 #define ODEINT_PHASELAG_RADIAL_WAVE_HPP
 
-#include <odeint_phaselag/radial/interpolation.hpp>
-#include <odeint_phaselag/radial/quadrature.hpp>
+#include <odeint_phaselag/radial/integration/interpolation.hpp>
+#include <odeint_phaselag/radial/numerics/quadrature.hpp>
 
 #include <algorithm>
 #include <atomic>

@@ -1,10 +1,10 @@
 /// \file
 /// The polynomial through a function's values at the Chebyshev points of an interval.
 
-#ifndef ODEINT_PHASELAG_RADIAL_CHEBYSHEV_HPP
-#define ODEINT_PHASELAG_RADIAL_CHEBYSHEV_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_NUMERICS_CHEBYSHEV_HPP
+#define ODEINT_PHASELAG_RADIAL_NUMERICS_CHEBYSHEV_HPP
 
-#include <odeint_phaselag/radial/simd.hpp>
+#include <odeint_phaselag/radial/numerics/simd.hpp>
 
 #include <algorithm>
 #include <array>
@@ -189,4 +189,4 @@ private:
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_CHEBYSHEV_HPP
+#endif // ODEINT_PHASELAG_RADIAL_NUMERICS_CHEBYSHEV_HPP

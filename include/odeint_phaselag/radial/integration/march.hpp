@@ -1,16 +1,16 @@
 /// \file
 /// phase_fitted8_d3 across one sector of even steps, with an energy in each SIMD lane.
 
-#ifndef ODEINT_PHASELAG_RADIAL_MARCH_HPP
-#define ODEINT_PHASELAG_RADIAL_MARCH_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_INTEGRATION_MARCH_HPP
+#define ODEINT_PHASELAG_RADIAL_INTEGRATION_MARCH_HPP
 
 // The stepper passes its history through memory at every step, since it must call a functor in
 // between. Here the force is known, so a pack of energies crosses a sector in registers. Time is
 // counted in steps: the equation is  y'' = f = q y,  with q = h^2 (V - E). For the second
 // differences s, the method is  sum c_|j| s_(n+j) = sum b_|j| f_(n+j),  with c = 1, 1, 0, 1.
 
-#include <odeint_phaselag/radial/simd.hpp>
-#include <odeint_phaselag/radial/weights.hpp>
+#include <odeint_phaselag/radial/integration/weights.hpp>
+#include <odeint_phaselag/radial/numerics/simd.hpp>
 
 #include <cstddef>
 #include <cstring>
@@ -289,4 +289,4 @@ private:
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_MARCH_HPP
+#endif // ODEINT_PHASELAG_RADIAL_INTEGRATION_MARCH_HPP

@@ -1,14 +1,17 @@
 /// \file
 /// The limits of the radial solver, and the refusals that several of its parts share.
 
-#ifndef ODEINT_PHASELAG_RADIAL_REFUSALS_HPP
-#define ODEINT_PHASELAG_RADIAL_REFUSALS_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_GRID_REFUSALS_HPP
+#define ODEINT_PHASELAG_RADIAL_GRID_REFUSALS_HPP
 
 #include <odeint_phaselag/error.hpp>
 
 #include <cmath>
 
 namespace odeint_phaselag::detail::radial {
+
+/// The largest local rate times the step. The method is stable up to here even if it is not fitted.
+inline constexpr double largest_v = 0.7;
 
 /// The most steps of the coarser grid.
 inline constexpr double step_limit = 2e6;
@@ -66,4 +69,4 @@ inline void require_tolerance(double tolerance)
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_REFUSALS_HPP
+#endif // ODEINT_PHASELAG_RADIAL_GRID_REFUSALS_HPP

@@ -1,8 +1,8 @@
 /// \file
 /// Small functions that work alike on real and complex potentials.
 
-#ifndef ODEINT_PHASELAG_RADIAL_SCALAR_HPP
-#define ODEINT_PHASELAG_RADIAL_SCALAR_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_NUMERICS_SCALAR_HPP
+#define ODEINT_PHASELAG_RADIAL_NUMERICS_SCALAR_HPP
 
 #include <boost/math/constants/constants.hpp>
 
@@ -64,4 +64,4 @@ struct value_and_slope
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_SCALAR_HPP
+#endif // ODEINT_PHASELAG_RADIAL_NUMERICS_SCALAR_HPP

@@ -1,10 +1,10 @@
 /// \file
 /// Turns the grid points that an integration has recorded into the pieces of a wave.
 
-#ifndef ODEINT_PHASELAG_RADIAL_RECORDING_HPP
-#define ODEINT_PHASELAG_RADIAL_RECORDING_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_INTEGRATION_RECORDING_HPP
+#define ODEINT_PHASELAG_RADIAL_INTEGRATION_RECORDING_HPP
 
-#include <odeint_phaselag/radial/propagator.hpp>
+#include <odeint_phaselag/radial/integration/propagator.hpp>
 #include <odeint_phaselag/radial/wave.hpp>
 
 #include <algorithm>
@@ -37,4 +37,4 @@ wave_piece<Scalar> recorded_piece(const propagator<Scalar>& integrator, const tr
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_RECORDING_HPP
+#endif // ODEINT_PHASELAG_RADIAL_INTEGRATION_RECORDING_HPP

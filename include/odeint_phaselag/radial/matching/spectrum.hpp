@@ -1,10 +1,10 @@
 /// \file
 /// Counts the levels of a potential, and divides them into bands that can share a mesh.
 
-#ifndef ODEINT_PHASELAG_RADIAL_SPECTRUM_HPP
-#define ODEINT_PHASELAG_RADIAL_SPECTRUM_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_MATCHING_SPECTRUM_HPP
+#define ODEINT_PHASELAG_RADIAL_MATCHING_SPECTRUM_HPP
 
-#include <odeint_phaselag/radial/level_band.hpp>
+#include <odeint_phaselag/radial/matching/level_band.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -252,4 +252,4 @@ private:
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_SPECTRUM_HPP
+#endif // ODEINT_PHASELAG_RADIAL_MATCHING_SPECTRUM_HPP

@@ -1,8 +1,8 @@
 /// \file
 /// A smooth curve through real values at uneven radii, which invents no wells.
 
-#ifndef ODEINT_PHASELAG_RADIAL_TABLE_CURVE_HPP
-#define ODEINT_PHASELAG_RADIAL_TABLE_CURVE_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_NUMERICS_TABLE_CURVE_HPP
+#define ODEINT_PHASELAG_RADIAL_NUMERICS_TABLE_CURVE_HPP
 
 // A typical table has a wall that rises by orders of magnitude, and wide gaps in its tail. A spline
 // or a barycentric interpolant, such as those of Boost.Math, oscillates there and binds false
@@ -10,7 +10,7 @@
 // quintic Hermite pieces. The derivatives at each point come from its smoothest neighbours (an
 // essentially non-oscillatory stencil), and are limited where they are uncertain (Hyman's filter).
 
-#include <odeint_phaselag/radial/scalar.hpp>
+#include <odeint_phaselag/radial/numerics/scalar.hpp>
 
 #include <algorithm>
 #include <array>
@@ -186,4 +186,4 @@ private:
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_TABLE_CURVE_HPP
+#endif // ODEINT_PHASELAG_RADIAL_NUMERICS_TABLE_CURVE_HPP

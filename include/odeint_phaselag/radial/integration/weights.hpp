@@ -1,10 +1,11 @@
 /// \file
 /// The weights of phase_fitted8_d3 for one sector: its start, its steps and its final slope.
 
-#ifndef ODEINT_PHASELAG_RADIAL_WEIGHTS_HPP
-#define ODEINT_PHASELAG_RADIAL_WEIGHTS_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_INTEGRATION_WEIGHTS_HPP
+#define ODEINT_PHASELAG_RADIAL_INTEGRATION_WEIGHTS_HPP
 
 #include <odeint_phaselag/method/weight_table.hpp>
+#include <odeint_phaselag/radial/grid/refusals.hpp>
 
 #include <algorithm>
 #include <array>
@@ -13,9 +14,6 @@
 namespace odeint_phaselag::detail::radial {
 
 using scheme = method<family::quinlan_tremaine8, 4>;
-
-/// The largest local rate times the step. The method is stable up to here even if it is not fitted.
-inline constexpr double largest_v = 0.7;
 
 /// All are exact for the forces for which the fitted method is. Below, f is h^2 y''.
 template <class Method>
@@ -73,4 +71,4 @@ std::array<Real, weight_layout::size> fitted_weights(Real w)
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_WEIGHTS_HPP
+#endif // ODEINT_PHASELAG_RADIAL_INTEGRATION_WEIGHTS_HPP

@@ -1,12 +1,12 @@
 /// \file
 /// A valid problem, with the type of its potential erased.
 
-#ifndef ODEINT_PHASELAG_RADIAL_EQUATION_HPP
-#define ODEINT_PHASELAG_RADIAL_EQUATION_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_GRID_EQUATION_HPP
+#define ODEINT_PHASELAG_RADIAL_GRID_EQUATION_HPP
 
+#include <odeint_phaselag/radial/grid/refusals.hpp>
+#include <odeint_phaselag/radial/numerics/scalar.hpp>
 #include <odeint_phaselag/radial/problem.hpp>
-#include <odeint_phaselag/radial/refusals.hpp>
-#include <odeint_phaselag/radial/scalar.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -152,4 +152,4 @@ make_real_equation(const odeint_phaselag::radial::problem<Potential>& p)
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_EQUATION_HPP
+#endif // ODEINT_PHASELAG_RADIAL_GRID_EQUATION_HPP

@@ -1,8 +1,8 @@
 /// \file
 /// The Coulomb functions F_l(eta, rho) and G_l(eta, rho). With eta = 0 they are Riccati-Bessel.
 
-#ifndef ODEINT_PHASELAG_RADIAL_COULOMB_HPP
-#define ODEINT_PHASELAG_RADIAL_COULOMB_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_MATCHING_COULOMB_HPP
+#define ODEINT_PHASELAG_RADIAL_MATCHING_COULOMB_HPP
 
 // The formulas are those of chapter 33 of the NIST Digital Library of Mathematical Functions. The
 // functions for l = 0 come first: from the asymptotic series at large rho, from Steed's continued
@@ -11,7 +11,7 @@
 // its logarithmic derivative and the Wronskian F' G - F G' = 1.
 
 #include <odeint_phaselag/error.hpp>
-#include <odeint_phaselag/radial/scalar.hpp>
+#include <odeint_phaselag/radial/numerics/scalar.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -214,4 +214,4 @@ inline double continuous_phase(const coulomb_values& values, int l, double eta, 
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_COULOMB_HPP
+#endif // ODEINT_PHASELAG_RADIAL_MATCHING_COULOMB_HPP

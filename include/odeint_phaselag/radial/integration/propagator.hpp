@@ -1,12 +1,12 @@
 /// \file
 /// Integrates a row of energies across a mesh, measures the error, and refines where it arises.
 
-#ifndef ODEINT_PHASELAG_RADIAL_PROPAGATOR_HPP
-#define ODEINT_PHASELAG_RADIAL_PROPAGATOR_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_INTEGRATION_PROPAGATOR_HPP
+#define ODEINT_PHASELAG_RADIAL_INTEGRATION_PROPAGATOR_HPP
 
-#include <odeint_phaselag/radial/march.hpp>
-#include <odeint_phaselag/radial/mesh.hpp>
-#include <odeint_phaselag/radial/trace.hpp>
+#include <odeint_phaselag/radial/grid/mesh.hpp>
+#include <odeint_phaselag/radial/integration/march.hpp>
+#include <odeint_phaselag/radial/integration/trace.hpp>
 
 #include <algorithm>
 #include <array>
@@ -304,4 +304,4 @@ private:
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_PROPAGATOR_HPP
+#endif // ODEINT_PHASELAG_RADIAL_INTEGRATION_PROPAGATOR_HPP

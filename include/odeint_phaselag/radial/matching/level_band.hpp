@@ -1,12 +1,12 @@
 /// \file
 /// Finds the levels in a band of energies, all at once, and their waves.
 
-#ifndef ODEINT_PHASELAG_RADIAL_LEVEL_BAND_HPP
-#define ODEINT_PHASELAG_RADIAL_LEVEL_BAND_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_MATCHING_LEVEL_BAND_HPP
+#define ODEINT_PHASELAG_RADIAL_MATCHING_LEVEL_BAND_HPP
 
+#include <odeint_phaselag/radial/integration/recording.hpp>
 #include <odeint_phaselag/radial/level.hpp>
-#include <odeint_phaselag/radial/recording.hpp>
-#include <odeint_phaselag/radial/shooting.hpp>
+#include <odeint_phaselag/radial/matching/shooting.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -291,4 +291,4 @@ private:
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_LEVEL_BAND_HPP
+#endif // ODEINT_PHASELAG_RADIAL_MATCHING_LEVEL_BAND_HPP

@@ -1,11 +1,11 @@
 /// \file
 /// Solves the scattering problem for a band of energies, to a given error of the phase shift.
 
-#ifndef ODEINT_PHASELAG_RADIAL_SCATTERING_HPP
-#define ODEINT_PHASELAG_RADIAL_SCATTERING_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_MATCHING_SCATTERING_HPP
+#define ODEINT_PHASELAG_RADIAL_MATCHING_SCATTERING_HPP
 
-#include <odeint_phaselag/radial/matching.hpp>
-#include <odeint_phaselag/radial/propagator.hpp>
+#include <odeint_phaselag/radial/integration/propagator.hpp>
+#include <odeint_phaselag/radial/matching/matching.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -276,4 +276,4 @@ std::vector<Value> scatter(const equation<Scalar>& problem, const std::vector<do
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_SCATTERING_HPP
+#endif // ODEINT_PHASELAG_RADIAL_MATCHING_SCATTERING_HPP

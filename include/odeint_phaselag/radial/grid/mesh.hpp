@@ -1,16 +1,15 @@
 /// \file
 /// Divides an interval into sectors, on each of which the potential is a polynomial.
 
-#ifndef ODEINT_PHASELAG_RADIAL_MESH_HPP
-#define ODEINT_PHASELAG_RADIAL_MESH_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_GRID_MESH_HPP
+#define ODEINT_PHASELAG_RADIAL_GRID_MESH_HPP
 
 // The integration sees only the polynomials. So it has its full order on every sector, whatever V
 // is, and comparing two grids there is a sound measure of its error. A jump or kink that is not
 // stated ends up in a sector so narrow that it does no harm.
 
-#include <odeint_phaselag/radial/chebyshev.hpp>
-#include <odeint_phaselag/radial/domain.hpp>
-#include <odeint_phaselag/radial/weights.hpp>
+#include <odeint_phaselag/radial/grid/domain.hpp>
+#include <odeint_phaselag/radial/numerics/chebyshev.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -262,4 +261,4 @@ private:
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_MESH_HPP
+#endif // ODEINT_PHASELAG_RADIAL_GRID_MESH_HPP

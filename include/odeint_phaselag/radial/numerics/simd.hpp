@@ -1,10 +1,10 @@
 /// \file
 /// Runs a kernel with the widest vectors that the processor has, whatever the compiler's flags.
 
-#ifndef ODEINT_PHASELAG_RADIAL_SIMD_HPP
-#define ODEINT_PHASELAG_RADIAL_SIMD_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_NUMERICS_SIMD_HPP
+#define ODEINT_PHASELAG_RADIAL_NUMERICS_SIMD_HPP
 
-#include <odeint_phaselag/radial/scalar.hpp>
+#include <odeint_phaselag/radial/numerics/scalar.hpp>
 #include <odeint_phaselag/util/config.hpp>
 
 #include <cstddef>
@@ -116,4 +116,4 @@ void run_vectorised(const Kernel& kernel, std::size_t /*width*/ = processor_lane
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_SIMD_HPP
+#endif // ODEINT_PHASELAG_RADIAL_NUMERICS_SIMD_HPP

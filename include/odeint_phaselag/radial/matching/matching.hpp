@@ -1,10 +1,10 @@
 /// \file
 /// Matches a solution, by value and slope, to the free or Coulomb functions.
 
-#ifndef ODEINT_PHASELAG_RADIAL_MATCHING_HPP
-#define ODEINT_PHASELAG_RADIAL_MATCHING_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_MATCHING_MATCHING_HPP
+#define ODEINT_PHASELAG_RADIAL_MATCHING_MATCHING_HPP
 
-#include <odeint_phaselag/radial/coulomb.hpp>
+#include <odeint_phaselag/radial/matching/coulomb.hpp>
 
 #include <cmath>
 #include <complex>
@@ -94,4 +94,4 @@ private:
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_MATCHING_HPP
+#endif // ODEINT_PHASELAG_RADIAL_MATCHING_MATCHING_HPP

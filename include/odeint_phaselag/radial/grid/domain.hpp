@@ -1,10 +1,10 @@
 /// \file
 /// Where an integration starts and ends.
 
-#ifndef ODEINT_PHASELAG_RADIAL_DOMAIN_HPP
-#define ODEINT_PHASELAG_RADIAL_DOMAIN_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_GRID_DOMAIN_HPP
+#define ODEINT_PHASELAG_RADIAL_GRID_DOMAIN_HPP
 
-#include <odeint_phaselag/radial/survey.hpp>
+#include <odeint_phaselag/radial/grid/survey.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -210,4 +210,4 @@ std::optional<tail> negligible_tail(const survey<Scalar>& samples, int power, do
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_DOMAIN_HPP
+#endif // ODEINT_PHASELAG_RADIAL_GRID_DOMAIN_HPP

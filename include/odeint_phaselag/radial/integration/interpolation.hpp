@@ -1,10 +1,10 @@
 /// \file
 /// A solution between the points of an even grid.
 
-#ifndef ODEINT_PHASELAG_RADIAL_INTERPOLATION_HPP
-#define ODEINT_PHASELAG_RADIAL_INTERPOLATION_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_INTEGRATION_INTERPOLATION_HPP
+#define ODEINT_PHASELAG_RADIAL_INTEGRATION_INTERPOLATION_HPP
 
-#include <odeint_phaselag/radial/trace.hpp>
+#include <odeint_phaselag/radial/integration/trace.hpp>
 #include <odeint_phaselag/util/config.hpp>
 
 #include <algorithm>
@@ -104,4 +104,4 @@ struct wave_piece
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_INTERPOLATION_HPP
+#endif // ODEINT_PHASELAG_RADIAL_INTEGRATION_INTERPOLATION_HPP

@@ -1,14 +1,14 @@
 /// \file
 /// Adaptive Clenshaw-Curtis quadrature.
 
-#ifndef ODEINT_PHASELAG_RADIAL_QUADRATURE_HPP
-#define ODEINT_PHASELAG_RADIAL_QUADRATURE_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_NUMERICS_QUADRATURE_HPP
+#define ODEINT_PHASELAG_RADIAL_NUMERICS_QUADRATURE_HPP
 
 // Boost.Math's Gauss-Kronrod rules leave out the ends of an interval, and so miss a jump that lies
 // near one. These points include the ends.
 
 #include <odeint_phaselag/error.hpp>
-#include <odeint_phaselag/radial/chebyshev.hpp>
+#include <odeint_phaselag/radial/numerics/chebyshev.hpp>
 
 #include <algorithm>
 #include <cstddef>
@@ -80,4 +80,4 @@ quadrature_part<Scalar> integrate(const std::function<Scalar(double)>& integrand
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_QUADRATURE_HPP
+#endif // ODEINT_PHASELAG_RADIAL_NUMERICS_QUADRATURE_HPP

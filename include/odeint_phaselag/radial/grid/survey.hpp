@@ -1,10 +1,10 @@
 /// \file
 /// Samples of the potential over its whole range, so that no feature is stepped over.
 
-#ifndef ODEINT_PHASELAG_RADIAL_SURVEY_HPP
-#define ODEINT_PHASELAG_RADIAL_SURVEY_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_GRID_SURVEY_HPP
+#define ODEINT_PHASELAG_RADIAL_GRID_SURVEY_HPP
 
-#include <odeint_phaselag/radial/equation.hpp>
+#include <odeint_phaselag/radial/grid/equation.hpp>
 
 #include <algorithm>
 #include <array>
@@ -334,4 +334,4 @@ private:
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_SURVEY_HPP
+#endif // ODEINT_PHASELAG_RADIAL_GRID_SURVEY_HPP

@@ -1,10 +1,10 @@
 /// \file
 /// What an integration leaves behind at the ends of the sectors.
 
-#ifndef ODEINT_PHASELAG_RADIAL_TRACE_HPP
-#define ODEINT_PHASELAG_RADIAL_TRACE_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_INTEGRATION_TRACE_HPP
+#define ODEINT_PHASELAG_RADIAL_INTEGRATION_TRACE_HPP
 
-#include <odeint_phaselag/radial/scalar.hpp>
+#include <odeint_phaselag/radial/numerics/scalar.hpp>
 
 #include <cmath>
 #include <complex>
@@ -174,4 +174,4 @@ struct trace
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_TRACE_HPP
+#endif // ODEINT_PHASELAG_RADIAL_INTEGRATION_TRACE_HPP

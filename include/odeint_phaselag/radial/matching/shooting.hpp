@@ -1,15 +1,15 @@
 /// \file
 /// Integrates from both ends, and measures by an angle how far the solutions are from a level.
 
-#ifndef ODEINT_PHASELAG_RADIAL_SHOOTING_HPP
-#define ODEINT_PHASELAG_RADIAL_SHOOTING_HPP
+#ifndef ODEINT_PHASELAG_RADIAL_MATCHING_SHOOTING_HPP
+#define ODEINT_PHASELAG_RADIAL_MATCHING_SHOOTING_HPP
 
 // Pruefer's angle of a solution passes a multiple of pi at each zero. The sum of the angles of the
 // two solutions, where they meet, rises with E and is (n + 1) pi at the level with n nodes. That
 // holds wherever they meet, so each energy takes the place where both are largest. Then neither has
 // been carried in the direction in which it decays, even in a double well.
 
-#include <odeint_phaselag/radial/propagator.hpp>
+#include <odeint_phaselag/radial/integration/propagator.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -273,4 +273,4 @@ private:
 
 } // namespace odeint_phaselag::detail::radial
 
-#endif // ODEINT_PHASELAG_RADIAL_SHOOTING_HPP
+#endif // ODEINT_PHASELAG_RADIAL_MATCHING_SHOOTING_HPP
