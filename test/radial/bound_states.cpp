@@ -10,28 +10,8 @@ BOOST_AUTO_TEST_SUITE(bound_states)
 namespace {
 
 using namespace radial_test;
-using levels = std::vector<radial::level>;
 
 const potential radius = [](double r) { return r; };
-
-void check_levels(const levels& found, const vec& exact, double tolerance)
-{
-    BOOST_REQUIRE_EQUAL(found.size(), exact.size());
-    for (std::size_t n = 0; n < exact.size(); ++n) {
-        BOOST_TEST(found[n].n == static_cast<int>(n));
-        BOOST_TEST(std::abs(found[n].energy - exact[n]) <= tolerance,
-                   "n = " << n << ": " << found[n].energy - exact[n]);
-    }
-}
-
-vec first_values(int count, const potential& formula)
-{
-    vec values;
-    values.reserve(static_cast<std::size_t>(count));
-    for (int n = 0; n < count; ++n)
-        values.push_back(formula(n));
-    return values;
-}
 
 /// The root of an increasing function.
 double bisect(const potential& function, double low, double high)

@@ -20,6 +20,7 @@ namespace radial = pl::radial;
 using complex = std::complex<double>;
 using potential = std::function<double(double)>;
 using problem = radial::problem<potential>;
+using levels = std::vector<radial::level>;
 
 inline constexpr double infinite = HUGE_VAL;
 
@@ -72,6 +73,25 @@ inline problem with_coulomb(problem p, double charge)
 inline double distance(double a, double b)
 {
     return std::abs(std::remainder(a - b, pi));
+}
+
+inline void check_levels(const levels& found, const vec& exact, double tolerance)
+{
+    BOOST_REQUIRE_EQUAL(found.size(), exact.size());
+    for (std::size_t n = 0; n < exact.size(); ++n) {
+        BOOST_TEST(found[n].n == static_cast<int>(n));
+        BOOST_TEST(std::abs(found[n].energy - exact[n]) <= tolerance,
+                   "n = " << n << ": " << found[n].energy - exact[n]);
+    }
+}
+
+inline vec first_values(int count, const potential& formula)
+{
+    vec values;
+    values.reserve(static_cast<std::size_t>(count));
+    for (int n = 0; n < count; ++n)
+        values.push_back(formula(n));
+    return values;
 }
 
 /// The same numbers with every standard library.

@@ -18,7 +18,7 @@ level bound_state(const problem<Potential>& p, int n, double tolerance)
 {
     namespace inner = detail::radial;
     using solver = inner::spectrum<inner::scalar_of<Potential>>;
-    return solver(inner::make_real_equation(p), p.wall, tolerance).with_nodes(n);
+    return solver(inner::make_real_equation(p, inner::states::bound), tolerance).with_nodes(n);
 }
 
 /// Every level below `high`, ascending. The tolerance is absolute, in energy.
@@ -29,7 +29,7 @@ std::vector<level> bound_states(const problem<Potential>& p, double high, double
 {
     namespace inner = detail::radial;
     using solver = inner::spectrum<inner::scalar_of<Potential>>;
-    return solver(inner::make_real_equation(p), p.wall, tolerance).below(high);
+    return solver(inner::make_real_equation(p, inner::states::bound), tolerance).below(high);
 }
 
 } // namespace odeint_phaselag::radial

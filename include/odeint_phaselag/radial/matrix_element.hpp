@@ -5,6 +5,7 @@
 #define ODEINT_PHASELAG_RADIAL_MATRIX_ELEMENT_HPP
 
 #include <odeint_phaselag/radial/grid/domain.hpp>
+#include <odeint_phaselag/radial/numerics/quadrature.hpp>
 #include <odeint_phaselag/radial/wave.hpp>
 
 #include <algorithm>
@@ -31,50 +32,65 @@ public:
 
     Result value()
     {
-        std::vector<double> ends;
+        // A wave that cannot be used throws here.
+        m_a.normalisation();
+        m_b.normalisation();
+        const double first = bound_of_product(-1);
+        const double last = bound_of_product(1);
+        if (last <= first)
+            return 0;
+        std::vector<double> ends{first, last};
         m_a.add_quadrature_ends(ends);
         m_b.add_quadrature_ends(ends);
         std::sort(ends.begin(), ends.end());
         ends.erase(std::unique(ends.begin(), ends.end()), ends.end());
-        const double first = (std::max)(m_a.r_min, m_b.r_min);
-        const double last = last_radius(ends.back());
-        if (last <= first)
-            return 0;
-        ends.erase(std::lower_bound(ends.begin(), ends.end(), last), ends.end());
-        ends.erase(ends.begin(), std::upper_bound(ends.begin(), ends.end(), first));
-        ends.push_back(last);
-        // f may be singular at the origin, and its formula may fail very close to it.
+        ends.erase(std::upper_bound(ends.begin(), ends.end(), last), ends.end());
+        ends.erase(ends.begin(), std::lower_bound(ends.begin(), ends.end(), first));
+        // f may be singular at an end, and its formula may fail very close to the origin.
         const double k = (std::min)(m_a.wave_number, m_b.wave_number);
-        m_tiny = 1e-13 * (k > 0 ? (std::max)(last, (std::min)(1 / k, 1.0)) : last);
-        ends.insert(ends.begin(), first > 0 ? first : 1e-40 * ends.front());
+        m_tiny = first == 0 ? 1e-13 * (k > 0 ? (std::max)(last, 1 / k) : last) : -infinity;
+        ends.front() = first == 0 ? 1e-40 * ends[1] : just_above(first);
+        ends.back() = last == 0 ? 1e-40 * ends[ends.size() - 2] : just_below(last);
 
         const quadrature_part<Result> sum = integrate_over(divided_at_features(ends));
-        if (first == 0)
-            require_negligible(ends.front(), sum.size);
+        require_complete(-1, ends.front(), last - first, sum.size);
         if (!m_a.is_bound() && !m_b.is_bound())
             return sum.value + far_part(last, sum.size);
-        // Only a function that grows can make up for the decay of a bound state.
-        if (!has_wall(m_a) && !has_wall(m_b) &&
-            size_of(m_f(last)) > size_of(m_f(last - (last - first) / 16)))
-            require_negligible(last, sum.size);
+        require_complete(1, ends.back(), last - first, sum.size);
         return sum.value;
     }
 
 private:
-    template <class Scalar>
-    static bool has_wall(const wave_data<Scalar>& y)
+    /// Where either wave is 0, on one side.
+    double end_of_product(int direction) const
     {
-        return !y.outside;
+        return direction *
+               (std::min)(direction * m_a.end(direction).r, direction * m_b.end(direction).r);
     }
 
-    /// Where the product has died out, or where both waves are free.
-    double last_radius(double end) const
+    /// Where the product ends or has died out on one side, or where both waves are free.
+    double bound_of_product(int direction) const
     {
-        if (has_wall(m_a) || (m_a.is_bound() && !m_b.is_bound()))
-            end = (std::min)(end, m_a.pieces.back().right);
-        if (has_wall(m_b) || (m_b.is_bound() && !m_a.is_bound()))
-            end = (std::min)(end, m_b.pieces.back().right);
-        return end;
+        const double end = end_of_product(direction);
+        if (end == 0 || (m_a.end(direction).is_singular && m_a.end(direction).r == end) ||
+            (m_b.end(direction).is_singular && m_b.end(direction).r == end))
+            return end;
+        double edge = (std::max)(direction * m_a.edge(direction), direction * m_b.edge(direction));
+        if (direction > 0 && m_a.is_bound() != m_b.is_bound())
+            edge = m_a.is_bound() ? m_a.edge(1) : m_b.edge(1);
+        return direction * (std::min)(edge, direction * end);
+    }
+
+    /// Throws unless what is left out beyond r is negligible beside `size`.
+    void require_complete(int direction, double r, double width, double size) const
+    {
+        const double rest = (std::min)(std::abs(end_of_product(direction) - r), width);
+        // Only a function that grows can make up for the decay of a wave.
+        if (size_of(integrand(r)) * rest > (std::max)(m_accuracy, 1e-10) * size &&
+            size_of(m_f(r)) > size_of(m_f(r - direction * width / 16)))
+            fail<tolerance_error>("the matrix element does not converge: its integrand has not "
+                                  "died out at r = ",
+                                  r, ".");
     }
 
     Result integrand(double r) const
@@ -144,14 +160,6 @@ private:
     {
         return integrate<Result>([this](double r) -> Result { return integrand(r); }, ends,
                                  m_accuracy);
-    }
-
-    void require_negligible(double r, double size) const
-    {
-        if (size_of(integrand(r)) * r > (std::max)(m_accuracy, 1e-10) * size)
-            fail<tolerance_error>("the matrix element does not converge: its integrand has not "
-                                  "died out at r = ",
-                                  r, ".");
     }
 
     /// Two scattering waves never die out, so f must. It is surveyed as a potential is.

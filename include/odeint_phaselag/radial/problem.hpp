@@ -6,16 +6,25 @@
 
 #include <odeint_phaselag/error.hpp>
 
+#include <optional>
 #include <utility>
 #include <vector>
 
 namespace odeint_phaselag::radial {
 
+/// The condition  a y + b y' = 0  at an end. {1, 0} is y = 0, and {0, 1} is y' = 0.
+struct boundary
+{
+    double a = 1;
+    double b = 0;
+};
+
 /// A real or complex potential V(r), in units where hbar^2 / 2m = 1, and its boundary conditions.
+/// The functions that take a problem check it, and throw an argument_error if it is not valid.
 template <class Potential>
 struct problem
 {
-    /// With r_min > 0 there is a hard core: y(r_min) = 0. Otherwise y is regular at the origin.
+    /// The arguments become the members `potential`, `l`, `r_max` and `r_min`.
     problem(Potential function, int angular_momentum, double outer_radius, double core_radius = 0)
         : potential(std::move(function)), l(angular_momentum), r_max(outer_radius),
           r_min(core_radius)
@@ -28,7 +37,8 @@ struct problem
     int l;
     /// Where V ends. It may be infinite.
     double r_max;
-    /// The radius of the hard core, or 0.
+    /// The radius of a hard core, or 0. With l = 0 it may be negative or minus infinity, for bound
+    /// states on a line.
     double r_min;
     /// The radii, in any order, at which V or one of its derivatives jumps.
     std::vector<double> breakpoints;
@@ -36,6 +46,10 @@ struct problem
     double coulomb = 0;
     /// Whether bound states have y(r_max) = 0, and do not decay beyond it.
     bool wall = false;
+    /// The condition at a finite r_min.
+    boundary left;
+    /// If set, the condition of bound states at a finite r_max. {1, 0} is the same as `wall`.
+    std::optional<boundary> right;
 };
 
 } // namespace odeint_phaselag::radial

@@ -107,18 +107,18 @@ private:
         const double middle = tail_start(end);
         const double accuracy = (std::min)(m_tolerance / middle, 1e-4) / 256;
         mesh_plan inner_plan;
-        inner_plan.inner = inner_edge(m_samples, middle, 0, purpose::phase);
-        inner_plan.outer = {middle, false};
-        propagator<Scalar> inner(m_samples, fixed(inner_plan), accuracy);
+        inner_plan.inner = edge_finder<Scalar>(m_samples, -1, middle, 0, 0).find(phase_depth);
+        inner_plan.outer = {middle};
+        propagator<Scalar> inner(m_samples, inner_plan, accuracy);
 
         std::optional<survey<Scalar>> image;
         std::optional<propagator<Scalar>> outer;
         if (middle < end) {
             mesh_plan outer_plan;
-            outer_plan.inner = {1 / end, false};
-            outer_plan.outer = {1 / middle, false};
+            outer_plan.inner = {1 / end};
+            outer_plan.outer = {1 / middle};
             outer_plan.shortest = 1 / middle;
-            outer.emplace(image.emplace(inverted(m_samples, middle)), fixed(outer_plan), accuracy);
+            outer.emplace(image.emplace(inverted(m_samples, middle)), outer_plan, accuracy);
         }
 
         for (;;) {
@@ -148,11 +148,6 @@ private:
             if (!inner.refine() && !outer_changed)
                 return result;
         }
-    }
-
-    static typename propagator<Scalar>::planner fixed(const mesh_plan& plan)
-    {
-        return [plan](double /*accuracy*/) -> mesh_plan { return plan; };
     }
 
     /// The error of the length is that of the Wronskian times `weight`, in the scale at `boundary`.

@@ -4,8 +4,8 @@
 #ifndef ODEINT_PHASELAG_RADIAL_SCATTERING_WAVE_HPP
 #define ODEINT_PHASELAG_RADIAL_SCATTERING_WAVE_HPP
 
-#include <odeint_phaselag/radial/integration/recording.hpp>
 #include <odeint_phaselag/radial/matching/scattering.hpp>
+#include <odeint_phaselag/radial/wave.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -67,7 +67,7 @@ std::shared_ptr<const wave_data<Scalar>> solve_scattering_wave(const equation<Sc
     require_energy(energy);
     const survey<Scalar> samples(problem, energy);
     const double accuracy = wave_accuracy(tolerance);
-    scattering<Scalar> solver(samples, energy, energy, tolerance, purpose::values,
+    scattering<Scalar> solver(samples, energy, energy, tolerance, value_depth,
                               interpolation_v(accuracy));
     do {
         solver.integrator().fit(energy, energy);
@@ -88,7 +88,8 @@ std::shared_ptr<const wave_data<Scalar>> solve_scattering_wave(const equation<Sc
         const value_and_slope<Scalar> y = match.beyond(r);
         return {factor * y.value, factor * y.slope};
     };
-    result->r_min = problem.r_min;
+    result->set_ends(samples.problem, solver.integrator().plan());
+    result->right = {infinity, false};
     result->wave_number = match.k();
     result->accuracy = accuracy;
     return result;

@@ -11,166 +11,223 @@
 #include <cstddef>
 #include <optional>
 
-// With y = sqrt(r) u(log r), the equation is  u'' = (1/4 + r^2 (V - E)) u  (Langer), where V
-// includes the centrifugal term. A region is called forbidden if that bracket is positive. Its root
-// is the rate of growth, and the integral of the rate over log r is the depth. One rule then serves
-// a singular origin, a repulsive wall, and the tail of a bound state, even at the threshold.
+// Towards a pole or infinity, a region is called forbidden if Langer's q is not negative. The root
+// of q is the rate of growth, and the integral of the rate over log d is the depth. One rule then
+// serves a singular end and the tail of a bound state, even at the threshold. Towards any other
+// end, V > E is the rule.
 
 namespace odeint_phaselag::detail::radial {
 
 /// An end of the interval of integration.
 struct edge
 {
-    double r;
-    /// Whether y = 0 there. If not, the edge lies so deep in a forbidden region that any solution
-    /// that grows away from it turns into the right one.
-    bool is_node;
+    double r = 0;
+    /// If there is none, the edge is an end of the problem and has its condition. Otherwise the
+    /// solution starts as a power of the distance from here. That is either right, or so deep in a
+    /// forbidden region that it turns into the right solution.
+    std::optional<double> origin = std::nullopt;
+    /// What rounding leaves open of y' / y.
+    double slope_error = 0;
+    /// Whether Langer's q tends to 0, so that y starts as the root of the distance at all energies.
+    bool is_critical = false;
 };
 
-/// What is wanted of a solution. An error at the edge fades as exp(-2 depth) in its phase, but only
-/// as exp(-depth) in its values.
-enum class purpose
-{
-    phase,
-    values
-};
+/// The depth at which an error at the edge has faded to round-off. It fades as exp(-2 depth) in the
+/// phase of a solution, but only as exp(-depth) in its values.
+inline constexpr double phase_depth = 18.5;
+inline constexpr double value_depth = 37;
 
-/// V with Langer's term, which bounds the levels from below (Hardy's inequality).
-inline double langer_potential(double r, double effective)
-{
-    return effective + 0.25 / (r * r);
-}
-
-/// Whether r^2 (V - E) stays within `allowed` of its value at r, from there to the end of the
-/// survey. The solution is then so nearly a power of r that little depth is needed.
+/// Finds the edge on one side of a point, for the energies from `low` to `high`.
 template <class Scalar>
-bool stays_level(const survey<Scalar>& samples, double r, bool outward, double energy,
-                 double allowed)
+class edge_finder
 {
-    const equation<Scalar>& problem = samples.problem;
-    if (outward ? std::isfinite(problem.r_max) : problem.r_min > 0)
-        return false;
-    const Scalar level = r * r * (problem.effective(r) - energy);
-    const std::size_t here = samples.index_of(r);
-    const std::size_t count = outward ? samples.radii.size() - here : here + 1;
-    for (std::size_t n = 0; n < count; ++n) {
-        const std::size_t i = outward ? here + n : here - n;
-        const Scalar there = square(samples.radii[i]) * (samples.effective()[i] - energy);
-        if (size_of(there - level) > allowed + 8 * eps * size_of(level))
-            return false;
+public:
+    edge_finder(const survey<Scalar>& samples, int direction, double point, double low, double high)
+        : m_samples(samples), m_problem(samples.problem), m_direction(direction), m_point(point),
+          m_low(low), m_high(high), m_end(m_problem.end(direction)),
+          m_is_singular(m_problem.condition(direction).is_singular)
+    {
+        if (m_is_singular)
+            m_origin = m_end;
+        else if (std::isinf(m_end) && m_problem.is_radial())
+            m_origin = 0;
+        else if (std::isinf(m_end))
+            m_origin = -direction * ((std::max)(-direction * point, 0.0) + m_problem.length);
     }
-    return true;
-}
 
-/// Walks from `from` towards `limit` until it is deep enough to start. A bounded V at the origin is
-/// better served by a node there, so that walk leaves out Langer's term and gives up early.
-template <class Scalar>
-std::optional<double> walk_to_depth(const survey<Scalar>& samples, double from, double limit,
-                                    double energy, purpose wanted, bool bounded = false)
-{
-    constexpr double widest = 0.25;
-    const bool outward = limit > from;
-    const auto rate_at = [&](double r) -> double {
-        const double excess = r * r * (std::real(samples.problem.effective(r)) - energy);
-        return std::sqrt((std::max)(excess + (bounded ? 0 : 0.25), 0.0));
-    };
-    double r = from;
-    double rate = rate_at(r);
-    double depth = 0;
-    for (double stride = widest / 16; r != limit;) {
-        const double next = outward ? (std::min)(r * std::exp(stride), limit)
-                                    : (std::max)(r * std::exp(-stride), limit);
-        const double next_rate = rate_at(next);
-        if (stride * next_rate > 2 && stride > 1e-13) {
-            stride /= 2;
-            continue;
+    edge find(double depth) const
+    {
+        if (m_problem.condition(m_direction).attracts())
+            return {m_end};
+        const std::size_t last = m_samples.index_of(m_point);
+        std::size_t i = m_samples.from_end(m_direction);
+        while (i != last && is_forbidden(i))
+            m_direction < 0 ? ++i : --i;
+        const double from = m_direction < 0 ? (std::min)(m_samples.radii[i], m_point)
+                                            : (std::max)(m_samples.radii[i], m_point);
+        if (!m_origin)
+            return walk(from,
+                        m_end == 0 ? nearest_sample()
+                                   : m_end - m_direction * 4 * eps * std::abs(m_end),
+                        depth)
+                .value_or(edge{m_end});
+
+        // Beyond the samples, the walk may go on by this factor.
+        constexpr double reach = 1e30;
+        const double d = distance(from);
+        if (m_is_singular && d < 1e-9 * (m_problem.length + std::abs(m_end)) &&
+            std::real(m_problem.langer(from, m_end, m_samples.effective()[i]).q) < -1e-6)
+            fail_singular();
+        const double limit =
+            m_is_singular ? m_end - m_direction * (std::max)(d / reach, 16 * eps * std::abs(m_end))
+                          : m_direction * reach * d;
+        if (const std::optional<edge> start = walk(from, limit, depth))
+            return *start;
+        if (!m_is_singular)
+            fail_work(m_high + m_problem.offset);
+        const double q = std::real(term_at(limit).q);
+        if (q < -1e-6)
+            fail_singular();
+        return {limit, m_end, std::sqrt(std::abs(q)) / distance(limit)};
+    }
+
+    /// Walks from `from` towards `limit` until it is deep enough to start.
+    std::optional<edge> walk(double from, double limit, double wanted_depth) const
+    {
+        const auto longest_step = [&](double r) -> double {
+            return (m_origin ? distance(r)
+                             : m_problem.local_length((std::max)(std::abs(r), std::abs(from)))) /
+                   4;
+        };
+        double r = from;
+        langer_term<Scalar> term = term_at(r);
+        double depth = 0;
+        for (double step = longest_step(r) / 16; m_direction * (limit - r) > 0;) {
+            const double next = step < std::abs(limit - r) ? r + m_direction * step : limit;
+            const langer_term<Scalar> next_term = term_at(next);
+            if (step * rate(next, next_term) > 2 && step > 16 * eps * std::abs(r)) {
+                step /= 2;
+                continue;
+            }
+            const double least = (std::min)(rate(r, term), rate(next, next_term));
+            depth = least > 0 ? depth + least * step : 0;
+            if (next != limit && depth > wanted_depth)
+                return edge{next, m_origin.value_or(next - m_direction * longest_step(next))};
+            // The change of q whose effect would fade to round-off.
+            const double allowed = std::pow(eps / 2, 1 - depth / wanted_depth) * std::real(term.q);
+            if (m_origin && allowed >= 0 && is_level(term, next_term, allowed) &&
+                stays_level(next, next_term, allowed))
+                return edge{next, m_origin, rounding_of_rate(next_term) / distance(next),
+                            next_term.q == 0.0};
+            r = next;
+            term = next_term;
+            step = (std::max)((std::min)(2 * step, longest_step(r)), 4 * eps * std::abs(r));
         }
-        const double least = (std::min)(rate, next_rate);
-        depth = least > 0 ? depth + least * stride : 0;
-        // The relative error of the starting slope that would fade to round-off.
-        const double harmless = 1e-16 * std::exp(wanted == purpose::phase ? 2 * depth : depth);
-        const double allowed = harmless * least * least;
-        const bool may_be_power = least > 0 &&
-                                  std::abs(square(next_rate) - square(rate)) <= allowed + 4 * eps &&
-                                  (depth > 2 || least < 0.1);
-        if (next != limit && (harmless > 1 || (may_be_power && stays_level(samples, next, outward,
-                                                                           energy, allowed))))
-            return next;
-        if (bounded && next < from / 16 && next_rate < 0.1)
-            break;
-        r = next;
-        rate = next_rate;
-        stride = (std::min)(2 * stride, widest);
+        return std::nullopt;
     }
-    return std::nullopt;
-}
 
-/// Whether y is as smooth at r = 0 as anywhere, or nearly so.
-template <class Scalar>
-bool has_regular_origin(const survey<Scalar>& samples)
+    bool is_forbidden(std::size_t i) const
+    {
+        const double excess = std::real(m_samples.effective()[i]) - m_high;
+        return excess > 0 ||
+               (m_origin &&
+                std::real(m_problem.langer(m_samples.radii[i], *m_origin, excess).q) >= 0);
+    }
+
+private:
+    double distance(double r) const { return std::abs(r - *m_origin); }
+
+    /// Or, if the survey has stopped short of 0, a point as close as it would have come.
+    double nearest_sample() const
+    {
+        const double sample = std::abs(m_samples.radii[m_samples.from_end(m_direction)]);
+        return -m_direction * (std::min)(sample, 1e-12 * m_problem.length);
+    }
+
+    /// Without an origin, q is V - E.
+    langer_term<Scalar> term_at(double r) const
+    {
+        const Scalar excess = m_problem.effective(r) - m_high;
+        return m_origin ? m_problem.langer(r, *m_origin, excess) : langer_term<Scalar>{excess, 0};
+    }
+
+    /// The growth for each unit of r.
+    double rate(double r, const langer_term<Scalar>& term) const
+    {
+        return std::sqrt((std::max)(std::real(term.q), 0.0)) / (m_origin ? distance(r) : 1);
+    }
+
+    /// The error of the root of q. A q that counts as level may be off by three times its noise.
+    static double rounding_of_rate(const langer_term<Scalar>& term)
+    {
+        return 3 * term.noise / (term.q == 0.0 ? 1 : 2 * std::sqrt(size_of(term.q)));
+    }
+
+    static bool is_level(const langer_term<Scalar>& a, const langer_term<Scalar>& b, double allowed)
+    {
+        return size_of(a.q - b.q) <=
+               allowed + (std::max)(a.noise, b.q == 0.0 ? 3 * b.noise : b.noise);
+    }
+
+    /// Whether q stays as it is at r, at all the energies, from there to the end of the survey. The
+    /// solution is then so nearly a power that little depth is needed.
+    bool stays_level(double r, const langer_term<Scalar>& term, double allowed) const
+    {
+        // A q that is barely above its noise may yet reach 0.
+        if (std::real(term.q) < 0 || (term.q != 0.0 && size_of(term.q) < 16 * term.noise) ||
+            square(distance(r)) * (m_high - m_low) > allowed + term.noise)
+            return false;
+        const std::size_t here = m_samples.index_of(r);
+        const std::size_t count = m_direction > 0 ? m_samples.radii.size() - here : here + 1;
+        for (std::size_t n = 0; n < count; ++n) {
+            const std::size_t i = m_direction > 0 ? here + n : here - n;
+            const Scalar excess = m_samples.effective()[i] - m_high;
+            if (!is_level(term, m_problem.langer(m_samples.radii[i], *m_origin, excess), allowed))
+                return false;
+        }
+        return true;
+    }
+
+    [[noreturn]] void fail_singular() const
+    {
+        fail<unsuitable_system>(
+            "the potential is too singular at ", m_end == 0 ? "the origin, " : "",
+            name_of_end(m_direction), " = ", m_end,
+            ": at a distance d it attracts more strongly than -1 / (4 d^2). Move ",
+            name_of_end(m_direction), " off the pole, to give it a hard core.");
+    }
+
+    const survey<Scalar>& m_samples;
+    const equation<Scalar>& m_problem;
+    int m_direction;
+    double m_point;
+    double m_low;
+    double m_high;
+    double m_end;
+    bool m_is_singular;
+    /// The point from which Langer's d is measured, if his rule applies.
+    std::optional<double> m_origin;
+};
+
+/// The limit of V towards an end. It is infinite if V confines there, or if the end is finite.
+template <class Real>
+double limit_of_potential(const survey<Real>& samples, int direction)
 {
-    const double r = samples.radii.front();
-    const double size = size_of(samples.potential.front());
-    return samples.problem.l == 0 && samples.problem.r_min == 0 &&
-           r < 1e-12 * (std::min)(samples.problem.r_cut, 1.0) && r * r * size < 1e-16 &&
-           size <= 2 * size_of(samples.potential[samples.index_of(1000 * r)]);
-}
-
-template <class Scalar>
-bool is_forbidden(const survey<Scalar>& samples, std::size_t i, double energy)
-{
-    return langer_potential(samples.radii[i], std::real(samples.effective()[i])) > energy;
-}
-
-/// The inner edge for energies up to `energy`, if the integration goes out to `right` at least.
-template <class Scalar>
-edge inner_edge(const survey<Scalar>& samples, double right, double energy, purpose wanted)
-{
-    const equation<Scalar>& problem = samples.problem;
-    const bool regular = has_regular_origin(samples);
-    const std::size_t last = samples.index_of(right);
-    std::size_t allowed = 0;
-    while (allowed < last && (regular ? std::real(samples.potential[allowed]) > energy
-                                      : is_forbidden(samples, allowed, energy)))
-        ++allowed;
-    if (allowed == 0 && regular)
-        return {0, true};
-
-    const double from = (std::min)(samples.radii[allowed], right);
-    const double limit = problem.r_min > 0 ? just_above(problem.r_min)
-                         : regular         ? samples.radii.front()
-                                           : 1e-30 * from;
-    const bool falls_in = allowed == 0 && from < 1e-12 * (std::min)(problem.r_cut, 1.0) &&
-                          !is_forbidden(samples, 0, 0) &&
-                          square(from) * size_of(samples.potential[0]) > 0.25;
-    if (from > limit && !falls_in)
-        if (const std::optional<double> start =
-                walk_to_depth(samples, from, limit, energy, wanted, regular))
-            return {*start, false};
-    if (problem.r_min == 0 && !regular)
-        fail<unsuitable_system>("the potential is too singular at the origin: it attracts like "
-                                "1/r^2 or more strongly. Give a hard core with r_min.");
-    return {problem.r_min, true};
-}
-
-/// The outer edge for bound states up to `energy`, if the integration goes in to `left` at least.
-template <class Scalar>
-edge outer_edge(const survey<Scalar>& samples, double left, double energy, purpose wanted)
-{
-    const equation<Scalar>& problem = samples.problem;
-    const std::size_t first = samples.index_of(left);
-    std::size_t allowed = samples.radii.size() - 1;
-    while (allowed > first && is_forbidden(samples, allowed, energy))
-        --allowed;
-
-    const double from = samples.radii[allowed];
-    const double limit = std::isinf(problem.r_max) ? 1e30 * from : just_below(problem.r_max);
-    if (from < limit)
-        if (const std::optional<double> start = walk_to_depth(samples, from, limit, energy, wanted))
-            return {*start, false};
-    if (std::isinf(problem.r_max))
-        fail_work(energy + problem.offset);
-    return {problem.r_max, true};
+    const equation<Real>& problem = samples.problem;
+    if (std::isfinite(problem.end(direction)) || problem.condition(direction).overflows)
+        return infinity;
+    const std::size_t i = samples.from_end(direction);
+    const double last = samples.potential[i];
+    const double before = samples.potential[samples.index_of(samples.radii[i] / 4)];
+    if (last == 0 || std::abs(last) < 0.99 * std::abs(before))
+        return 0;
+    if (std::abs(last - before) <= 4 * eps * std::abs(last))
+        return last;
+    if (!(last > before && last > 0))
+        fail<unsuitable_system>(
+            "the potential neither settles nor rises at large ", direction < 0 ? "negative " : "",
+            "r, so no state is bound. Give a finite ", name_of_end(direction), ".");
+    return infinity;
 }
 
 /// The part of a potential that is left out.
@@ -191,7 +248,7 @@ std::optional<tail> negligible_tail(const survey<Scalar>& samples, int power, do
         return samples.short_range(i) * (power == 0 ? 1 : power == 1 ? r : r * r);
     };
     std::size_t i = samples.radii.size() - 1;
-    if (samples.overflows)
+    if (samples.problem.right.overflows)
         fail_potential_not_finite(samples.radii[i], false);
     // Beyond the samples, the integrand is taken to fall no more slowly than r^-1.1.
     double integral = std::isinf(samples.problem.r_cut) ? 10 * integrand(i) * samples.radii[i] : 0;

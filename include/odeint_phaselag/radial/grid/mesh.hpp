@@ -30,7 +30,7 @@ struct mesh_plan
     /// An error dV over a width w turns the solution by about dV w L, where L is the length over
     /// which the solution changes. That may be this much in each sector.
     double accuracy = 0;
-    /// L is taken as r, but within these limits.
+    /// L is the local length, but within these limits.
     double shortest = 0;
     double longest = infinity;
     /// Whether a sector must end at the bottom of each well.
@@ -51,7 +51,7 @@ struct sector
     /// A wave number that makes y and y' comparable.
     double wave_number(double energy) const
     {
-        return std::sqrt(excess(energy) + 1 / (right * right));
+        return std::sqrt(excess(energy) + 1 / (length * length));
     }
 
     /// No solution grows by much more than the exponential of this.
@@ -62,6 +62,8 @@ struct sector
 
     double left = 0;
     double right = 0;
+    /// equation::local_length at the end that is further from 0.
+    double length = 0;
     /// V with the centrifugal term.
     chebyshev_series<Scalar> series;
     Scalar left_value{};
@@ -73,7 +75,7 @@ struct sector
     /// Errors of the series: one that narrower sectors would lessen, and one that they would not.
     double model_error = 0;
     double round_off = 0;
-    /// The least values of langer_potential from which it rises, and to which it falls.
+    /// The least values of hardy_potential from which it rises, and to which it falls.
     double rises_from = infinity;
     double falls_to = infinity;
 };
@@ -105,8 +107,14 @@ private:
     /// Adds the sectors between two breakpoints.
     void divide(double left, double right)
     {
-        m_first_point = left > 0 ? just_above(left) : m_samples.radii.front();
-        m_last_point = just_below(right);
+        const std::size_t beside_zero = m_samples.index_of(0);
+        m_first_point = left == 0 ? m_samples.radii[beside_zero] : just_above(left);
+        m_last_point = right == 0
+                           ? m_samples.radii[beside_zero - (m_samples.radii[beside_zero] > 0)]
+                           : just_below(right);
+        // The survey of an opaque potential stops short of 0.
+        if (left == 0)
+            m_first_point = (std::min)(m_first_point, 1e-12 * m_samples.problem.length);
         for (std::vector<double> ends{right}; !ends.empty();) {
             sector<Scalar> part;
             part.left = left;
@@ -144,9 +152,12 @@ private:
         m_samples.problem.effective(radii.data(), values.data(), values.size());
         const double variation = measure_range(part, values);
 
-        const bool divisible = part.width() > 32 * eps * part.right;
-        const double middle = part.left > 0 && part.right > 4 * part.left
-                                  ? std::sqrt(part.left) * std::sqrt(part.right)
+        const double near = (std::min)(std::abs(part.left), std::abs(part.right));
+        const double far = (std::max)(std::abs(part.left), std::abs(part.right));
+        part.length = m_samples.problem.local_length(far);
+        const bool divisible = part.width() > 32 * eps * far;
+        const double middle = near > 0 && far > 4 * near
+                                  ? std::copysign(std::sqrt(near) * std::sqrt(far), part.left)
                                   : part.left + part.width() / 2;
         if (divisible && is_uneven(part))
             return middle;
@@ -154,9 +165,9 @@ private:
         // Rounding the radii disturbs the values too.
         const double size = (std::max)(part.highest, -part.lowest) + part.absorption;
         const double rounding = eps * (size + (size > 0 ? std::abs(m_samples.problem.offset) : 0));
-        const double noise = 16 * (rounding + eps * variation * part.right / part.width());
+        const double noise = 16 * (rounding + eps * variation * far / part.width());
         const double allowed = m_plan.accuracy / part.width() /
-                               std::clamp(part.right, m_plan.shortest, m_plan.longest);
+                               std::clamp(part.length, m_plan.shortest, m_plan.longest);
         part.series = chebyshev_series<Scalar>(values);
         double error = part.series.error();
         if (divisible && error > (std::max)(allowed, noise))
@@ -210,7 +221,7 @@ private:
     {
         chebyshev_row<double> heights{};
         for (std::size_t i = 0; i < heights.size(); ++i) {
-            heights[i] = langer_potential(radii[i], std::real(values[i]));
+            heights[i] = m_samples.problem.hardy_potential(radii[i], std::real(values[i]));
             if (i > 0 && heights[i] > heights[i - 1])
                 part.rises_from = (std::min)(part.rises_from, heights[i - 1]);
             if (i > 0 && heights[i] < heights[i - 1])

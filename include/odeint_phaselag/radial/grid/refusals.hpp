@@ -16,6 +16,11 @@ inline constexpr double largest_v = 0.7;
 /// The most steps of the coarser grid.
 inline constexpr double step_limit = 2e6;
 
+inline const char* name_of_end(int direction)
+{
+    return direction < 0 ? "r_min" : "r_max";
+}
+
 inline void require_energy(double energy)
 {
     if (!(energy > 0 && std::isfinite(energy)))
@@ -30,14 +35,18 @@ inline void require_tolerance(double tolerance)
                              ", but it must be finite and above round-off.");
 }
 
-[[noreturn]] inline void fail_round_off(double tolerance, double energy, double reachable)
+/// `cause` may go on with the first sentence.
+template <class... Parts>
+[[noreturn]] void fail_round_off(double tolerance, double energy, double reachable,
+                                 const Parts&... cause)
 {
     if (!std::isfinite(reachable))
         fail<tolerance_error>("at E = ", energy, " the solution overflows. Choose other units.");
     // Rounded up to one digit, so that the advice can be followed as it is printed.
     const double unit = std::pow(10.0, std::floor(std::log10(reachable)));
     fail<tolerance_error>("a tolerance of ", tolerance, " is below round-off at E = ", energy,
-                          ". About ", std::ceil(1.2 * reachable / unit) * unit, " can be reached.");
+                          cause..., ". About ", std::ceil(1.2 * reachable / unit) * unit,
+                          " can be reached.");
 }
 
 [[noreturn]] inline void fail_work(double energy)

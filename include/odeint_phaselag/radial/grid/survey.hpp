@@ -4,7 +4,7 @@
 #ifndef ODEINT_PHASELAG_RADIAL_GRID_SURVEY_HPP
 #define ODEINT_PHASELAG_RADIAL_GRID_SURVEY_HPP
 
-#include <odeint_phaselag/radial/grid/equation.hpp>
+#include <odeint_phaselag/radial/grid/sampling.hpp>
 
 #include <algorithm>
 #include <array>
@@ -16,63 +16,6 @@
 
 namespace odeint_phaselag::detail::radial {
 
-/// Up to here, the samples are close enough to show a smooth well of unit width.
-inline constexpr double searched_radius = 0x1p18;
-
-/// How many samples the octave that ends at `right` gets. The cost grows only with the logarithm of
-/// the range.
-inline double samples_per_octave(double right, double r_cut)
-{
-    if (right > r_cut)
-        return 4;
-    // Most potentials are written in units in which their features have a width of about 1.
-    if (right > 1 && right <= searched_radius)
-        return (std::max)(std::clamp(right / 2, 256.0, 1024.0), (std::min)(right / 64, 2048.0));
-    if (right > 1 || std::isinf(r_cut))
-        return 16;
-    return right > 1e-4 * (std::min)(r_cut, 1.0) ? 16 : 2;
-}
-
-/// Ascending radii: even across a finite range, logarithmic towards 0 and infinity, and on both
-/// sides of each breakpoint.
-template <class Scalar>
-std::vector<double> survey_radii(const equation<Scalar>& problem)
-{
-    constexpr double even_samples = 4096;
-    const double first = problem.r_min > 0 ? problem.r_min : 1e-24 * (std::min)(problem.r_cut, 1.0);
-    const double last =
-        std::isinf(problem.r_max) ? outermost_radius * (std::max)(first, 1.0) : problem.r_max;
-    const double even_density = even_samples / (problem.r_cut - problem.r_min);
-
-    std::vector<double> radii;
-    radii.reserve(2 * static_cast<std::size_t>(even_samples));
-    double left = first;
-    for (std::size_t part = 0; part <= problem.breakpoints.size(); ++part) {
-        const double end = part < problem.breakpoints.size() ? problem.breakpoints[part] : last;
-        radii.push_back(just_above(left));
-        // An octave ends at end / 2^n.
-        int octave = std::ilogb(end) - std::ilogb(left) + 1;
-        for (double right = std::ldexp(end, -octave); octave >= 0; --octave, right *= 2) {
-            const double width = right - left;
-            if (width <= 1024 * eps * right)
-                continue;
-            const double wanted =
-                (std::max)(samples_per_octave(right, problem.r_cut) * 2 * width / right,
-                           right <= problem.r_cut ? even_density * width : 0);
-            const int count = static_cast<int>(wanted) + 1;
-            const double spacing = width / count;
-            radii.resize(radii.size() + static_cast<std::size_t>(count));
-            double* added = radii.data() + radii.size() - count;
-            for (int i = 0; i < count; ++i)
-                added[i] = left + (i + 0.5) * spacing;
-            left = right;
-        }
-        radii.push_back(just_below(end));
-        left = end;
-    }
-    return radii;
-}
-
 /// An equation with samples of its potential. They tell where a wave can be, and every polynomial
 /// that stands for V must agree with them.
 template <class Scalar>
@@ -81,18 +24,21 @@ class survey
 public:
     /// Samples inward, as far as a wave of this energy can get from outside.
     survey(equation<Scalar> given, double energy)
-        : problem(std::move(given)), radii(survey_radii(problem)), potential(radii.size())
+        : problem(std::move(given)), radii(survey_radii(problem, energy)), potential(radii.size())
     {
         sample_inward(energy);
         search_if_empty();
         follow_extremes();
+        find_pole(-1, problem.left);
+        find_pole(1, problem.right);
         add_centrifugal_term();
     }
 
-    /// From samples that were taken already, for l = 0.
+    /// From samples that were taken already.
     survey(equation<Scalar> given, std::vector<double> points, std::vector<Scalar> values)
         : problem(std::move(given)), radii(std::move(points)), potential(std::move(values))
     {
+        add_centrifugal_term();
     }
 
     /// The samples of V with the centrifugal term.
@@ -111,6 +57,12 @@ public:
                                         radii.begin());
     }
 
+    /// The index of the sample that is the n-th from an end, counting from 0.
+    std::size_t from_end(int direction, std::size_t n = 0) const
+    {
+        return direction < 0 ? n : radii.size() - 1 - n;
+    }
+
     /// Measures V and all energies from `level`.
     void set_offset(double level)
     {
@@ -123,13 +75,16 @@ public:
     equation<Scalar> problem;
     std::vector<double> radii;
     std::vector<Scalar> potential;
-    /// Whether V grows until it overflows, so that the samples end before r_max.
-    bool overflows = false;
 
 private:
+    using sample_list = std::vector<std::pair<double, Scalar>>;
+
+    /// Closer to an end than this share of the length, a formula for V may fail.
+    static constexpr double negligible_distance = 1e-12;
+
     double short_range(double r, const Scalar& value) const
     {
-        if (problem.coulomb == 0)
+        if (problem.coulomb == 0 || r < 0)
             return size_of(value);
         const double rest = size_of(value - problem.coulomb / r);
         return rest > 8 * eps * size_of(value) ? rest : 0;
@@ -180,30 +135,80 @@ private:
             --end;
         if (end == 0)
             fail_at(inside / 2);
-        overflows = end < inside && inside == radii.size() &&
-                    std::real(potential[end]) == infinity && std::real(potential[end - 1]) > 0;
-        if (end < inside && !overflows)
-            cut_off_at(end);
+        problem.right.overflows = end < inside && inside == radii.size() && overflows(end, end - 1);
+        if (end < inside && !problem.right.overflows) {
+            require_died_out(1, end);
+            problem.r_cut = radii[end - 1];
+            problem.sample(&radii[end], &potential[end], radii.size() - end);
+        }
         std::size_t first = end;
         while (first > 0 && is_finite_at(first - 1))
             --first;
-        if (first > 0 && radii[first - 1] > 1e-12 * (std::min)(problem.r_cut, 1.0))
+        if (first > 0 && !(problem.r_min == 0 && is_at_end(-1, radii[first - 1])))
             for (std::size_t i = 0; i < first; ++i)
                 if (is_finite_at(i))
                     fail_at(first - 1);
-        keep(first, overflows ? end : radii.size());
+        problem.left.overflows = first > 0 && overflows(first - 1, first);
+        if (first > 0 && std::isinf(problem.r_min) && !problem.left.overflows) {
+            require_died_out(-1, first - 1);
+            problem.left_cut = radii[first];
+            problem.sample(radii.data(), potential.data(), std::exchange(first, 0));
+        }
+        keep(first, problem.right.overflows ? end : radii.size());
     }
 
-    /// A tail such as exp(r) / (1 + exp(r))^2 turns to NaN long after it has died out.
-    void cut_off_at(std::size_t end)
+    bool overflows(std::size_t i, std::size_t neighbour) const
     {
-        std::size_t last = end - 1;
-        while (problem.coulomb == 0 && last > 0 && short_range(last) == 0)
-            --last;
-        if (last == 0 || !(short_range(last) * square(radii[last]) < 1e-40))
-            fail_at(end);
-        problem.r_cut = radii[end - 1];
-        problem.sample(&radii[end], &potential[end], radii.size() - end);
+        return std::real(potential[i]) == infinity && std::real(potential[neighbour]) > 0;
+    }
+
+    bool is_at_end(int direction, double r) const
+    {
+        const double end = problem.end(direction);
+        return std::isfinite(end) &&
+               std::abs(r - end) < negligible_distance * (problem.length + std::abs(end));
+    }
+
+    /// A tail such as exp(r) / (1 + exp(r))^2 turns to NaN, at sample i, long after it has died
+    /// out.
+    void require_died_out(int direction, std::size_t i) const
+    {
+        std::size_t last = direction < 0 ? i + 1 : i - 1;
+        while (problem.coulomb == 0 && last != from_end(-direction) && short_range(last) == 0)
+            direction < 0 ? ++last : --last;
+        if (last == from_end(-direction) || !(short_range(last) * square(radii[last]) < 1e-40))
+            fail_at(i);
+    }
+
+    /// Notes whether V, with the centrifugal term, is unbounded at an end.
+    void find_pole(int direction, end_condition& condition)
+    {
+        const double end = problem.end(direction);
+        const std::size_t i = from_end(direction);
+        const double distance = std::abs(radii[i] - end);
+        if (std::isinf(end) || (end != 0 && !is_at_end(direction, radii[i])))
+            return;
+        const auto sample_at = [&](double away) -> std::pair<double, Scalar> {
+            std::pair<double, Scalar> point{end - direction * away, {}};
+            problem.sample(&point.first, &point.second, 1);
+            return point;
+        };
+        const double size = size_of(potential[i]);
+        const double width = (std::min)(problem.r_cut - problem.r_min, problem.length) / 2;
+        if (is_at_end(direction, radii[i]))
+            condition.is_singular =
+                (end == 0 && (problem.l > 0 || square(distance) * size > eps)) ||
+                size > 2 * size_of(sample_at((std::min)(1000 * distance, width)).second);
+        else
+            condition.is_singular = condition.is_node();
+        if (condition.is_singular && !condition.is_node())
+            fail<unsuitable_system>("the potential is singular at ", name_of_end(direction), " = ",
+                                    end, ", so the only boundary there is y = 0.");
+        sample_list found;
+        for (double away = 2 * distance; condition.is_singular && end != 0 && away < width;
+             away *= 1.25)
+            found.push_back(sample_at(away));
+        insert(std::move(found));
     }
 
     [[noreturn]] void fail_at(std::size_t i) const
@@ -219,27 +224,36 @@ private:
         potential.erase(potential.begin(), potential.begin() + static_cast<std::ptrdiff_t>(first));
     }
 
-    /// A well with sharp edges leaves no trace in the samples beside it. If they show nothing at
-    /// all, the range is searched closely enough for a well of unit width.
+    /// A well with sharp edges leaves no trace in the samples beside it. If they show nothing but a
+    /// constant or a point charge, the range is searched closely.
     void search_if_empty()
     {
-        for (std::size_t i = 0; i < radii.size(); ++i)
-            if (short_range(i) > 0)
+        const Scalar background = problem.coulomb == 0 ? potential.front() : 0;
+        for (std::size_t i = 0; i < radii.size() && radii[i] < problem.r_cut; ++i)
+            if (short_range(radii[i], potential[i] - background) > 0)
                 return;
-        constexpr std::size_t batch = 256;
-        constexpr double spacing = 0.5;
-        std::array<double, batch> points{};
-        std::array<Scalar, batch> values{};
-        std::vector<std::pair<double, Scalar>> found;
-        const double end = (std::min)(problem.r_cut, searched_radius);
-        for (double r = (std::max)(radii.front(), 128.0); r < end;) {
-            std::size_t count = 0;
-            for (; count < batch && (r += spacing) < end; ++count)
-                points[count] = r;
+        // The narrowest well that is found, relative to its distance from 0 or to a finite range.
+        constexpr double resolution = 1e-5;
+        constexpr double nearest = 1e-15;
+        constexpr double farthest = 1e11;
+        const double range = problem.r_cut - problem.r_min;
+        const double least_step =
+            std::isinf(range) ? resolution * nearest : (std::min)(resolution * range, 0.5);
+        const double limit = range < farthest ? infinity : farthest;
+        const double end = (std::min)({problem.r_cut, radii.back(), limit});
+        std::array<double, 256> points{};
+        std::array<Scalar, 256> values{};
+        sample_list found;
+        for (double r = (std::max)(radii.front(), -limit); r < end;) {
+            const double step = (std::max)(resolution * std::abs(r), least_step);
+            const auto count = static_cast<std::size_t>((std::min)((end - r) / step, 256.0));
+            for (std::size_t i = 0; i < count; ++i)
+                points[i] = r + (static_cast<double>(i) + 0.5) * step;
             problem.sample(points.data(), values.data(), count);
             for (std::size_t i = 0; i < count; ++i)
-                if (short_range(points[i], values[i]) > 0)
+                if (short_range(points[i], values[i] - background) > 0)
                     found.emplace_back(points[i], values[i]);
+            r = count == 0 ? end : (std::max)(r + static_cast<double>(count) * step, just_above(r));
         }
         insert(std::move(found));
     }
@@ -255,7 +269,7 @@ private:
         const auto depth = [this](double r, const Scalar& value) -> double {
             return -std::real(value) - problem.centrifugal(r);
         };
-        std::vector<std::pair<double, Scalar>> found;
+        sample_list found;
         for_each_maximum(size, [&](std::size_t i, double top, double lower_side) {
             if (top > 16 * lower_side)
                 climb(i, size, found);
@@ -267,7 +281,7 @@ private:
         insert(std::move(found));
     }
 
-    void insert(std::vector<std::pair<double, Scalar>> found)
+    void insert(sample_list found)
     {
         if (found.empty())
             return;
@@ -299,8 +313,7 @@ private:
 
     /// Bisects towards the maximum beside sample i.
     template <class Height>
-    void climb(std::size_t i, const Height& height,
-               std::vector<std::pair<double, Scalar>>& found) const
+    void climb(std::size_t i, const Height& height, sample_list& found) const
     {
         std::pair<double, Scalar> top{radii[i], potential[i]};
         double reach = (std::max)(radii[i + 1] - radii[i], radii[i] - radii[i - 1]);

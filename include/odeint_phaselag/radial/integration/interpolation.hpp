@@ -7,6 +7,8 @@
 #include <odeint_phaselag/radial/integration/trace.hpp>
 #include <odeint_phaselag/util/config.hpp>
 
+#include <boost/math/special_functions/bernoulli.hpp>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -64,9 +66,44 @@ struct wave_piece
         const double h = (right - left) / static_cast<double>(steps());
         const double position = (r - left) / h;
         const std::size_t n = (std::min)(static_cast<std::size_t>(position), steps() - 1);
+        const polynomial terms = expansion(n);
+        const double t = position - static_cast<double>(n);
+        Scalar value{};
+        Scalar slope{};
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t i = 1; i <= terms.size(); ++i) {
+            slope = slope * t + value;
+            value = value * t + terms[terms.size() - i];
+        }
+        return {factor * value, factor * slope / h};
+    }
+
+    /// The integral of abs(y)^2, by the trapezoidal rule with Euler and Maclaurin's end
+    /// corrections.
+    double squared_integral() const
+    {
+        double sum =
+            -(std::norm(record->value(0, lane)) + std::norm(record->value(steps(), lane))) / 2;
+        for (std::size_t n = 0; n <= steps(); ++n)
+            sum += std::norm(record->value(n, lane));
+        // Taylor's shift, from the last point but one to the last.
+        polynomial last = expansion(steps() - 1);
+        for (std::size_t i = 0; i + 1 < last.size(); ++i)
+            for (std::size_t m = last.size() - 1; m > i; --m)
+                last[m - 1] += last[m];
+        sum += end_correction(expansion(0)) - end_correction(last);
+        return sum * std::norm(factor) * (right - left) / static_cast<double>(steps());
+    }
+
+    /// The factors of 1, t, t^2, ...
+    using polynomial = std::array<Scalar, stencil_points + 2>;
+
+    /// The recorded solution, where t counts steps from point n.
+    polynomial expansion(std::size_t n) const
+    {
         const std::size_t first =
             (std::min)(n - (std::min)(n, stencil_points / 2 - 1), steps() + 1 - stencil_points);
-        Scalar terms[stencil_points] = {};
+        polynomial terms{record->value(n, lane), record->difference(n, lane)};
         const stencil_matrix& lagrange = lagrange_table()[n - first];
         for (std::size_t j = 0; j < stencil_points; ++j) {
             const Scalar force =
@@ -74,22 +111,26 @@ struct wave_piece
             const double* row = lagrange[j].data();
             ODEINT_PHASELAG_UNROLL
             for (std::size_t m = 0; m < stencil_points; ++m)
-                terms[m] += force * row[m];
+                terms[m + 2] += force * row[m];
         }
-
-        const double t = position - static_cast<double>(n);
-        Scalar once{};
-        Scalar twice{};
-        Scalar slope = record->difference(n, lane);
         ODEINT_PHASELAG_UNROLL
-        for (std::size_t i = 1; i <= stencil_points; ++i) {
-            const std::size_t m = stencil_points - i;
-            once = once * t + static_cast<double>(m + 2) * terms[m];
-            twice = twice * t + terms[m];
-            slope -= terms[m];
+        for (std::size_t m = stencil_points + 1; m > 1; --m)
+            terms[1] -= terms[m];
+        return terms;
+    }
+
+    /// The sum over even m of B_m / m times the factor of t^(m-1) in abs(y)^2.
+    static double end_correction(const polynomial& terms)
+    {
+        double sum = 0;
+        for (std::size_t m = 2; m <= terms.size(); m += 2) {
+            double product = 0;
+            for (std::size_t i = 0; i < m / 2; ++i)
+                product += 2 * std::real(std::conj(terms[i]) * terms[m - 1 - i]);
+            sum += boost::math::unchecked_bernoulli_b2n<double>(m / 2) / static_cast<double>(m) *
+                   product;
         }
-        return {factor * (record->value(n, lane) + t * (slope + t * twice)),
-                factor * (slope + t * once) / h};
+        return sum;
     }
 
     double left;

@@ -48,6 +48,14 @@ public:
         build(accuracy);
     }
 
+    /// For a plan that does not depend on the accuracy.
+    propagator(const survey<Scalar>& samples, const mesh_plan& plan, double accuracy,
+               double fine_v = largest_v)
+        : propagator(
+              samples, [plan](double /*accuracy*/) -> mesh_plan { return plan; }, accuracy, fine_v)
+    {
+    }
+
     const mesh_plan& plan() const { return m_plan; }
     const std::vector<sector<Scalar>>& sectors() const { return m_sectors; }
     const grid<Scalar>& fine_grid(std::size_t s) const { return m_grids[s].fine; }
@@ -64,6 +72,9 @@ public:
             // A sweep to higher energies should not need new tables for every row.
             if (const double stable = part.width() * rate / m_coarse_v; steps < stable)
                 steps = (std::max)(stable, m_grids[s].fine.steps > 0 ? 1.06 * steps : 0);
+            const double enough = part.width() * rate / exact_v +
+                                  exact_steps * static_cast<double>(part.series.degree() + 1);
+            m_grids[s].is_exact = steps >= enough;
             total += steps;
         }
         m_total_steps = total;
@@ -127,6 +138,7 @@ public:
         m_worst = 0;
         for (std::size_t s = 0; s < count; ++s)
             m_worst = parts[s].round_off > parts[m_worst].round_off ? s : m_worst;
+        m_worst_share = parts[m_worst].round_off / sum.round_off;
         return sum.total() < infinity ? sum.total() / allowed : infinity;
     }
 
@@ -134,9 +146,17 @@ public:
     [[noreturn]] void fail_unreachable(double tolerance, double energy, double factor) const
     {
         const sector<Scalar>& worst = m_sectors[m_worst];
-        if (worst.width() < 1e-11 * worst.right && factor * tolerance > 1e-10)
+        const equation<Scalar>& problem = m_samples.problem;
+        energy += problem.offset;
+        for (const int direction : {-1, 1})
+            if (const double end = problem.end(direction);
+                problem.condition(direction).is_singular &&
+                std::abs((direction < 0 ? worst.left : worst.right) - end) < 1e-3 * problem.length)
+                fail_round_off(tolerance, energy, factor * tolerance, ", since V is singular at ",
+                               name_of_end(direction), " = ", end);
+        if (worst.width() < 1e-11 * worst.length && m_worst_share > 0.5)
             fail_rough(worst.left);
-        fail_round_off(tolerance, energy + m_samples.problem.offset, factor * tolerance);
+        fail_round_off(tolerance, energy, factor * tolerance);
     }
 
     /// Acts on all that was required since the last call. Returns whether anything changed.
@@ -161,6 +181,11 @@ private:
     /// grids, and is counted as 1/4.
     static constexpr double grid_ratio = 1.5;
     static constexpr double error_share = 0.25;
+    /// With this local rate times the step, and this many steps for each term of V, the method is
+    /// exact to round-off. That ends all refinement, even where a solution dips inside a sector, as
+    /// it does between two wells, and so magnifies its rounding errors.
+    static constexpr double exact_v = 0.02;
+    static constexpr double exact_steps = 24;
 
     struct grid_pair
     {
@@ -170,6 +195,8 @@ private:
         double steps = 0;
         /// The factor by which the error must fall.
         double excess = 0;
+        /// Whether the steps are so short that the grids can differ only by round-off.
+        bool is_exact = false;
     };
 
     void build(double accuracy)
@@ -202,17 +229,23 @@ private:
             fitted_weights(square(points.h) * (energy - (part.lowest + part.highest) / 2));
     }
 
-    /// In a forbidden region, y is locally a power of r.
     value_and_slope<Scalar> edge_solution(bool outward, double energy) const
     {
         const edge& end = outward ? m_plan.inner : m_plan.outer;
-        if (end.is_node)
-            return {0, 1 / m_sectors[outward ? 0 : m_sectors.size() - 1].right};
-        const Scalar value = outward ? m_sectors.front().left_value : m_sectors.back().right_value;
-        Scalar squared_rate = 0.25 + square(end.r) * (value - energy);
-        if (std::real(squared_rate) < 0)
-            squared_rate = 0;
-        return {1, (std::sqrt(squared_rate) + (outward ? 0.5 : -0.5)) / end.r};
+        const sector<Scalar>& part = outward ? m_sectors.front() : m_sectors.back();
+        const int direction = outward ? -1 : 1;
+        if (!end.origin) {
+            const double log_slope = m_samples.problem.condition(direction).log_slope;
+            const double steepness = std::abs(log_slope) * part.length;
+            if (steepness < 1)
+                return {1, log_slope};
+            return {1 / steepness, std::copysign(1 / part.length, log_slope)};
+        }
+        const Scalar excess = (outward ? part.left_value : part.right_value) - energy;
+        const Scalar q = m_samples.problem.langer(end.r, *end.origin, excess).q;
+        const double distance = direction * (*end.origin - end.r);
+        return {1, (end.is_critical || std::real(q) < 0 ? 0 : std::sqrt(q)) / std::abs(distance) +
+                       0.5 / distance};
     }
 
     void cross(trace<Scalar>& result, std::size_t lanes, std::size_t s, run_options options)
@@ -252,7 +285,7 @@ private:
             result.correct_squares(from + lane, to + lane, fine.h);
             if (options.compare_grids)
                 measure_error(result, s, lane);
-            result.rescale(to + lane, m_sectors[s].right, options);
+            result.rescale(to + lane, m_sectors[s].length, options);
         }
         // The lanes that only pad the row must not overflow.
         for (std::size_t lane = lanes; lane < result.row_length; ++lane)
@@ -276,13 +309,18 @@ private:
         const double noise = (4 * sums + 4 * eps * k * part.width()) * amplified;
         // The amplitude takes part, so that the grids cannot agree by an accident of the phase.
         const double difference =
-            error_share * (std::max)(std::sqrt(change.envelope(k) / envelope) - noise, 0.0);
+            m_grids[s].is_exact
+                ? 0
+                : error_share * (std::max)(std::sqrt(change.envelope(k) / envelope) - noise, 0.0);
 
         result.relative_errors[at] = difference;
         result.errors[at] = {difference * envelope / k, part.model_error * result.squares[at],
                              (part.round_off + eps * (part.excess(energy) + std::abs(energy) / 2)) *
                                      result.squares[at] +
                                  sums / 2 * size_of(y.value) * size_of(y.slope)};
+        if (s == (result.outward ? 0 : m_sectors.size() - 1))
+            result.errors[at].round_off +=
+                (result.outward ? m_plan.inner : m_plan.outer).slope_error;
     }
 
     const survey<Scalar>& m_samples;
@@ -296,6 +334,7 @@ private:
     double m_model_excess = 0;
     /// The sector with the most round-off in the last demand that could not be met.
     std::size_t m_worst = 0;
+    double m_worst_share = 0;
     /// 0, 1, 2, ...
     std::vector<double> m_counting;
     std::vector<Scalar> m_coarse_values;

@@ -4,7 +4,7 @@
 #ifndef ODEINT_PHASELAG_RADIAL_MATCHING_LEVEL_BAND_HPP
 #define ODEINT_PHASELAG_RADIAL_MATCHING_LEVEL_BAND_HPP
 
-#include <odeint_phaselag/radial/integration/recording.hpp>
+#include <odeint_phaselag/radial/integration/wave_data.hpp>
 #include <odeint_phaselag/radial/level.hpp>
 #include <odeint_phaselag/radial/matching/shooting.hpp>
 
@@ -27,24 +27,37 @@ struct level_count
     int levels;
 };
 
+/// A wave that throws when it is called.
+template <class Real>
+odeint_phaselag::radial::wave<Real> unusable_wave(int n)
+{
+    const auto data = std::make_shared<wave_data<Real>>();
+    data->refusal =
+        "level " + std::to_string(n) +
+        " is so close to another level, or to the threshold, that round-off decides "
+        "its wave. Its energy is right. In a double well, solve for one well at a time.";
+    return odeint_phaselag::radial::wave<Real>(data);
+}
+
 template <class Real>
 class level_band
 {
 public:
     /// For the levels from `first` to before `last`, which lie between `low` and `high`. No energy
-    /// may pass `threshold`.
-    level_band(const survey<Real>& samples, const level_count& low, const level_count& high,
-               int first, int last, double threshold, double tolerance)
+    /// may pass `threshold`. `well` is the point at which the potential is lowest.
+    level_band(const survey<Real>& samples, double well, const level_count& low,
+               const level_count& high, int first, int last, double threshold, double tolerance)
         : m_problem(samples.problem), m_threshold(threshold), m_tolerance(tolerance),
-          // The ratio to the spacing of the levels does not depend on the units.
+          // A wave is accurate to the tolerance over the spacing of the levels, which has no unit.
+          // Where the spacing is below 1, it is accurate to the tolerance itself.
           m_wave_accuracy(wave_accuracy(
               tolerance /
               (std::max)((high.energy - low.energy) / (high.levels - low.levels), 1.0))),
           // On this mesh a level may lie just outside the band.
           m_low(low.energy - (high.energy - low.energy) / 16),
           m_high(high.energy + (std::min)(high.energy - low.energy, threshold - high.energy) / 16),
-          m_shooting(samples, m_low, m_high, m_wave_accuracy / 256, purpose::values,
-                     interpolation_v(m_wave_accuracy))
+          m_shooting(samples, bound_state_plan(samples, well, m_low, m_high, value_depth),
+                     m_wave_accuracy / 256, interpolation_v(m_wave_accuracy))
     {
         for (int n = first; n < last; ++n) {
             m_roots.emplace_back().n = n;
@@ -241,6 +254,8 @@ private:
     {
         const propagator<Real>& integrator = m_shooting.integrator();
         const root& level = m_roots[lane];
+        if (!(level.error <= (std::max)(m_wave_accuracy, 1e-4) * level.gap))
+            return unusable_wave<Real>(level.n);
         const meeting place = m_shooting.meet(lane);
         const value_and_slope<Real> inner = m_shooting.inner().solution(place.boundary, lane);
         const value_and_slope<Real> outer = m_shooting.outer().solution(place.boundary, lane);
@@ -258,22 +273,8 @@ private:
                                   run.scale(run.entry_of(s), place.boundary, lane);
             data->pieces.push_back(recorded_piece(integrator, run, s, lane, factor));
         }
-        if (const edge& end = integrator.plan().outer; !end.is_node) {
-            const value_and_slope<Real> y = data->pieces.back().at(end.r);
-            const double rate = y.value == 0 ? 1 : std::abs(y.slope / y.value);
-            data->outside = [y, rate, from = end.r,
-                             wall = m_problem.r_max](double r) -> value_and_slope<Real> {
-                const double decay = r > wall ? 0 : std::exp(-rate * (r - from));
-                return {y.value * decay, y.slope * decay};
-            };
-        }
-        data->r_min = m_problem.r_min;
+        data->set_ends(m_problem, integrator.plan());
         data->accuracy = m_wave_accuracy;
-        if (!(level.error <= (std::max)(m_wave_accuracy, 1e-4) * level.gap))
-            data->refusal = "level " + std::to_string(level.n) +
-                            " is so close to another level, or to the threshold, that round-off "
-                            "decides its wave. Its energy is right. In a double well, solve for "
-                            "one well at a time.";
         return odeint_phaselag::radial::wave<Real>(data);
     }
 

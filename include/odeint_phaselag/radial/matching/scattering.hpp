@@ -38,12 +38,12 @@ class scattering
 public:
     /// `tolerance` only guides the first mesh.
     scattering(const survey<Scalar>& samples, double low, double high, double tolerance,
-               purpose wanted = purpose::phase, double fine_v = largest_v)
+               double depth = phase_depth, double fine_v = largest_v)
         : m_problem(samples.problem),
           m_propagator(
               samples,
-              [this, &samples, low, high, wanted](double accuracy) -> mesh_plan {
-                  return make_plan(samples, low, high, accuracy, wanted);
+              [this, &samples, low, high, depth](double accuracy) -> mesh_plan {
+                  return make_plan(samples, low, high, accuracy, depth);
               },
               (std::min)(tolerance, 1e-4) / 128, fine_v)
     {
@@ -151,15 +151,15 @@ public:
 
 private:
     mesh_plan make_plan(const survey<Scalar>& samples, double low, double high, double accuracy,
-                        purpose wanted)
+                        double depth)
     {
         const tail rest = scattering_tail(samples, std::sqrt(low), accuracy);
         m_tail = rest.integral;
         if (std::sqrt(high) * (rest.begin - samples.radii.front()) > step_limit)
             fail_work(high);
         mesh_plan plan;
-        plan.inner = inner_edge(samples, rest.begin, high, wanted);
-        plan.outer = {rest.begin, false};
+        plan.inner = edge_finder<Scalar>(samples, -1, rest.begin, low, high).find(depth);
+        plan.outer = {rest.begin};
         plan.low = low;
         plan.high = high;
         plan.longest = 1 / std::sqrt(low);

@@ -46,52 +46,30 @@ struct meeting
     double outer_weight = 0;
 };
 
+/// The mesh for the levels from `low` to `high`. It reaches out both ways from the point `well`.
+template <class Real>
+mesh_plan bound_state_plan(const survey<Real>& samples, double well, double low, double high,
+                           double depth)
+{
+    mesh_plan plan;
+    plan.inner = edge_finder<Real>(samples, -1, well, low, high).find(depth);
+    plan.outer = edge_finder<Real>(samples, 1, well, low, high).find(depth);
+    plan.low = low;
+    plan.high = high;
+    plan.ends_in_wells = true;
+    return plan;
+}
+
 /// A mesh for the bound states in a band of energies, and the last row that was integrated on it.
 template <class Real>
 class shooting
 {
 public:
-    shooting(const survey<Real>& samples, double low, double high, double accuracy, purpose wanted,
+    /// `plan` is from bound_state_plan.
+    shooting(const survey<Real>& samples, const mesh_plan& plan, double accuracy,
              double fine_v = largest_v)
-        : m_propagator(
-              samples,
-              [&samples, low, high, wanted](double goal) -> mesh_plan {
-                  mesh_plan plan = domain(samples, high, wanted);
-                  plan.low = low;
-                  plan.accuracy = goal;
-                  return plan;
-              },
-              accuracy, fine_v)
+        : m_problem(samples.problem), m_propagator(samples, plan, accuracy, fine_v)
     {
-    }
-
-    /// The edges for energies up to `high`.
-    static mesh_plan domain(const survey<Real>& samples, double high, purpose wanted)
-    {
-        // Any allowed point will do.
-        const std::size_t middle = lowest_sample(samples, high);
-        mesh_plan plan;
-        plan.inner = inner_edge(samples, samples.radii[middle], high, wanted);
-        plan.outer = outer_edge(samples, samples.radii[middle], high, wanted);
-        plan.high = high;
-        plan.ends_in_wells = true;
-        return plan;
-    }
-
-    /// The sample with the least langer_potential, or the first that is below `enough`.
-    static std::size_t lowest_sample(const survey<Real>& samples, double enough = -infinity)
-    {
-        const std::vector<Real>& values = samples.effective();
-        std::size_t lowest = 0;
-        double least = infinity;
-        for (std::size_t i = 0; i < values.size() && least >= enough; ++i)
-            if (values[i] < least)
-                if (const double height = langer_potential(samples.radii[i], values[i]);
-                    height < least) {
-                    least = height;
-                    lowest = i;
-                }
-        return lowest;
     }
 
     propagator<Real>& integrator() { return m_propagator; }
@@ -211,7 +189,7 @@ private:
     void find_wells(double energy)
     {
         const std::vector<sector<Real>>& sectors = m_propagator.sectors();
-        m_first = sectors.size();
+        m_first = m_problem.left.attracts() ? 0 : sectors.size();
         m_last = 0;
         for (std::size_t s = 0; s < sectors.size(); ++s) {
             if (sectors[s].rises_from < energy)
@@ -231,6 +209,8 @@ private:
             else
                 m_last = s + 1;
         }
+        if (m_problem.right.attracts())
+            m_last = sectors.size();
         if (m_first > m_last)
             std::swap(m_first, m_last);
     }
@@ -241,7 +221,7 @@ private:
         const sector<Real>& before = sectors[b == 0 ? 0 : b - 1];
         const double value = (std::min)(b == 0 ? infinity : before.right_value,
                                         b == sectors.size() ? infinity : sectors[b].left_value);
-        return std::sqrt(std::abs(value - m_inner.energies[lane]) + 1 / square(before.right));
+        return std::sqrt(std::abs(value - m_inner.energies[lane]) + 1 / square(before.length));
     }
 
     meeting meet_at(std::size_t b, std::size_t lane) const
@@ -260,6 +240,7 @@ private:
         return place;
     }
 
+    const equation<Real>& m_problem;
     propagator<Real> m_propagator;
     trace<Real> m_inner;
     trace<Real> m_outer;

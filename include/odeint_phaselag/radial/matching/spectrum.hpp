@@ -22,14 +22,17 @@ class spectrum
 public:
     using level = odeint_phaselag::radial::level;
 
-    spectrum(const equation<Real>& problem, bool wall, double tolerance)
-        : m_samples(extended(problem, wall), infinity), m_tolerance(tolerance)
+    spectrum(const equation<Real>& problem, double tolerance)
+        : m_samples(problem, infinity), m_tolerance(tolerance)
     {
         require_tolerance(tolerance);
-        find_threshold();
-        const std::size_t i = shooting<Real>::lowest_sample(m_samples);
-        m_bottom = langer_potential(m_samples.radii[i], m_samples.effective()[i]);
-        m_first_span = 16 / square(m_samples.radii[i]) + 1e-9 * std::abs(m_bottom);
+        const double limit =
+            (std::min)(limit_of_potential(m_samples, -1), limit_of_potential(m_samples, 1));
+        if (std::isfinite(limit)) {
+            m_threshold = 0;
+            m_samples.set_offset(limit);
+        }
+        find_bottom();
     }
 
     level with_nodes(int n)
@@ -56,7 +59,7 @@ public:
             // Levels can crowd suddenly, as they do above the rim of a small well in a large box.
             while (rough_count(energy) > 4.0 * n + 32 && energy - from > 1e-9 * std::abs(from))
                 energy = from + (span = (energy - from) / 2);
-            const level_count high = count(energy);
+            const level_count high = is_at_threshold(from) ? level_count{0, n + 1} : count(energy);
             if (high.levels > n)
                 return solve(low, high, n, n + 1).front();
             low = high;
@@ -91,10 +94,10 @@ private:
     double cut_off_height() const
     {
         const equation<Real>& problem = m_samples.problem;
-        if (std::isfinite(problem.r_max) || std::isinf(problem.r_cut))
+        if (std::isfinite(problem.r_max) || std::isinf(problem.r_cut) || problem.offset != 0)
             return 0;
-        const std::size_t i = m_samples.index_of(just_below(problem.r_cut));
-        const bool falls = m_samples.potential[i] > problem.coulomb / problem.r_cut;
+        const std::size_t i = m_samples.index_of(problem.r_cut) - 1;
+        const bool falls = m_samples.potential[i] > m_samples.potential[i + 1];
         return falls ? (std::min)(m_samples.short_range(i), m_samples.potential[i]) : 0;
     }
 
@@ -106,7 +109,8 @@ private:
         walled.r_max = walled.r_cut;
         while (!walled.breakpoints.empty() && walled.breakpoints.back() >= walled.r_max)
             walled.breakpoints.pop_back();
-        spectrum inside(walled, true, m_tolerance);
+        spectrum inside(walled, m_tolerance);
+        height = (std::min)(height - inside.m_samples.problem.offset, inside.m_threshold);
         if (inside.rough_count(height) > 2.0 * bound_levels + 32 ||
             inside.count(height).levels > bound_levels)
             fail<argument_error>("the potential holds levels between 0 and E_high only as far as "
@@ -114,50 +118,63 @@ private:
                                  walled.r_max, ".", wall_advice);
     }
 
-    /// Without a wall, the tail beyond r_max is integrated like the rest.
-    static equation<Real> extended(equation<Real> problem, bool wall)
-    {
-        if (!wall && std::isfinite(problem.r_max))
-            problem.breakpoints.push_back(std::exchange(problem.r_max, infinity));
-        return problem;
-    }
-
-    /// The threshold is the limit of V at large r.
-    void find_threshold()
+    void find_bottom()
     {
         const equation<Real>& problem = m_samples.problem;
-        if (std::isfinite(problem.r_max) || m_samples.overflows)
-            return;
-        const double last = m_samples.potential.back();
-        const double before = m_samples.potential[m_samples.index_of(m_samples.radii.back() / 4)];
-        if (std::isfinite(problem.r_cut) || last == 0 || std::abs(last) < 0.99 * std::abs(before)) {
-            m_threshold = 0;
-        } else if (std::abs(last - before) <= 4 * eps * std::abs(last)) {
-            m_threshold = 0;
-            m_samples.set_offset(last);
-        } else if (!(last > before && last > 0)) {
-            fail<unsuitable_system>("the potential neither settles nor rises at large r, so no "
-                                    "state is bound. Give a finite r_max.");
+        const std::vector<Real>& values = m_samples.effective();
+        for (std::size_t i = 0; i < values.size(); ++i)
+            if (values[i] < m_bottom)
+                if (const double height = problem.hardy_potential(m_samples.radii[i], values[i]);
+                    height < m_bottom) {
+                    m_bottom = height;
+                    m_well = m_samples.radii[i];
+                }
+        // An end at which y does not vanish lowers the levels by less than 4 rate^2.
+        double rate = 0;
+        for (const int direction : {-1, 1}) {
+            const end_condition& end = problem.condition(direction);
+            if (!end.is_node())
+                rate += (std::max)(-end.log_slope, 0.0) + 2 / (problem.r_max - problem.r_min);
+            if (end.attracts())
+                m_well = m_samples.radii[m_samples.from_end(direction)];
         }
+        m_bottom -= 4 * square(rate);
+        m_first_span = 16 / square(problem.local_length(m_well)) + 1e-9 * std::abs(m_bottom);
+    }
+
+    bool has_infinitely_many() const
+    {
+        return m_threshold == 0 && (binds_without_end(-1) || binds_without_end(1));
     }
 
     /// Kneser's criterion: the tail attracts more strongly than -1 / (4 r^2).
-    bool has_infinitely_many() const
+    bool binds_without_end(int direction) const
     {
         const equation<Real>& problem = m_samples.problem;
-        if (std::isfinite(problem.r_cut))
-            return problem.coulomb < 0;
+        if (std::isfinite(problem.end(direction)))
+            return false;
         // Beside an offset, a tail is lost to rounding long before the last sample.
         const std::vector<Real>& values = m_samples.potential;
-        std::size_t i = values.size() - 1;
-        while (i > 0 && std::abs(values[i]) < 1e3 * eps * std::abs(problem.offset))
-            --i;
-        if (i + 1 == values.size())
-            return !is_forbidden(m_samples, i, 0);
+        std::size_t n = 0;
+        while (n + 1 < values.size() && std::abs(values[m_samples.from_end(direction, n)]) <
+                                            1e3 * eps * std::abs(problem.offset))
+            ++n;
+        const std::size_t i = m_samples.from_end(direction, n);
+        if (direction * m_samples.radii[i] < 0 ||
+            std::real(problem.langer(m_samples.radii[i], 0, m_samples.effective()[i]).q) >= 0)
+            return false;
         // Then it must have been fading, and no faster than 1 / r^2.
-        const std::size_t inner = m_samples.index_of(m_samples.radii[i] / 2);
-        return !is_forbidden(m_samples, i, 0) && values[i + 1] < 0 &&
-               values[inner] > 4.1 * values[i];
+        return n == 0 || (values[m_samples.from_end(direction, n - 1)] < 0 &&
+                          values[m_samples.index_of(m_samples.radii[i] / 2)] > 4.1 * values[i]);
+    }
+
+    /// Whether a wave of this energy would reach nearly as far as the survey, or further. A shallow
+    /// well in two dimensions binds that weakly.
+    bool is_at_threshold(double energy) const
+    {
+        const double reach = 1e-4 * outermost_radius * m_samples.problem.length;
+        return m_threshold == 0 &&
+               -energy < (std::max)(1 / square(reach), eps * std::abs(m_samples.problem.offset));
     }
 
     /// The number of levels below an energy by the WKB rule, from the survey alone.
@@ -176,7 +193,8 @@ private:
     {
         if (energy <= m_bottom)
             return {energy, 0};
-        shooting<Real> solver(m_samples, energy, energy, 1e-6, purpose::phase);
+        shooting<Real> solver(
+            m_samples, bound_state_plan(m_samples, m_well, energy, energy, phase_depth), 1e-6);
         bool is_certain = false;
         do {
             solver.integrator().fit(energy, energy);
@@ -214,13 +232,20 @@ private:
         last = (std::min)(last, high.levels);
         if (first >= last)
             return;
-        if (!(high.energy > low.energy) ||
-            (m_threshold == 0 && low.energy > -1e-100 * m_first_span))
+        if (is_at_threshold(low.energy)) {
+            if (-2 * low.energy > m_tolerance)
+                fail_round_off(m_tolerance, m_samples.problem.offset, -2 * low.energy);
+            for (int n = first; n < last; ++n)
+                levels.push_back(
+                    {n, low.energy / 2 + m_samples.problem.offset, unusable_wave<Real>(n)});
+            return;
+        }
+        if (!(high.energy > low.energy))
             fail<tolerance_error>("round-off makes it impossible to find level ", first, ".");
         // Levels crowd towards a threshold.
         const bool is_near_threshold = m_threshold == 0 && high.energy > low.energy / 16;
         if (!is_near_threshold && can_share_mesh(low, high, last - first)) {
-            level_band<Real>(m_samples, low, high, first, last, m_threshold, m_tolerance)
+            level_band<Real>(m_samples, m_well, low, high, first, last, m_threshold, m_tolerance)
                 .solve(levels);
             return;
         }
@@ -236,7 +261,8 @@ private:
         const double span = high.energy - low.energy;
         if (span < 1e-9 * std::abs(high.energy))
             return true;
-        const mesh_plan plan = shooting<Real>::domain(m_samples, high.energy, purpose::values);
+        const mesh_plan plan =
+            bound_state_plan(m_samples, m_well, high.energy, high.energy, value_depth);
         return wanted <= 32 && std::sqrt(span) * (plan.outer.r - plan.inner.r) <= 500;
     }
 
@@ -245,7 +271,9 @@ private:
     /// 0, or infinite if the potential confines.
     double m_threshold = infinity;
     /// No level lies below this.
-    double m_bottom = 0;
+    double m_bottom = infinity;
+    /// A point that the lowest levels can reach.
+    double m_well = 0;
     /// A first guess at the height of the lowest level above m_bottom.
     double m_first_span = 0;
 };

@@ -1,0 +1,63 @@
+#include "radial/independent.hpp"
+
+BOOST_AUTO_TEST_SUITE(lattices)
+
+using namespace radial_test;
+
+BOOST_AUTO_TEST_CASE(cosine_lattices)
+{
+    const potential lattice = [](double r) { return 5 * std::cos(r); };
+    // By an independent integrator.
+    BOOST_TEST(std::abs(radial::bound_state(with_wall({lattice, 0, 40}), 0, 1e-8).energy +
+                        3.48423886935) <= 1e-8);
+    for (const std::size_t wells : {3U, 6U})
+        for (const double height : {2.0, 5.0, 20.0}) {
+            BOOST_TEST_INFO_SCOPE(wells << " wells of height " << height);
+            vec terms(2 * wells + 1);
+            terms.back() = height;
+            const double width = 2 * pi * static_cast<double>(wells);
+            const double high = 2.5 * std::sqrt(height) - height;
+            const vec exact =
+                fourier_levels(terms, width, true, high, 35 * static_cast<int>(wells));
+            BOOST_TEST(exact.size() >= wells);
+            const problem p =
+                with_wall({[height](double r) { return height * std::cos(r); }, 0, width});
+            for (const double tolerance : {1e-4, 1e-8, 1e-12})
+                check_levels(radial::bound_states(p, high, tolerance), exact, tolerance);
+        }
+}
+
+BOOST_AUTO_TEST_CASE(superlattices_with_and_without_breakpoints)
+{
+    const double height = 0.3 / 0.5687;
+    for (const int wells : {2, 3, 10})
+        for (const double barrier : {5.0, 20.0, 45.0}) {
+            BOOST_TEST_INFO_SCOPE(wells << " wells, " << barrier << " apart");
+            layers stack{{0}, {height}};
+            for (int i = 0; i < wells; ++i) {
+                stack.edges.insert(stack.edges.end(),
+                                   {30 + i * (barrier + 6), 36 + i * (barrier + 6)});
+                stack.heights.insert(stack.heights.end(), {0, height});
+            }
+            stack.edges.push_back(stack.edges.back() + 30);
+            const vec exact = stack.levels(height);
+            for (const problem& p :
+                 {stack.as_problem(), with_breakpoints(stack.as_problem(), stack.edges)})
+                for (const double tolerance : {1e-6, 1e-11})
+                    check_levels(radial::bound_states(p, height, tolerance), exact, tolerance);
+        }
+}
+
+BOOST_AUTO_TEST_CASE(the_waves_of_a_narrow_band_are_orthonormal)
+{
+    const levels band = radial::bound_states(
+        with_wall({[](double r) { return 5 * std::cos(r); }, 0, 8 * pi}), -3, 1e-8);
+    BOOST_TEST(band.size() == 4U);
+    for (const radial::level& a : band)
+        for (const radial::level& b : band)
+            BOOST_TEST(std::abs(radial::matrix_element(
+                                    a.wave, [](double) { return 1.0; }, b.wave) -
+                                (a.n == b.n)) <= 1e-8);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
