@@ -7,8 +7,9 @@ target_compile_definitions(test_settings INTERFACE TEST_DATA_DIR="${CMAKE_CURREN
 set(suites
   control/controlled_drivers control/fixed_step control/pair_states control/tolerance
   method/analysis method/coefficients method/families
-  radial/bound_states radial/lattices radial/radial_equation radial/resonances radial/scattering
-  radial/singular_ends radial/tables radial/units radial/waves radial/whole_line
+  radial/bound_states radial/lattices radial/quasi_bound_states radial/radial_equation
+  radial/resonances radial/scattering radial/singular_ends radial/tables radial/units radial/waves
+  radial/whole_line
   state/automatic_states state/containers state/long_rows state/precision state/user_types
   stepper/accuracy stepper/bad_input stepper/dense_output stepper/drivers stepper/frequency
   stepper/gauss_legendre stepper/random_problems stepper/random_sequences
@@ -56,8 +57,9 @@ if(NOT CMAKE_VERSION VERSION_LESS 3.18 AND NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
     stepper/bad_input stepper/drivers stepper/frequency
     stepper/random_sequences system/conventions)
   compile_together(radial
-    radial/bound_states radial/lattices radial/radial_equation radial/resonances radial/scattering
-    radial/singular_ends radial/tables radial/units radial/waves radial/whole_line)
+    radial/bound_states radial/lattices radial/quasi_bound_states radial/radial_equation
+    radial/resonances radial/scattering radial/singular_ends radial/tables radial/units radial/waves
+    radial/whole_line)
 endif()
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # odeint copies the scratch arrays of its Runge-Kutta steppers before it fills them.

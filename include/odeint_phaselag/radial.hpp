@@ -8,6 +8,7 @@
 #include <odeint_phaselag/radial/matrix_element.hpp>
 #include <odeint_phaselag/radial/phase_shift.hpp>
 #include <odeint_phaselag/radial/problem.hpp>
+#include <odeint_phaselag/radial/quasi_bound_states.hpp>
 #include <odeint_phaselag/radial/resonances.hpp>
 #include <odeint_phaselag/radial/s_matrix.hpp>
 #include <odeint_phaselag/radial/scattering_length.hpp>

@@ -102,4 +102,17 @@ BOOST_AUTO_TEST_CASE(scattering_and_waves)
     }
 }
 
+BOOST_AUTO_TEST_CASE(poles)
+{
+    const auto row = table_rows("poles.csv", "lennard_jones").at(0);
+    for (const double factor : factors) {
+        const double unit = 1 / (factor * factor);
+        const auto found = radial::quasi_bound_states(
+            rescaled({lennard_jones, std::stoi(row[1]), infinite}, factor), infinite, 1e-9 * unit);
+        BOOST_REQUIRE(found.size() == 1U);
+        BOOST_TEST(std::abs(found[0].energy / unit - std::stod(row[2])) <= 1e-9);
+        BOOST_TEST(std::abs(found[0].width / unit - std::stod(row[3])) <= 1e-9);
+    }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -193,10 +193,12 @@ BOOST_AUTO_TEST_CASE(refusals)
 {
     const problem well = line(poeschl_teller(6));
     const std::vector<std::function<void()>> scattering = {
-        [&] { radial::phase_shift(well, 1, 1e-6); }, [&] { radial::s_matrix(well, 1, 1e-6); },
+        [&] { radial::phase_shift(well, 1, 1e-6); },
+        [&] { radial::s_matrix(well, 1, 1e-6); },
         [&] { radial::scattering_wave(well, 1, 1e-6); },
         [&] { radial::scattering_length(well, 1e-6); },
-        [&] { radial::resonances(well, 1, 2, 1e-6); }};
+        [&] { radial::resonances(well, 1, 2, 1e-6); },
+        [&] { radial::quasi_bound_states(well, 1, 1e-6); }};
     for (const auto& call : scattering)
         check_refusal<pl::argument_error>(call, {"r_min = -inf", "whole line"});
 

@@ -6,8 +6,6 @@
 
 #include <odeint_phaselag/radial/matching/spectrum.hpp>
 
-#include <vector>
-
 namespace odeint_phaselag::radial {
 
 /// The level with n nodes. The tolerance is absolute, in energy.

@@ -7,20 +7,8 @@
 #include <odeint_phaselag/radial/matching/scattering.hpp>
 
 #include <iterator>
-#include <vector>
 
-namespace odeint_phaselag {
-namespace detail::radial {
-
-template <class Scalar>
-double phase_shift_of(const matching<Scalar>& match, double uncertainty)
-{
-    return match.phase_shift(uncertainty);
-}
-
-} // namespace detail::radial
-
-namespace radial {
+namespace odeint_phaselag::radial {
 
 /// The phase shift in [0, pi) at each energy, in the order given. Neighbouring energies share their
 /// grid and advance together in SIMD lanes, so this is far faster than a loop over phase_shift.
@@ -29,10 +17,8 @@ template <class Potential, class Energies = std::vector<double>>
 std::vector<double> phase_shifts(const problem<Potential>& p, const Energies& energies,
                                  double tolerance)
 {
-    namespace inner = detail::radial;
-    return inner::scatter(inner::make_real_equation(p),
-                          std::vector<double>(std::begin(energies), std::end(energies)), tolerance,
-                          1, inner::phase_shift_of<inner::scalar_of<Potential>>);
+    return detail::radial::scatter<double>(detail::radial::make_real_equation(p),
+                                           {std::begin(energies), std::end(energies)}, tolerance);
 }
 
 /// The phase shift in [0, pi), without the Coulomb phase, to an absolute tolerance.
@@ -43,7 +29,6 @@ double phase_shift(const problem<Potential>& p, double energy, double tolerance)
     return phase_shifts(p, {energy}, tolerance).front();
 }
 
-} // namespace radial
-} // namespace odeint_phaselag
+} // namespace odeint_phaselag::radial
 
 #endif // ODEINT_PHASELAG_RADIAL_PHASE_SHIFT_HPP

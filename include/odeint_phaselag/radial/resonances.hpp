@@ -8,12 +8,7 @@
 
 #include <boost/math/tools/toms748_solve.hpp>
 
-#include <algorithm>
-#include <cmath>
-#include <cstddef>
 #include <cstdint>
-#include <utility>
-#include <vector>
 
 namespace odeint_phaselag {
 namespace detail::radial {
@@ -117,92 +112,60 @@ std::vector<bracket> scan(const survey<Real>& samples, double low, double high)
 /// certain to lie on either side of that value within the tolerance of it. That also works where
 /// delta is too steep to be had to any tolerance.
 template <class Real>
-class crossing_finder
+double find_crossing(const survey<Real>& samples, const bracket& part, double shift,
+                     double tolerance)
 {
-public:
-    crossing_finder(const survey<Real>& samples, const bracket& part, double shift,
-                    double tolerance)
-        : m_part(part), m_shift(shift), m_tolerance(tolerance),
-          m_solver(samples, part.low, part.high, first_accuracy(part, tolerance))
-    {
-    }
-
-    double find()
-    {
-        if (m_tolerance < 4 * eps * m_part.high)
-            fail_round_off(m_tolerance, m_part.low, 4 * eps * m_part.high);
-        // The margin keeps a root at the very end inside, although the scan had a coarser grid.
-        double margin = (m_part.high - m_part.low) / 16;
-        for (int widenings = 0; widenings < 8 && margin < m_part.low;) {
-            const double low = m_part.low - margin;
-            const double high = m_part.high + margin;
-            m_solver.integrator().fit(low, high);
-            const double miss_low = miss(low, false);
-            const double miss_high = miss(high, false);
-            if (miss_low * miss_high > 0) {
-                miss(low, true);
-                miss(high, true);
-                if (!m_solver.integrator().refine()) {
-                    margin *= 2;
-                    ++widenings;
-                }
-                continue;
-            }
-            const double root = solve(low, high, miss_low, miss_high);
-            m_excess = 0;
-            const double below = miss((std::max)(root - 0.9 * m_tolerance, low), true);
-            const double above = miss((std::min)(root + 0.9 * m_tolerance, high), true);
-            if (m_solver.integrator().refine())
-                continue;
-            if (m_excess > 0 || below * above > 0)
-                fail_round_off(m_tolerance, root, m_tolerance * std::clamp(m_excess, 2.0, 1e6));
-            return root;
-        }
-        fail<tolerance_error>("near E = ", m_part.low,
-                              " the phase shift stays so close to pi/2 that round-off decides "
-                              "whether it passes. Search a range without that energy.");
-    }
-
-private:
-    static double first_accuracy(const bracket& part, double tolerance)
-    {
-        const double slope = std::abs(part.shift_high - part.shift_low) / (part.high - part.low);
-        return std::clamp(tolerance * slope, 1e-13, scan_tolerance);
-    }
-
-    /// delta less the value sought. If `certain`, asks for an error that cannot change its sign.
-    double miss(double energy, bool certain)
-    {
-        m_solver.run({energy}, {true, certain, false});
-        const double result = m_solver.continuous_shift(0) - m_shift;
-        if (certain) {
-            const double allowed = std::clamp(0.9 * std::abs(result), 1e-300, 0.1);
-            m_excess = (std::max)(
-                {m_excess, m_solver.require_phase(0, allowed), m_solver.require_linearity(0)});
-        }
+    if (tolerance < 4 * eps * part.high)
+        fail_round_off(tolerance, part.low, 4 * eps * part.high);
+    const double slope = std::abs(part.shift_high - part.shift_low) / (part.high - part.low);
+    const double accuracy = std::clamp(tolerance * slope, 1e-13, scan_tolerance);
+    scattering<Real> solver(samples, part.low, part.high, accuracy);
+    // The factor by which round-off is too large for a sign to be certain, or 0.
+    double excess = 0;
+    // delta less the value sought. If `certain`, asks for an error that cannot change its sign.
+    const auto miss = [&](double energy, bool certain = false) -> double {
+        solver.run({energy}, {true, certain, false});
+        const double result = solver.continuous_shift(0) - shift;
+        const double allowed = std::clamp(0.9 * std::abs(result), 1e-300, 0.1);
+        if (certain)
+            excess =
+                (std::max)({excess, solver.require_phase(0, allowed), solver.require_linearity(0)});
         return result;
+    };
+    const auto is_narrow = [tolerance](double a, double b) -> bool {
+        return b - a <= (std::max)(tolerance / 16, eps * b);
+    };
+    // The margin keeps a root at the very end inside, although the scan had a coarser grid.
+    const double width = part.high - part.low;
+    for (double margin = width / 16; margin < (std::min)(16 * width, part.low);) {
+        const double low = part.low - margin;
+        const double high = part.high + margin;
+        solver.integrator().fit(low, high);
+        const double miss_low = miss(low);
+        const double miss_high = miss(high);
+        if (miss_low * miss_high > 0) {
+            miss(low, true);
+            miss(high, true);
+            margin *= solver.integrator().refine() ? 1 : 2;
+            continue;
+        }
+        std::uintmax_t rounds = 500;
+        const auto [a, b] = boost::math::tools::toms748_solve(miss, low, high, miss_low, miss_high,
+                                                              is_narrow, rounds);
+        const double root = (a + b) / 2;
+        excess = 0;
+        const double below = miss((std::max)(root - 0.9 * tolerance, low), true);
+        const double above = miss((std::min)(root + 0.9 * tolerance, high), true);
+        if (solver.integrator().refine())
+            continue;
+        if (excess > 0 || below * above > 0)
+            fail_round_off(tolerance, root, tolerance * std::clamp(excess, 2.0, 1e6));
+        return root;
     }
-
-    double solve(double low, double high, double miss_low, double miss_high)
-    {
-        std::uintmax_t most_rounds = 500;
-        const std::pair<double, double> ends = boost::math::tools::toms748_solve(
-            [this](double energy) -> double { return miss(energy, false); }, low, high, miss_low,
-            miss_high,
-            [this](double a, double b) -> bool {
-                return b - a <= (std::max)(m_tolerance / 16, eps * b);
-            },
-            most_rounds);
-        return (ends.first + ends.second) / 2;
-    }
-
-    bracket m_part;
-    double m_shift;
-    double m_tolerance;
-    scattering<Real> m_solver;
-    /// The factor by which round-off is too large for a sign to be certain, or 0.
-    double m_excess = 0;
-};
+    fail<tolerance_error>("near E = ", part.low,
+                          " the phase shift stays so close to pi/2 that round-off decides "
+                          "whether it passes. Search a range without that energy.");
+}
 
 template <class Real>
 std::vector<Real> find_crossings(const equation<Real>& problem, double low, double high,
@@ -218,8 +181,8 @@ std::vector<Real> find_crossings(const equation<Real>& problem, double low, doub
     std::vector<Real> energies;
     for (const bracket& part : scan(samples, low, high))
         for (auto [n, end] = part.crossings(0); n < end; ++n) {
-            crossing_finder<Real> finder(samples, part, (n + 0.5) * pi, tolerance);
-            energies.push_back(std::clamp(finder.find(), low, high));
+            const double energy = find_crossing(samples, part, (n + 0.5) * pi, tolerance);
+            energies.push_back(std::clamp(energy, low, high));
         }
     std::sort(energies.begin(), energies.end());
     return energies;

@@ -6,23 +6,9 @@
 
 #include <odeint_phaselag/radial/matching/scattering.hpp>
 
-#include <complex>
 #include <iterator>
-#include <type_traits>
-#include <vector>
 
-namespace odeint_phaselag {
-namespace detail::radial {
-
-template <class Scalar>
-complex s_matrix_of(const matching<Scalar>& match, double /*uncertainty*/)
-{
-    return match.s_matrix();
-}
-
-} // namespace detail::radial
-
-namespace radial {
+namespace odeint_phaselag::radial {
 
 /// S at each energy, in the order given. This is far faster than a loop over the energies.
 /// \throws odeint_error with the reason, if the tolerance cannot be met.
@@ -31,10 +17,8 @@ template <class Potential, class Energies = std::vector<double>,
 std::vector<std::complex<double>> s_matrix(const problem<Potential>& p, const Energies& energies,
                                            double tolerance)
 {
-    namespace inner = detail::radial;
-    return inner::scatter(inner::make_equation(p),
-                          std::vector<double>(std::begin(energies), std::end(energies)), tolerance,
-                          2, inner::s_matrix_of<inner::scalar_of<Potential>>);
+    return detail::radial::scatter<std::complex<double>>(
+        detail::radial::make_equation(p), {std::begin(energies), std::end(energies)}, tolerance);
 }
 
 /// S, to an absolute tolerance. Far out, y is a multiple of (G - i F) - S (G + i F), so S leaves
@@ -46,7 +30,6 @@ std::complex<double> s_matrix(const problem<Potential>& p, double energy, double
     return s_matrix(p, std::vector<double>{energy}, tolerance).front();
 }
 
-} // namespace radial
-} // namespace odeint_phaselag
+} // namespace odeint_phaselag::radial
 
 #endif // ODEINT_PHASELAG_RADIAL_S_MATRIX_HPP

@@ -10,13 +10,6 @@
 
 #include <odeint_phaselag/radial/integration/propagator.hpp>
 
-#include <algorithm>
-#include <cmath>
-#include <cstddef>
-#include <optional>
-#include <utility>
-#include <vector>
-
 namespace odeint_phaselag {
 namespace detail::radial {
 
@@ -106,17 +99,13 @@ private:
     {
         const double middle = tail_start(end);
         const double accuracy = (std::min)(m_tolerance / middle, 1e-4) / 256;
-        mesh_plan inner_plan;
-        inner_plan.inner = edge_finder<Scalar>(m_samples, -1, middle, 0, 0).find(phase_depth);
-        inner_plan.outer = {middle};
-        propagator<Scalar> inner(m_samples, inner_plan, accuracy);
+        const edge start = edge_finder(m_samples, -1, middle, 0, 0).find(phase_depth);
+        propagator<Scalar> inner(m_samples, mesh_plan{start, {middle}}, accuracy);
 
         std::optional<survey<Scalar>> image;
         std::optional<propagator<Scalar>> outer;
         if (middle < end) {
-            mesh_plan outer_plan;
-            outer_plan.inner = {1 / end};
-            outer_plan.outer = {1 / middle};
+            mesh_plan outer_plan{{1 / end}, {1 / middle}};
             outer_plan.shortest = 1 / middle;
             outer.emplace(image.emplace(inverted(m_samples, middle)), outer_plan, accuracy);
         }

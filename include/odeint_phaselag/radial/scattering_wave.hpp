@@ -7,12 +7,7 @@
 #include <odeint_phaselag/radial/matching/scattering.hpp>
 #include <odeint_phaselag/radial/wave.hpp>
 
-#include <algorithm>
-#include <cmath>
-#include <cstddef>
 #include <memory>
-#include <type_traits>
-#include <vector>
 
 namespace odeint_phaselag {
 namespace detail::radial {
@@ -88,8 +83,7 @@ std::shared_ptr<const wave_data<Scalar>> solve_scattering_wave(const equation<Sc
         const value_and_slope<Scalar> y = match.beyond(r);
         return {factor * y.value, factor * y.slope};
     };
-    result->set_ends(samples.problem, solver.integrator().plan());
-    result->right = {infinity, false};
+    result->set_ends(samples.problem);
     result->wave_number = match.k();
     result->accuracy = accuracy;
     return result;

@@ -7,7 +7,6 @@
 #include <odeint_phaselag/radial/integration/wave_data.hpp>
 
 #include <memory>
-#include <utility>
 
 namespace odeint_phaselag::radial {
 

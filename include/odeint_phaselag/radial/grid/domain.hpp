@@ -6,11 +6,6 @@
 
 #include <odeint_phaselag/radial/grid/survey.hpp>
 
-#include <algorithm>
-#include <cmath>
-#include <cstddef>
-#include <optional>
-
 // Towards a pole or infinity, a region is called forbidden if Langer's q is not negative. The root
 // of q is the rate of growth, and the integral of the rate over log d is the depth. One rule then
 // serves a singular end and the tail of a bound state, even at the threshold. Towards any other
@@ -44,7 +39,7 @@ class edge_finder
 public:
     edge_finder(const survey<Scalar>& samples, int direction, double point, double low, double high)
         : m_samples(samples), m_problem(samples.problem), m_direction(direction), m_point(point),
-          m_low(low), m_high(high), m_end(m_problem.end(direction)),
+          m_span(high - low), m_high(high), m_end(m_problem.end(direction)),
           m_is_singular(m_problem.condition(direction).is_singular)
     {
         if (m_is_singular)
@@ -61,21 +56,18 @@ public:
             return {m_end};
         const std::size_t last = m_samples.index_of(m_point);
         std::size_t i = m_samples.from_end(m_direction);
-        while (i != last && is_forbidden(i))
+        while (i != last &&
+               (std::real(m_samples.effective()[i]) > m_high || std::real(term_of(i).q) >= 0))
             m_direction < 0 ? ++i : --i;
         const double from = m_direction < 0 ? (std::min)(m_samples.radii[i], m_point)
                                             : (std::max)(m_samples.radii[i], m_point);
         if (!m_origin)
-            return walk(from,
-                        m_end == 0 ? nearest_sample()
-                                   : m_end - m_direction * 4 * eps * std::abs(m_end),
-                        depth)
-                .value_or(edge{m_end});
+            return walk(from, m_samples.beside(m_end, -m_direction), depth).value_or(edge{m_end});
 
         // Beyond the samples, the walk may go on by this factor.
         constexpr double reach = 1e30;
         const double d = distance(from);
-        if (m_is_singular && d < 1e-9 * (m_problem.length + std::abs(m_end)) &&
+        if (m_is_singular && (i == m_samples.from_end(m_direction) || d < 1e-9 * std::abs(m_end)) &&
             std::real(m_problem.langer(from, m_end, m_samples.effective()[i]).q) < -1e-6)
             fail_singular();
         const double limit =
@@ -95,14 +87,14 @@ public:
     std::optional<edge> walk(double from, double limit, double wanted_depth) const
     {
         const auto longest_step = [&](double r) -> double {
-            return (m_origin ? distance(r)
-                             : m_problem.local_length((std::max)(std::abs(r), std::abs(from)))) /
-                   4;
+            const double far = (std::max)(std::abs(r), std::abs(from));
+            return (m_origin ? distance(r) : m_problem.local_length(far)) / 4;
         };
         double r = from;
         langer_term<Scalar> term = term_at(r);
         double depth = 0;
-        for (double step = longest_step(r) / 16; m_direction * (limit - r) > 0;) {
+        double step = longest_step(r) / 16;
+        for (int n = 0; n < most_steps && m_direction * (limit - r) > 0; ++n) {
             const double next = step < std::abs(limit - r) ? r + m_direction * step : limit;
             const langer_term<Scalar> next_term = term_at(next);
             if (step * rate(next, next_term) > 2 && step > 16 * eps * std::abs(r)) {
@@ -116,9 +108,12 @@ public:
             // The change of q whose effect would fade to round-off.
             const double allowed = std::pow(eps / 2, 1 - depth / wanted_depth) * std::real(term.q);
             if (m_origin && allowed >= 0 && is_level(term, next_term, allowed) &&
-                stays_level(next, next_term, allowed))
-                return edge{next, m_origin, rounding_of_rate(next_term) / distance(next),
-                            next_term.q == 0.0};
+                stays_level(next, next_term, allowed)) {
+                // A q that counts as level may be off by three times its noise.
+                const double root = std::sqrt(size_of(next_term.q));
+                const double error = 3 * next_term.noise / (root == 0 ? 1 : 2 * root);
+                return edge{next, m_origin, error / distance(next), root == 0};
+            }
             r = next;
             term = next_term;
             step = (std::max)((std::min)(2 * step, longest_step(r)), 4 * eps * std::abs(r));
@@ -126,41 +121,32 @@ public:
         return std::nullopt;
     }
 
-    bool is_forbidden(std::size_t i) const
-    {
-        const double excess = std::real(m_samples.effective()[i]) - m_high;
-        return excess > 0 ||
-               (m_origin &&
-                std::real(m_problem.langer(m_samples.radii[i], *m_origin, excess).q) >= 0);
-    }
-
 private:
+    /// Only a walk through a potential that keeps oscillating takes this many steps.
+    static constexpr int most_steps = 100000;
+
     double distance(double r) const { return std::abs(r - *m_origin); }
 
-    /// Or, if the survey has stopped short of 0, a point as close as it would have come.
-    double nearest_sample() const
+    /// Without an origin, q is V - E.
+    langer_term<Scalar> term_for(double r, const Scalar& excess) const
     {
-        const double sample = std::abs(m_samples.radii[m_samples.from_end(m_direction)]);
-        return -m_direction * (std::min)(sample, 1e-12 * m_problem.length);
+        return m_origin ? m_problem.langer(r, *m_origin, excess) : langer_term<Scalar>{excess, 0};
     }
 
-    /// Without an origin, q is V - E.
     langer_term<Scalar> term_at(double r) const
     {
-        const Scalar excess = m_problem.effective(r) - m_high;
-        return m_origin ? m_problem.langer(r, *m_origin, excess) : langer_term<Scalar>{excess, 0};
+        return term_for(r, m_problem.effective(r) - m_high);
+    }
+
+    langer_term<Scalar> term_of(std::size_t i) const
+    {
+        return term_for(m_samples.radii[i], m_samples.effective()[i] - m_high);
     }
 
     /// The growth for each unit of r.
     double rate(double r, const langer_term<Scalar>& term) const
     {
         return std::sqrt((std::max)(std::real(term.q), 0.0)) / (m_origin ? distance(r) : 1);
-    }
-
-    /// The error of the root of q. A q that counts as level may be off by three times its noise.
-    static double rounding_of_rate(const langer_term<Scalar>& term)
-    {
-        return 3 * term.noise / (term.q == 0.0 ? 1 : 2 * std::sqrt(size_of(term.q)));
     }
 
     static bool is_level(const langer_term<Scalar>& a, const langer_term<Scalar>& b, double allowed)
@@ -175,33 +161,29 @@ private:
     {
         // A q that is barely above its noise may yet reach 0.
         if (std::real(term.q) < 0 || (term.q != 0.0 && size_of(term.q) < 16 * term.noise) ||
-            square(distance(r)) * (m_high - m_low) > allowed + term.noise)
+            square(distance(r)) * m_span > allowed + term.noise)
             return false;
         const std::size_t here = m_samples.index_of(r);
         const std::size_t count = m_direction > 0 ? m_samples.radii.size() - here : here + 1;
-        for (std::size_t n = 0; n < count; ++n) {
-            const std::size_t i = m_direction > 0 ? here + n : here - n;
-            const Scalar excess = m_samples.effective()[i] - m_high;
-            if (!is_level(term, m_problem.langer(m_samples.radii[i], *m_origin, excess), allowed))
+        for (std::size_t n = 0; n < count; ++n)
+            if (!is_level(term, term_of(m_direction > 0 ? here + n : here - n), allowed))
                 return false;
-        }
         return true;
     }
 
     [[noreturn]] void fail_singular() const
     {
+        const char* const end = name_of_end(m_direction);
         fail<unsuitable_system>(
-            "the potential is too singular at ", m_end == 0 ? "the origin, " : "",
-            name_of_end(m_direction), " = ", m_end,
-            ": at a distance d it attracts more strongly than -1 / (4 d^2). Move ",
-            name_of_end(m_direction), " off the pole, to give it a hard core.");
+            "the potential is too singular at ", end, " = ", m_end,
+            ": it attracts more strongly than -1 / (4 r^2). For a hard core, move ", end, ".");
     }
 
     const survey<Scalar>& m_samples;
     const equation<Scalar>& m_problem;
     int m_direction;
     double m_point;
-    double m_low;
+    double m_span;
     double m_high;
     double m_end;
     bool m_is_singular;
@@ -210,20 +192,23 @@ private:
 };
 
 /// The limit of V towards an end. It is infinite if V confines there, or if the end is finite.
-template <class Real>
-double limit_of_potential(const survey<Real>& samples, int direction)
+template <class Scalar>
+double limit_of_potential(const survey<Scalar>& samples, int direction)
 {
-    const equation<Real>& problem = samples.problem;
+    const equation<Scalar>& problem = samples.problem;
     if (std::isfinite(problem.end(direction)) || problem.condition(direction).overflows)
         return infinity;
-    const std::size_t i = samples.from_end(direction);
-    const double last = samples.potential[i];
-    const double before = samples.potential[samples.index_of(samples.radii[i] / 4)];
-    if (last == 0 || std::abs(last) < 0.99 * std::abs(before))
+    // The last samples, from the end inward. An oscillation passes none of the tests below.
+    std::array<double, 128> tail{};
+    for (std::size_t n = 0; n < tail.size(); ++n)
+        tail[n] = std::real(samples.potential[samples.from_end(direction, n)]);
+    const auto smaller = [](double a, double b) -> bool { return std::abs(a) < std::abs(b); };
+    const double outer = *std::max_element(tail.begin(), tail.begin() + 64, smaller);
+    if (!smaller(0.95 * *std::max_element(tail.begin() + 64, tail.end(), smaller), outer))
         return 0;
-    if (std::abs(last - before) <= 4 * eps * std::abs(last))
-        return last;
-    if (!(last > before && last > 0))
+    if (std::abs(tail[0] - tail[32]) <= 4 * eps * std::abs(tail[0]))
+        return tail[0];
+    if (!(std::is_sorted(tail.rbegin(), tail.rend()) && tail[0] > 0))
         fail<unsuitable_system>(
             "the potential neither settles nor rises at large ", direction < 0 ? "negative " : "",
             "r, so no state is bound. Give a finite ", name_of_end(direction), ".");

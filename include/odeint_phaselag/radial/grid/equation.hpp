@@ -8,12 +8,7 @@
 #include <odeint_phaselag/radial/numerics/scalar.hpp>
 #include <odeint_phaselag/radial/problem.hpp>
 
-#include <algorithm>
-#include <cmath>
-#include <cstddef>
 #include <functional>
-#include <type_traits>
-#include <vector>
 
 namespace odeint_phaselag::detail::radial {
 
@@ -187,9 +182,10 @@ void add_breakpoint(equation<Scalar>& problem, double r)
 inline end_condition make_condition(const odeint_phaselag::radial::boundary& given, int direction)
 {
     const bool is_node = given.b == 0 && given.a != 0;
-    if (!std::isfinite(given.a + given.b) || !(is_node || std::isfinite(given.a / given.b)))
-        fail<argument_error>("the boundary at ", name_of_end(direction), " has a = ", given.a,
-                             " and b = ", given.b, ". They must be finite, and not both 0.");
+    if (!std::isfinite(given.a + given.b) || !(is_node || std::abs(given.a / given.b) < 1e100))
+        fail<argument_error>(
+            "the boundary at ", name_of_end(direction), " has a = ", given.a, " and b = ", given.b,
+            ". They must be finite, with b = 0 or abs(a / b) < 1e100, and not both 0.");
     return {is_node ? infinity : direction * given.a / given.b};
 }
 
@@ -197,6 +193,7 @@ inline end_condition make_condition(const odeint_phaselag::radial::boundary& giv
 enum class states
 {
     bound,
+    quasi_bound,
     scattering
 };
 
@@ -208,7 +205,7 @@ void require_valid(const odeint_phaselag::radial::problem<Potential>& p, states 
     if (!(p.r_min < p.r_max && p.r_min < 1e100 && -1e100 < p.r_max))
         fail<argument_error>("r_min = ", p.r_min, " and r_max = ", p.r_max,
                              " must have r_min < r_max, r_min < 1e100 and r_max > -1e100.");
-    if (p.r_min < 0 && wanted == states::scattering)
+    if (p.r_min < 0 && wanted != states::bound)
         fail<argument_error>("r_min = ", p.r_min,
                              ", but scattering and quasi-bound states need r_min >= 0. On the "
                              "whole line, only bound states are supported.");
@@ -227,17 +224,16 @@ void require_valid(const odeint_phaselag::radial::problem<Potential>& p, states 
 }
 
 /// Checks a problem. The result refers to its potential.
-template <class Potential>
-equation<scalar_of<Potential>> make_equation(const odeint_phaselag::radial::problem<Potential>& p,
-                                             states wanted = states::scattering)
+template <class Potential, class Scalar = scalar_of<Potential>>
+equation<Scalar> make_equation(const odeint_phaselag::radial::problem<Potential>& p,
+                               states wanted = states::scattering)
 {
-    using scalar = scalar_of<Potential>;
-    static_assert(std::is_invocable_r_v<scalar, Potential&, double>,
+    static_assert(std::is_invocable_r_v<Scalar, Potential&, double>,
                   "odeint_phaselag: the potential must be callable as V(r), and give a real or a "
                   "std::complex<double>");
     require_valid(p, wanted);
-    equation<scalar> result;
-    result.potential = make_batch<scalar>(p.potential);
+    equation<Scalar> result;
+    result.potential = make_batch<Scalar>(p.potential);
     result.l = p.l;
     result.coulomb = p.coulomb;
     // The largest double is a common way to write infinity.
@@ -249,7 +245,7 @@ equation<scalar_of<Potential>> make_equation(const odeint_phaselag::radial::prob
     if (has_right_end) {
         result.r_cut = p.r_max;
         // Without a condition there, a bound state goes on beyond r_max.
-        if (wanted == states::scattering || p.wall || p.right)
+        if (wanted == states::scattering || (wanted == states::bound && (p.wall || p.right)))
             result.r_max = p.r_max;
         if (wanted == states::bound && p.right)
             result.right = make_condition(*p.right, 1);
@@ -263,15 +259,14 @@ equation<scalar_of<Potential>> make_equation(const odeint_phaselag::radial::prob
 }
 
 /// The same, for the functions that have no meaning for a complex potential.
-template <class Potential>
-equation<scalar_of<Potential>>
-make_real_equation(const odeint_phaselag::radial::problem<Potential>& p,
-                   states wanted = states::scattering)
+template <class Potential, class Scalar = scalar_of<Potential>>
+equation<Scalar> make_real_equation(const odeint_phaselag::radial::problem<Potential>& p,
+                                    states wanted = states::scattering)
 {
     static_assert(std::is_same_v<scalar_of<Potential>, double>,
                   "odeint_phaselag: the potential must be callable as V(r), and give a real. For "
                   "a complex potential, use s_matrix");
-    return make_equation(p, wanted);
+    return make_equation<Potential, Scalar>(p, wanted);
 }
 
 } // namespace odeint_phaselag::detail::radial

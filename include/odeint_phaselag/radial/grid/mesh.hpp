@@ -11,12 +11,6 @@
 #include <odeint_phaselag/radial/grid/domain.hpp>
 #include <odeint_phaselag/radial/numerics/chebyshev.hpp>
 
-#include <algorithm>
-#include <cmath>
-#include <cstddef>
-#include <optional>
-#include <vector>
-
 namespace odeint_phaselag::detail::radial {
 
 /// What a mesh is made for.
@@ -27,14 +21,14 @@ struct mesh_plan
     /// The range of energies.
     double low = 0;
     double high = 0;
+    /// Whether a sector must end at the bottom of each well.
+    bool ends_in_wells = false;
     /// An error dV over a width w turns the solution by about dV w L, where L is the length over
     /// which the solution changes. That may be this much in each sector.
     double accuracy = 0;
     /// L is the local length, but within these limits.
     double shortest = 0;
     double longest = infinity;
-    /// Whether a sector must end at the bottom of each well.
-    bool ends_in_wells = false;
 };
 
 template <class Scalar>
@@ -80,6 +74,26 @@ struct sector
     double falls_to = infinity;
 };
 
+/// The largest difference between a series for the effective potential and its samples.
+template <class Scalar>
+double survey_misfit(const survey<Scalar>& samples, const chebyshev_series<Scalar>& series,
+                     double left, double right)
+{
+    const std::size_t end = samples.index_of(right);
+    std::array<Scalar, 256> fitted;
+    double misfit = 0;
+    for (std::size_t first = samples.index_of(std::nextafter(left, right)); first < end;
+         first += fitted.size()) {
+        const std::size_t count = (std::min)(end - first, fitted.size());
+        series.evaluate(left, right - left, &samples.radii[first], fitted.data(), count);
+        const Scalar* sampled = &samples.effective()[first];
+        for (std::size_t i = 0; i < count; ++i)
+            if (const double difference = size_of(fitted[i] - sampled[i]); difference > misfit)
+                misfit = difference;
+    }
+    return misfit;
+}
+
 template <class Scalar>
 class mesh_builder
 {
@@ -107,26 +121,21 @@ private:
     /// Adds the sectors between two breakpoints.
     void divide(double left, double right)
     {
-        const std::size_t beside_zero = m_samples.index_of(0);
-        m_first_point = left == 0 ? m_samples.radii[beside_zero] : just_above(left);
-        m_last_point = right == 0
-                           ? m_samples.radii[beside_zero - (m_samples.radii[beside_zero] > 0)]
-                           : just_below(right);
-        // The survey of an opaque potential stops short of 0.
-        if (left == 0)
-            m_first_point = (std::min)(m_first_point, 1e-12 * m_samples.problem.length);
-        for (std::vector<double> ends{right}; !ends.empty();) {
-            sector<Scalar> part;
-            part.left = left;
-            part.right = ends.back();
-            if (const std::optional<double> middle = fit(part)) {
-                ends.push_back(*middle);
-                continue;
-            }
-            add(part);
-            left = part.right;
-            ends.pop_back();
-        }
+        m_first_point = m_samples.beside(left, 1);
+        m_last_point = m_samples.beside(right, -1);
+        bisect(left, right);
+    }
+
+    void bisect(double left, double right)
+    {
+        sector<Scalar> part;
+        part.left = left;
+        part.right = right;
+        const std::optional<double> middle = fit(part);
+        if (!middle)
+            return add(part);
+        bisect(left, *middle);
+        bisect(*middle, right);
     }
 
     void add(const sector<Scalar>& part)
@@ -155,7 +164,10 @@ private:
         const double near = (std::min)(std::abs(part.left), std::abs(part.right));
         const double far = (std::max)(std::abs(part.left), std::abs(part.right));
         part.length = m_samples.problem.local_length(far);
-        const bool divisible = part.width() > 32 * eps * far;
+        // 0 is approached more closely than other points only if it is an end.
+        const bool is_line = m_samples.problem.r_min < 0 && m_samples.problem.r_max > 0;
+        const double spacing = eps * (is_line ? part.length : far);
+        const bool divisible = part.width() > 32 * spacing;
         const double middle = near > 0 && far > 4 * near
                                   ? std::copysign(std::sqrt(near) * std::sqrt(far), part.left)
                                   : part.left + part.width() / 2;
@@ -179,14 +191,27 @@ private:
 
         part.series.truncate(rounding / 4);
         const double dropped = part.series.truncate(allowed / 64);
-        error = (std::max)(error, survey_misfit(part) - dropped);
+        error = (std::max)(error,
+                           survey_misfit(m_samples, part.series, part.left, part.right) - dropped);
         if (divisible && error > (std::max)(allowed, noise))
             return middle;
         const bool is_noise = error <= noise || !divisible;
         part.model_error = dropped + (is_noise ? 0 : error);
         // Noise changes its sign from point to point, and mostly cancels.
         part.round_off = rounding / 2 + (is_noise ? error / 16 : 0);
+        // Much of the effect of a pole lies between the two doubles next to it.
+        if (part.width() < 1024 * spacing && is_at_pole(part, size))
+            part.round_off += size;
         return std::nullopt;
+    }
+
+    /// Unlike a jump, a pole stands above the samples on both sides.
+    bool is_at_pole(const sector<Scalar>& part, double size) const
+    {
+        const std::size_t before = m_samples.index_of(part.left - 1e4 * part.width());
+        const std::size_t after = m_samples.index_of(part.left + 1e4 * part.width());
+        return size > 2 * size_of(m_samples.effective()[before > 0 ? before - 1 : 0]) &&
+               size > 2 * size_of(m_samples.effective()[after]);
     }
 
     /// Returns the total variation.
@@ -240,30 +265,9 @@ private:
         return std::nullopt;
     }
 
-    /// The largest difference between the series and the samples of the survey.
-    double survey_misfit(const sector<Scalar>& part)
-    {
-        const std::vector<double>& radii = m_samples.radii;
-        const auto first = std::upper_bound(radii.begin(), radii.end(), part.left);
-        const auto count =
-            static_cast<std::size_t>(std::lower_bound(first, radii.end(), part.right) - first);
-        if (count == 0)
-            return 0;
-        m_values.resize((std::max)(count, m_values.size()));
-        part.series.evaluate(part.left, part.width(), &*first, m_values.data(), count);
-        const Scalar* sampled = m_samples.effective().data() + (first - radii.begin());
-        const Scalar* fitted = m_values.data();
-        double misfit = 0;
-        for (std::size_t i = 0; i < count; ++i)
-            if (const double difference = size_of(fitted[i] - sampled[i]); difference > misfit)
-                misfit = difference;
-        return misfit;
-    }
-
     const survey<Scalar>& m_samples;
     const mesh_plan& m_plan;
     std::vector<sector<Scalar>> m_sectors;
-    std::vector<Scalar> m_values;
     /// V is called only between these.
     double m_first_point = 0;
     double m_last_point = 0;

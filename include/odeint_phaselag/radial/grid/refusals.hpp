@@ -5,8 +5,7 @@
 #define ODEINT_PHASELAG_RADIAL_GRID_REFUSALS_HPP
 
 #include <odeint_phaselag/error.hpp>
-
-#include <cmath>
+#include <odeint_phaselag/radial/numerics/scalar.hpp>
 
 namespace odeint_phaselag::detail::radial {
 
@@ -33,6 +32,20 @@ inline void require_tolerance(double tolerance)
     if (!(tolerance > 0 && std::isfinite(tolerance)))
         fail<argument_error>("the tolerance is ", tolerance,
                              ", but it must be finite and above round-off.");
+}
+
+inline void require_limit(double high)
+{
+    if (std::isnan(high))
+        fail<argument_error>("the energy E_high is NaN.");
+}
+
+inline void require_few_levels(int levels, double high)
+{
+    constexpr int most_levels = 2000;
+    if (levels > most_levels)
+        fail<tolerance_error>("there are ", levels, " levels below E = ", high,
+                              ", and the limit for one call is ", most_levels, ". Lower E_high.");
 }
 
 /// `cause` may go on with the first sentence.
@@ -64,8 +77,9 @@ template <class... Parts>
 
 [[noreturn]] inline void fail_rough(double r)
 {
-    fail<unsuitable_system>("the potential jumps, or is too rough for the tolerance, near r = ", r,
-                            ". State its breakpoints, smooth it, or loosen the tolerance.");
+    fail<unsuitable_system>(
+        "the potential jumps, has a pole, or is too rough for the tolerance, near r = ", r,
+        ". State its breakpoints, smooth it, or loosen the tolerance.");
 }
 
 [[noreturn]] inline void fail_potential_not_finite(double r, bool is_nan)

@@ -6,23 +6,12 @@
 
 #include <odeint_phaselag/radial/grid/equation.hpp>
 
-#include <algorithm>
-#include <cmath>
-#include <cstddef>
-#include <utility>
-#include <vector>
-
 namespace odeint_phaselag::detail::radial {
 
 /// The least and the greatest abs(r) at which a potential changes its character.
 struct feature_range
 {
-    void add(double distance)
-    {
-        inner = (std::min)(inner, distance);
-        outer = (std::max)(outer, distance);
-    }
-
+    feature_range with(double r) const { return {(std::min)(inner, r), (std::max)(outer, r)}; }
     bool empty() const { return outer == 0; }
 
     double inner = infinity;
@@ -55,7 +44,7 @@ void find_features(const equation<Scalar>& problem, double start, int octaves, d
         const bool is_peak =
             strengths[1] >= 0 && strengths[0] > (std::max)({here, strengths[1], faintest_peak});
         if (is_peak || (strengths[0] >= 0 && (here > 1) != (strengths[0] > 1)))
-            found.add(2 * std::abs(r));
+            found = found.with(2 * std::abs(r));
         strengths[1] = std::exchange(strengths[0], here);
         if (const double ratio = here > 1 ? 1 / here : here; ratio > closest_ratio) {
             closest_ratio = ratio;
@@ -65,7 +54,7 @@ void find_features(const equation<Scalar>& problem, double start, int octaves, d
             break;
     }
     if (found.empty() && closest > 0)
-        found.add(closest);
+        found = found.with(closest);
 }
 
 /// The features on both sides of 0, as far as a wave of this energy can get from outside. If one
@@ -163,8 +152,7 @@ std::vector<double> survey_radii(equation<Scalar>& problem, double energy)
     const feature_range features = find_features(problem, energy);
     problem.length = (std::min)(features.inner, problem.r_cut - problem.r_min);
     if (std::isinf(problem.length))
-        problem.length =
-            std::isfinite(problem.r_min) && problem.r_min != 0 ? std::abs(problem.r_min) : 1;
+        problem.length = std::isnormal(problem.r_min) ? std::abs(problem.r_min) : 1;
     std::vector<double> radii;
     radii.reserve(8192);
     double left = problem.r_min;

@@ -6,13 +6,7 @@
 
 #include <odeint_phaselag/radial/grid/sampling.hpp>
 
-#include <algorithm>
-#include <array>
-#include <cmath>
-#include <cstddef>
 #include <tuple>
-#include <utility>
-#include <vector>
 
 namespace odeint_phaselag::detail::radial {
 
@@ -61,6 +55,17 @@ public:
     std::size_t from_end(int direction, std::size_t n = 0) const
     {
         return direction < 0 ? n : radii.size() - 1 - n;
+    }
+
+    /// The point next to r, in a direction, at which V may be called.
+    double beside(double r, int direction) const
+    {
+        if (r != 0)
+            return direction < 0 ? just_below(r) : just_above(r);
+        const std::size_t i = index_of(0);
+        const double sample = std::abs(radii[direction < 0 && radii[i] > 0 ? i - 1 : i]);
+        // The survey of an opaque potential stops short of 0.
+        return direction * (std::min)(sample, negligible_distance * problem.length);
     }
 
     /// Measures V and all energies from `level`.
@@ -159,7 +164,8 @@ private:
 
     bool overflows(std::size_t i, std::size_t neighbour) const
     {
-        return std::real(potential[i]) == infinity && std::real(potential[neighbour]) > 0;
+        return std::real(potential[i]) == infinity &&
+               std::real(potential[neighbour]) * square(radii[neighbour]) > 1;
     }
 
     bool is_at_end(int direction, double r) const
@@ -169,8 +175,7 @@ private:
                std::abs(r - end) < negligible_distance * (problem.length + std::abs(end));
     }
 
-    /// A tail such as exp(r) / (1 + exp(r))^2 turns to NaN, at sample i, long after it has died
-    /// out.
+    /// A tail such as exp(r) / (1 + exp(r))^2 turns to NaN long after it has died out.
     void require_died_out(int direction, std::size_t i) const
     {
         std::size_t last = direction < 0 ? i + 1 : i - 1;
@@ -188,26 +193,21 @@ private:
         const double distance = std::abs(radii[i] - end);
         if (std::isinf(end) || (end != 0 && !is_at_end(direction, radii[i])))
             return;
-        const auto sample_at = [&](double away) -> std::pair<double, Scalar> {
-            std::pair<double, Scalar> point{end - direction * away, {}};
-            problem.sample(&point.first, &point.second, 1);
-            return point;
-        };
         const double size = size_of(potential[i]);
         const double width = (std::min)(problem.r_cut - problem.r_min, problem.length) / 2;
+        const double further = end - direction * (std::min)(1000 * distance, width);
         if (is_at_end(direction, radii[i]))
             condition.is_singular =
                 (end == 0 && (problem.l > 0 || square(distance) * size > eps)) ||
-                size > 2 * size_of(sample_at((std::min)(1000 * distance, width)).second);
+                size > 2 * size_of(sample_at(further).second);
         else
             condition.is_singular = condition.is_node();
         if (condition.is_singular && !condition.is_node())
             fail<unsuitable_system>("the potential is singular at ", name_of_end(direction), " = ",
                                     end, ", so the only boundary there is y = 0.");
         sample_list found;
-        for (double away = 2 * distance; condition.is_singular && end != 0 && away < width;
-             away *= 1.25)
-            found.push_back(sample_at(away));
+        for (double d = 2 * distance; condition.is_singular && end != 0 && d < width; d *= 1.25)
+            found.push_back(sample_at(end - direction * d));
         insert(std::move(found));
     }
 
@@ -263,9 +263,7 @@ private:
     /// a deep well, which bounds its levels, may lie far below the nearest sample.
     void follow_extremes()
     {
-        const auto size = [this](double r, const Scalar& value) -> double {
-            return short_range(r, value);
-        };
+        const auto size = [this](double r, const Scalar& v) -> double { return short_range(r, v); };
         const auto depth = [this](double r, const Scalar& value) -> double {
             return -std::real(value) - problem.centrifugal(r);
         };
@@ -279,6 +277,13 @@ private:
                 climb(i, depth, found);
         });
         insert(std::move(found));
+    }
+
+    std::pair<double, Scalar> sample_at(double r) const
+    {
+        Scalar value{};
+        problem.sample(&r, &value, 1);
+        return {r, value};
     }
 
     void insert(sample_list found)
@@ -322,8 +327,7 @@ private:
             for (const double r : {top.first - reach, top.first + reach}) {
                 if (r <= radii[i - 1] || r >= radii[i + 1])
                     continue;
-                Scalar value{};
-                problem.sample(&r, &value, 1);
+                const Scalar value = sample_at(r).second;
                 if (std::isfinite(size_of(value)) &&
                     height(r, value) > height(top.first, top.second))
                     top = {r, value};

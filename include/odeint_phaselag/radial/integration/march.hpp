@@ -12,9 +12,7 @@
 #include <odeint_phaselag/radial/integration/weights.hpp>
 #include <odeint_phaselag/radial/numerics/simd.hpp>
 
-#include <cstddef>
 #include <cstring>
-#include <type_traits>
 
 namespace odeint_phaselag::detail::radial {
 
@@ -56,17 +54,16 @@ struct march_state
 
     /// Counts a change of sign, but only where q < 0. A forbidden stretch holds one node at most,
     /// and where a solution has decayed there, the method's parasitic solutions could fake more.
-    BOOST_FORCEINLINE void count_node([[maybe_unused]] const pack& q)
+    /// Of a complex solution, the real part counts.
+    BOOST_FORCEINLINE void count_node(const pack& q)
     {
-        if constexpr (is_real) {
-            bit_pack value_bits;
-            bit_pack q_bits;
-            std::memcpy(&value_bits, &value, sizeof value);
-            std::memcpy(&q_bits, &q, sizeof q);
-            const bit_pack change = (value_bits ^ sign) & q_bits;
-            nodes += change >> 63;
-            sign ^= change;
-        }
+        bit_pack value_bits;
+        bit_pack q_bits;
+        std::memcpy(&value_bits, &value, sizeof value_bits);
+        std::memcpy(&q_bits, &q, sizeof q_bits);
+        const bit_pack change = (value_bits ^ sign) & q_bits;
+        nodes += change >> 63;
+        sign ^= change;
     }
 
     /// h^2 E

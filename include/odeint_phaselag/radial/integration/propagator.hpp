@@ -8,14 +8,7 @@
 #include <odeint_phaselag/radial/integration/march.hpp>
 #include <odeint_phaselag/radial/integration/trace.hpp>
 
-#include <algorithm>
-#include <array>
-#include <cmath>
-#include <cstddef>
 #include <functional>
-#include <optional>
-#include <utility>
-#include <vector>
 
 namespace odeint_phaselag::detail::radial {
 
@@ -61,14 +54,18 @@ public:
     const grid<Scalar>& fine_grid(std::size_t s) const { return m_grids[s].fine; }
 
     /// Fits the method to a range of energies. It must be called before a run, and after a change
-    /// by refine.
-    void fit(double low, double high)
+    /// by refine. `shift` is added to V, which lets the energies be complex.
+    void fit(double low, double high, const Scalar& shift = 0)
     {
+        if (std::exchange(m_shift, shift) != shift)
+            for (grid_pair& grids : m_grids)
+                grids.coarse.steps = grids.fine.steps = 0;
         double total = 0;
         for (std::size_t s = 0; s < m_sectors.size(); ++s) {
             const sector<Scalar>& part = m_sectors[s];
             double& steps = m_grids[s].steps;
-            const double rate = std::sqrt((std::max)(part.excess(low), part.excess(high)));
+            const double rate =
+                std::sqrt((std::max)(part.excess(low), part.excess(high)) + size_of(shift));
             // A sweep to higher energies should not need new tables for every row.
             if (const double stable = part.width() * rate / m_coarse_v; steps < stable)
                 steps = (std::max)(stable, m_grids[s].fine.steps > 0 ? 1.06 * steps : 0);
@@ -223,7 +220,7 @@ private:
                                  points.steps + 1);
             const double factor = square(points.h);
             for (Scalar& value : points.table)
-                value *= factor;
+                value = (value + m_shift) * factor;
         }
         points.weights =
             fitted_weights(square(points.h) * (energy - (part.lowest + part.highest) / 2));
@@ -241,7 +238,7 @@ private:
                 return {1, log_slope};
             return {1 / steepness, std::copysign(1 / part.length, log_slope)};
         }
-        const Scalar excess = (outward ? part.left_value : part.right_value) - energy;
+        const Scalar excess = (outward ? part.left_value : part.right_value) + m_shift - energy;
         const Scalar q = m_samples.problem.langer(end.r, *end.origin, excess).q;
         const double distance = direction * (*end.origin - end.r);
         return {1, (end.is_critical || std::real(q) < 0 ? 0 : std::sqrt(q)) / std::abs(distance) +
@@ -329,6 +326,7 @@ private:
     mesh_plan m_plan;
     std::vector<sector<Scalar>> m_sectors;
     std::vector<grid_pair> m_grids;
+    Scalar m_shift = 0;
     double m_total_steps = 0;
     /// The factor by which the error of the polynomials must fall, or 0.
     double m_model_excess = 0;

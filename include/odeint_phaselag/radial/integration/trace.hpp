@@ -6,12 +6,8 @@
 
 #include <odeint_phaselag/radial/numerics/scalar.hpp>
 
-#include <cmath>
-#include <complex>
-#include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <vector>
 
 namespace odeint_phaselag::detail::radial {
 

@@ -4,18 +4,144 @@
 #ifndef ODEINT_PHASELAG_RADIAL_INTEGRATION_WAVE_DATA_HPP
 #define ODEINT_PHASELAG_RADIAL_INTEGRATION_WAVE_DATA_HPP
 
-#include <odeint_phaselag/radial/integration/interpolation.hpp>
 #include <odeint_phaselag/radial/integration/propagator.hpp>
+#include <odeint_phaselag/radial/integration/trace.hpp>
+#include <odeint_phaselag/util/config.hpp>
 
-#include <algorithm>
+#include <boost/math/special_functions/bernoulli.hpp>
+
 #include <atomic>
-#include <cmath>
-#include <cstddef>
 #include <functional>
+#include <memory>
 #include <string>
-#include <vector>
 
 namespace odeint_phaselag::detail::radial {
+
+/// The force is interpolated through this many points, and integrated twice.
+inline constexpr std::size_t stencil_points = 12;
+
+/// The largest local rate times the step at which the interpolation has this relative error.
+inline double interpolation_v(double accuracy)
+{
+    return std::pow(10 * (std::max)(accuracy, eps), 1.0 / stencil_points);
+}
+
+using stencil_matrix = std::array<std::array<double, stencil_points>, stencil_points>;
+
+/// Entry [origin][j][m] is the factor of t^(m+2) in the second integral of Lagrange's polynomial
+/// for point j, where t counts steps from the point `origin`.
+inline const std::array<stencil_matrix, stencil_points - 1>& lagrange_table()
+{
+    static const auto table = []() -> std::array<stencil_matrix, stencil_points - 1> {
+        std::array<stencil_matrix, stencil_points - 1> result{};
+        for (std::size_t origin = 0; origin < result.size(); ++origin)
+            for (std::size_t j = 0; j < stencil_points; ++j) {
+                std::array<double, stencil_points>& terms = result[origin][j];
+                terms[0] = 1;
+                double denominator = 1;
+                for (std::size_t i = 0; i < stencil_points; ++i) {
+                    if (i == j)
+                        continue;
+                    const double root = static_cast<double>(i) - static_cast<double>(origin);
+                    for (std::size_t m = stencil_points; m-- > 0;)
+                        terms[m] = (m > 0 ? terms[m - 1] : 0) - root * terms[m];
+                    denominator *= static_cast<double>(j) - static_cast<double>(i);
+                }
+                for (std::size_t m = 0; m < stencil_points; ++m)
+                    terms[m] /= denominator * static_cast<double>((m + 1) * (m + 2));
+            }
+        return result;
+    }();
+    return table;
+}
+
+/// One solution across one sector. It shares its record with the other solutions of its row.
+template <class Scalar>
+struct wave_piece
+{
+    std::size_t steps() const { return record->table.size() - 1; }
+
+    value_and_slope<Scalar> at(double r) const
+    {
+        const double h = (right - left) / static_cast<double>(steps());
+        const double position = (r - left) / h;
+        const std::size_t n = (std::min)(static_cast<std::size_t>(position), steps() - 1);
+        const polynomial terms = expansion(n);
+        const double t = position - static_cast<double>(n);
+        Scalar value{};
+        Scalar slope{};
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t i = 1; i <= terms.size(); ++i) {
+            slope = slope * t + value;
+            value = value * t + terms[terms.size() - i];
+        }
+        return {factor * value, factor * slope / h};
+    }
+
+    /// The integral of abs(y)^2, by the trapezoidal rule with Euler and Maclaurin's end
+    /// corrections.
+    double squared_integral() const
+    {
+        double sum =
+            -(std::norm(record->value(0, lane)) + std::norm(record->value(steps(), lane))) / 2;
+        for (std::size_t n = 0; n <= steps(); ++n)
+            sum += std::norm(record->value(n, lane));
+        // Taylor's shift, from the last point but one to the last.
+        polynomial last = expansion(steps() - 1);
+        for (std::size_t i = 0; i + 1 < last.size(); ++i)
+            for (std::size_t m = last.size() - 1; m > i; --m)
+                last[m - 1] += last[m];
+        sum += end_correction(expansion(0)) - end_correction(last);
+        return sum * std::norm(factor) * (right - left) / static_cast<double>(steps());
+    }
+
+    /// The factors of 1, t, t^2, ...
+    using polynomial = std::array<Scalar, stencil_points + 2>;
+
+    /// The recorded solution, where t counts steps from point n.
+    polynomial expansion(std::size_t n) const
+    {
+        const std::size_t first =
+            (std::min)(n - (std::min)(n, stencil_points / 2 - 1), steps() + 1 - stencil_points);
+        polynomial terms{record->value(n, lane), record->difference(n, lane)};
+        const stencil_matrix& lagrange = lagrange_table()[n - first];
+        for (std::size_t j = 0; j < stencil_points; ++j) {
+            const Scalar force =
+                (record->table[first + j] - energy) * record->value(first + j, lane);
+            const double* row = lagrange[j].data();
+            ODEINT_PHASELAG_UNROLL
+            for (std::size_t m = 0; m < stencil_points; ++m)
+                terms[m + 2] += force * row[m];
+        }
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t m = stencil_points + 1; m > 1; --m)
+            terms[1] -= terms[m];
+        return terms;
+    }
+
+    /// The sum over even m of B_m / m times the factor of t^(m-1) in abs(y)^2.
+    static double end_correction(const polynomial& terms)
+    {
+        double sum = 0;
+        for (std::size_t m = 2; m <= terms.size(); m += 2) {
+            double product = 0;
+            for (std::size_t i = 0; i < m / 2; ++i)
+                product += 2 * std::real(std::conj(terms[i]) * terms[m - 1 - i]);
+            sum += boost::math::unchecked_bernoulli_b2n<double>(m / 2) / static_cast<double>(m) *
+                   product;
+        }
+        return sum;
+    }
+
+    double left;
+    double right;
+    std::shared_ptr<const sector_record<Scalar>> record;
+    std::size_t lane;
+    /// h^2 E
+    double energy;
+    /// What the recorded values are multiplied by.
+    Scalar factor;
+};
 
 /// The part of a sector's relative error that counts for a wave, given the size of the solution
 /// there relative to its typical size. Tails that are not negligible keep their relative accuracy.
@@ -40,13 +166,14 @@ wave_piece<Scalar> recorded_piece(const propagator<Scalar>& integrator, const tr
     return {part.left, part.right, run.records[s], lane, energy, factor};
 }
 
-/// Beyond r, a wave is 0.
-struct wave_end
+template <class Scalar>
+double squared_integral(const std::vector<wave_piece<Scalar>>& pieces)
 {
-    double r = 0;
-    /// Whether V has a pole there.
-    bool is_singular = false;
-};
+    double sum = 0;
+    for (const wave_piece<Scalar>& piece : pieces)
+        sum += piece.squared_integral();
+    return sum;
+}
 
 /// All that a wave knows. It does not refer to the potential.
 template <class Scalar>
@@ -80,26 +207,22 @@ public:
             return factor;
         if (!refusal.empty())
             fail<tolerance_error>(refusal);
-        factor = 1;
-        if (is_bound()) {
-            double sum = 0;
-            for (const wave_piece<Scalar>& piece : pieces)
-                sum += piece.squared_integral();
-            factor = 1 / std::sqrt(sum);
-        }
+        factor = is_bound() ? 1 / std::sqrt(squared_integral(pieces)) : 1;
         m_factor.store(factor, std::memory_order_relaxed);
         return factor;
     }
 
     bool is_bound() const { return wave_number == 0; }
 
-    void set_ends(const equation<Scalar>& problem, const mesh_plan& plan)
+    void set_ends(const equation<Scalar>& problem)
     {
-        left = {plan.inner.origin ? problem.r_min : plan.inner.r, problem.left.is_singular};
-        right = {plan.outer.origin ? problem.r_max : plan.outer.r, problem.right.is_singular};
+        m_ends = {problem.r_min, outside ? infinity : problem.r_max};
+        m_poles = {problem.left.is_singular, problem.right.is_singular && !outside};
     }
 
-    const wave_end& end(int direction) const { return direction < 0 ? left : right; }
+    /// Beyond its end the wave is 0. V may have a pole there.
+    double end(int direction) const { return m_ends[direction > 0]; }
+    bool has_pole(int direction) const { return m_poles[direction > 0]; }
 
     /// Where the pieces end.
     double edge(int direction) const
@@ -108,8 +231,6 @@ public:
     }
 
     std::vector<wave_piece<Scalar>> pieces;
-    wave_end left;
-    wave_end right;
     /// For a scattering wave, the free solution beyond the last piece.
     std::function<value_and_slope<Scalar>(double)> outside;
     /// At large r, or 0 for a bound state.
@@ -139,11 +260,11 @@ private:
     value_and_slope<Scalar> continued(int direction, double r) const
     {
         const double from = edge(direction);
-        const double to = end(direction).r;
+        const double to = end(direction);
         const value_and_slope<Scalar> y = (direction < 0 ? pieces.front() : pieces.back()).at(from);
         if (direction * r > direction * to || y.value == 0.0)
             return {};
-        if (!end(direction).is_singular) {
+        if (!has_pole(direction)) {
             const double decay = r == to ? 0 : std::exp(-size_of(y.slope / y.value * (r - from)));
             return {y.value * decay, y.slope * decay};
         }
@@ -158,6 +279,8 @@ private:
         return {y.value * ratio * share, y.slope * ratio};
     }
 
+    std::array<double, 2> m_ends{};
+    std::array<bool, 2> m_poles{};
     mutable std::atomic<double> m_factor{0};
 };
 

@@ -7,10 +7,6 @@
 #include <odeint_phaselag/method/weight_table.hpp>
 #include <odeint_phaselag/radial/grid/refusals.hpp>
 
-#include <algorithm>
-#include <array>
-#include <cstddef>
-
 namespace odeint_phaselag::detail::radial {
 
 using scheme = method<family::quinlan_tremaine8, 4>;

@@ -13,11 +13,6 @@
 #include <odeint_phaselag/error.hpp>
 #include <odeint_phaselag/radial/numerics/scalar.hpp>
 
-#include <algorithm>
-#include <cmath>
-#include <complex>
-#include <utility>
-
 namespace odeint_phaselag::detail::radial {
 
 /// F = f 2^-exponent and G = g 2^exponent, with their derivatives in rho.
@@ -84,21 +79,28 @@ inline value_and_slope<double> regular_direction(int l, double eta, double rho)
     return {value * rho, slope};
 }
 
-/// l = 0, outside the barrier, by Steed's method.
-inline coulomb_values steed_coulomb(double eta, double rho)
+/// (G' + i F') / (G + i F) outside the barrier, by Steed's continued fraction from its far end.
+template <class Scalar>
+complex outgoing_ratio(double l, const Scalar& eta, const Scalar& rho)
 {
-    // The continued fraction for (G' + i F') / (G + i F), from its far end.
+    constexpr complex i(0, 1);
     const auto fraction = [&](int terms) -> complex {
         complex sum = 0;
-        for (int n = terms; n > 0; --n)
-            sum = complex(n, eta) * complex(n - 1, eta) / (2.0 * complex(rho - eta, n) + sum);
-        return complex(0, 1 / rho) * (rho - eta + sum);
+        for (double n = terms; n > 0; --n)
+            sum = (n + l + i * eta) * (n - 1 - l + i * eta) / (2.0 * (rho - eta + i * n) + sum);
+        return i / rho * (rho - eta + sum);
     };
     int terms = 16;
     complex ratio = fraction(terms);
     for (complex before = 0; size_of(ratio - before) > 1e-13 * size_of(ratio) && terms < 1 << 20;)
         before = std::exchange(ratio, fraction(terms *= 2));
+    return ratio;
+}
 
+/// l = 0, outside the barrier, by Steed's method.
+inline coulomb_values steed_coulomb(double eta, double rho)
+{
+    const complex ratio = outgoing_ratio(0, eta, rho);
     const value_and_slope<double> f = regular_direction(0, eta, rho);
     const double g = (f.slope - ratio.real() * f.value) / ratio.imag();
     const double scale = 1 / std::sqrt(ratio.imag() * (square(f.value) + square(g)));

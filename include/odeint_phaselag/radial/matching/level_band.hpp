@@ -4,28 +4,15 @@
 #ifndef ODEINT_PHASELAG_RADIAL_MATCHING_LEVEL_BAND_HPP
 #define ODEINT_PHASELAG_RADIAL_MATCHING_LEVEL_BAND_HPP
 
-#include <odeint_phaselag/radial/integration/wave_data.hpp>
 #include <odeint_phaselag/radial/level.hpp>
 #include <odeint_phaselag/radial/matching/shooting.hpp>
 
-#include <algorithm>
-#include <cmath>
-#include <cstddef>
 #include <memory>
 #include <numeric>
 #include <string>
 #include <tuple>
-#include <utility>
-#include <vector>
 
 namespace odeint_phaselag::detail::radial {
-
-/// An energy, and the number of levels below it.
-struct level_count
-{
-    double energy;
-    int levels;
-};
 
 /// A wave that throws when it is called.
 template <class Real>
@@ -73,7 +60,7 @@ public:
         integrator.fit(m_low, m_high);
         m_shooting.run(m_energies, true);
         for (std::size_t i = 0; i < m_roots.size(); ++i)
-            require_shape(i, m_shooting.meet(i), m_wave_accuracy / 4);
+            m_shooting.require_shape(i, m_shooting.meet(i), m_wave_accuracy / 4);
         integrator.refine();
         do {
             integrator.fit(m_low, m_high);
@@ -219,28 +206,12 @@ private:
         }
     }
 
-    /// Asks for a relative error of the solution within `allowed` in all sectors that matter.
-    void require_shape(std::size_t lane, const meeting& place, double allowed)
-    {
-        const std::vector<sector<Real>>& sectors = m_shooting.integrator().sectors();
-        m_parts.assign(sectors.size(), {});
-        for (std::size_t s = 0; s < sectors.size(); ++s) {
-            const trace<Real>& run = m_shooting.side(s, place);
-            const double k = sectors[s].wave_number(run.energies[lane]);
-            const double size = std::sqrt(run.solution(run.exit_of(s), lane).envelope(k) *
-                                          m_shooting.weight(s, lane, place) / place.k);
-            m_parts[s].grid =
-                run.relative_errors[run.at(run.exit_of(s), lane)] * wave_error_weight(size);
-        }
-        m_shooting.integrator().require(m_parts.data(), m_parts.size(), allowed);
-    }
-
     void require_level(std::size_t i)
     {
         root& level = m_roots[i];
         const meeting place = m_shooting.meet(i);
         const double slope = m_shooting.sensitivity(i, place).first;
-        require_shape(i, place, m_wave_accuracy);
+        m_shooting.require_shape(i, place, m_wave_accuracy);
         // An error that moves the energy mixes in other waves, by its ratio to their distance.
         m_shooting.require_angle(i, place, m_wave_accuracy * level.gap * slope);
         level.excess = m_shooting.require_angle(i, place, m_tolerance * slope);
@@ -252,28 +223,12 @@ private:
 
     odeint_phaselag::radial::wave<Real> make_wave(std::size_t lane)
     {
-        const propagator<Real>& integrator = m_shooting.integrator();
         const root& level = m_roots[lane];
         if (!(level.error <= (std::max)(m_wave_accuracy, 1e-4) * level.gap))
             return unusable_wave<Real>(level.n);
-        const meeting place = m_shooting.meet(lane);
-        const value_and_slope<Real> inner = m_shooting.inner().solution(place.boundary, lane);
-        const value_and_slope<Real> outer = m_shooting.outer().solution(place.boundary, lane);
-        const double agreement =
-            square(place.k) * inner.value * outer.value - inner.slope * outer.slope;
-        const double inner_factor = std::sqrt(place.inner_weight / level.slope);
-        const double outer_factor =
-            std::copysign(std::sqrt(place.outer_weight / level.slope), agreement);
-
         const auto data = std::make_shared<wave_data<Real>>();
-        data->pieces.reserve(integrator.sectors().size());
-        for (std::size_t s = 0; s < integrator.sectors().size(); ++s) {
-            const trace<Real>& run = m_shooting.side(s, place);
-            const double factor = (run.outward ? inner_factor : outer_factor) *
-                                  run.scale(run.entry_of(s), place.boundary, lane);
-            data->pieces.push_back(recorded_piece(integrator, run, s, lane, factor));
-        }
-        data->set_ends(m_problem, integrator.plan());
+        data->pieces = m_shooting.joined(lane, m_shooting.meet(lane));
+        data->set_ends(m_problem);
         data->accuracy = m_wave_accuracy;
         return odeint_phaselag::radial::wave<Real>(data);
     }
@@ -287,7 +242,6 @@ private:
     shooting<Real> m_shooting;
     std::vector<root> m_roots;
     std::vector<double> m_energies;
-    std::vector<error_parts> m_parts;
 };
 
 } // namespace odeint_phaselag::detail::radial

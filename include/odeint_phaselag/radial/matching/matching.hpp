@@ -6,9 +6,6 @@
 
 #include <odeint_phaselag/radial/matching/coulomb.hpp>
 
-#include <cmath>
-#include <complex>
-
 namespace odeint_phaselag::detail::radial {
 
 /// A solution as  (cosine F + sine G) 2^exponent,  beyond the radius of matching.

@@ -7,13 +7,8 @@
 #include <odeint_phaselag/radial/integration/propagator.hpp>
 #include <odeint_phaselag/radial/matching/matching.hpp>
 
-#include <algorithm>
-#include <cmath>
-#include <cstddef>
 #include <iterator>
 #include <numeric>
-#include <optional>
-#include <vector>
 
 namespace odeint_phaselag::detail::radial {
 
@@ -157,11 +152,8 @@ private:
         m_tail = rest.integral;
         if (std::sqrt(high) * (rest.begin - samples.radii.front()) > step_limit)
             fail_work(high);
-        mesh_plan plan;
-        plan.inner = edge_finder<Scalar>(samples, -1, rest.begin, low, high).find(depth);
-        plan.outer = {rest.begin};
-        plan.low = low;
-        plan.high = high;
+        mesh_plan plan{
+            edge_finder(samples, -1, rest.begin, low, high).find(depth), {rest.begin}, low, high};
         plan.longest = 1 / std::sqrt(low);
         return plan;
     }
@@ -238,13 +230,12 @@ void sweep(const survey<Scalar>& samples, const std::vector<double>& energies, d
     }
 }
 
-/// `result(match, error)` at each energy, in the order given. The result's tolerance is
-/// `tolerance`, and its error is `sensitivity` times that of delta.
+/// At each energy, in the order given: delta if `Value` is real, and otherwise S.
 template <class Value, class Scalar>
 std::vector<Value> scatter(const equation<Scalar>& problem, const std::vector<double>& given,
-                           double tolerance, double sensitivity,
-                           Value (*result)(const matching<Scalar>& match, double error))
+                           double tolerance)
 {
+    constexpr bool is_shift = std::is_same_v<Value, double>;
     require_tolerance(tolerance);
     std::for_each(given.begin(), given.end(), require_energy);
     std::vector<Value> results(given.size());
@@ -261,15 +252,18 @@ std::vector<Value> scatter(const equation<Scalar>& problem, const std::vector<do
         energies[i] = given[order[i]];
 
     // The error estimate is linear, so it must be small whatever the tolerance.
-    const double allowed = (std::min)(tolerance / sensitivity, 0.01);
+    const double allowed = (std::min)(is_shift ? tolerance : tolerance / 2, 0.01);
     sweep(survey<Scalar>(problem, energies.back()), energies, allowed, false,
           [&](scattering<Scalar>& solver, std::size_t lane, std::size_t i) {
               if (const double excess = solver.require_phase(lane, allowed); excess > 0)
                   solver.integrator().fail_unreachable(tolerance, energies[i], excess);
               if (solver.require_linearity(lane) > 0)
                   fail_narrow_resonance(energies[i]);
-              results[order[i]] =
-                  result(solver.match(lane), (std::min)(solver.error(), allowed - solver.error()));
+              if constexpr (is_shift)
+                  results[order[i]] = solver.match(lane).phase_shift(
+                      (std::min)(solver.error(), allowed - solver.error()));
+              else
+                  results[order[i]] = solver.match(lane).s_matrix();
           });
     return results;
 }

@@ -9,14 +9,16 @@
 // holds wherever they meet, so each energy takes the place where both are largest. Then neither has
 // been carried in the direction in which it decays, even in a double well.
 
-#include <odeint_phaselag/radial/integration/propagator.hpp>
-
-#include <algorithm>
-#include <cmath>
-#include <cstddef>
-#include <vector>
+#include <odeint_phaselag/radial/integration/wave_data.hpp>
 
 namespace odeint_phaselag::detail::radial {
+
+/// An energy, and the number of levels below it.
+struct level_count
+{
+    double energy;
+    int levels;
+};
 
 /// The two solutions for one energy, where they meet.
 struct meeting
@@ -47,47 +49,43 @@ struct meeting
 };
 
 /// The mesh for the levels from `low` to `high`. It reaches out both ways from the point `well`.
-template <class Real>
-mesh_plan bound_state_plan(const survey<Real>& samples, double well, double low, double high,
+template <class Scalar>
+mesh_plan bound_state_plan(const survey<Scalar>& samples, double well, double low, double high,
                            double depth)
 {
-    mesh_plan plan;
-    plan.inner = edge_finder<Real>(samples, -1, well, low, high).find(depth);
-    plan.outer = edge_finder<Real>(samples, 1, well, low, high).find(depth);
-    plan.low = low;
-    plan.high = high;
-    plan.ends_in_wells = true;
-    return plan;
+    return {edge_finder(samples, -1, well, low, high).find(depth),
+            edge_finder(samples, 1, well, low, high).find(depth), low, high, true};
 }
 
 /// A mesh for the bound states in a band of energies, and the last row that was integrated on it.
-template <class Real>
+template <class Scalar>
 class shooting
 {
 public:
-    /// `plan` is from bound_state_plan.
-    shooting(const survey<Real>& samples, const mesh_plan& plan, double accuracy,
+    shooting(const survey<Scalar>& samples, const mesh_plan& plan, double accuracy,
              double fine_v = largest_v)
         : m_problem(samples.problem), m_propagator(samples, plan, accuracy, fine_v)
     {
     }
 
-    propagator<Real>& integrator() { return m_propagator; }
+    propagator<Scalar>& integrator() { return m_propagator; }
 
     /// The solution that crosses sector s on its way to a meeting.
-    const trace<Real>& side(std::size_t s, const meeting& place) const
+    const trace<Scalar>& side(std::size_t s, const meeting& place) const
     {
         return s < place.boundary ? m_inner : m_outer;
     }
-    const trace<Real>& inner() const { return m_inner; }
-    const trace<Real>& outer() const { return m_outer; }
+    const trace<Scalar>& inner() const { return m_inner; }
+    const trace<Scalar>& outer() const { return m_outer; }
 
-    /// The method must have been fitted to these energies.
-    void run(const std::vector<double>& energies, bool compare_grids, bool record = false)
+    /// The method must have been fitted to these energies. The outer solution starts as its edge
+    /// demands, unless `start` is given.
+    void run(const std::vector<double>& energies, bool compare_grids, bool record = false,
+             const std::optional<value_and_slope<Scalar>>& start = std::nullopt)
     {
         find_wells(*std::max_element(energies.begin(), energies.end()));
         m_propagator.run(m_inner, energies, true, m_last, {true, compare_grids, record});
-        m_propagator.run(m_outer, energies, false, m_first, {true, compare_grids, record});
+        m_propagator.run(m_outer, energies, false, m_first, {true, compare_grids, record}, start);
     }
 
     /// The meeting at which the product of the two amplitudes is largest.
@@ -111,7 +109,7 @@ public:
     /// What turns the square of a solution, at the exit of sector s, into a share of the angle.
     double weight(std::size_t s, std::size_t lane, const meeting& place) const
     {
-        const trace<Real>& run = side(s, place);
+        const trace<Scalar>& run = side(s, place);
         return square(run.scale(run.exit_of(s), place.boundary, lane)) *
                (run.outward ? place.inner_weight : place.outer_weight);
     }
@@ -119,11 +117,11 @@ public:
     /// The derivative of the sum of the angles in E, and the change of E that rounding can hide.
     std::pair<double, double> sensitivity(std::size_t lane, const meeting& place) const
     {
-        const std::vector<sector<Real>>& sectors = m_propagator.sectors();
+        const std::vector<sector<Scalar>>& sectors = m_propagator.sectors();
         double slope = 0;
         double noise = 2;
         for (std::size_t s = 0; s < sectors.size(); ++s) {
-            const trace<Real>& run = side(s, place);
+            const trace<Scalar>& run = side(s, place);
             const double share = run.squares[run.at(run.exit_of(s), lane)] * weight(s, lane, place);
             slope += share;
             noise += share * (sectors[s].excess(run.energies[lane]) + std::abs(run.energies[lane]));
@@ -138,11 +136,47 @@ public:
         m_parts.resize(m_propagator.sectors().size());
         m_error = 0;
         for (std::size_t s = 0; s < m_parts.size(); ++s) {
-            const trace<Real>& run = side(s, place);
+            const trace<Scalar>& run = side(s, place);
             m_parts[s] = run.errors[run.at(run.exit_of(s), lane)] * weight(s, lane, place);
             m_error += m_parts[s].total();
         }
         return m_propagator.require(m_parts.data(), m_parts.size(), allowed);
+    }
+
+    /// Asks for a relative error of the solution within `allowed` in all sectors that matter.
+    void require_shape(std::size_t lane, const meeting& place, double allowed)
+    {
+        const std::vector<sector<Scalar>>& sectors = m_propagator.sectors();
+        m_parts.assign(sectors.size(), {});
+        for (std::size_t s = 0; s < sectors.size(); ++s) {
+            const trace<Scalar>& run = side(s, place);
+            const double k = sectors[s].wave_number(run.energies[lane]);
+            const double size = std::sqrt(run.solution(run.exit_of(s), lane).envelope(k) *
+                                          weight(s, lane, place) / place.k);
+            m_parts[s].grid =
+                run.relative_errors[run.at(run.exit_of(s), lane)] * wave_error_weight(size);
+        }
+        m_propagator.require(m_parts.data(), m_parts.size(), allowed);
+    }
+
+    /// The two solutions of a recorded run as one.
+    std::vector<wave_piece<Scalar>> joined(std::size_t lane, const meeting& place) const
+    {
+        const value_and_slope<Scalar> a = m_inner.solution(place.boundary, lane);
+        const value_and_slope<Scalar> b = m_outer.solution(place.boundary, lane);
+        const double sign =
+            std::real(square(place.k) * a.value * b.value - a.slope * b.slope) < 0 ? -1 : 1;
+        std::vector<wave_piece<Scalar>> pieces;
+        pieces.reserve(m_propagator.sectors().size());
+        for (std::size_t s = 0; s < m_propagator.sectors().size(); ++s) {
+            const trace<Scalar>& run = side(s, place);
+            const double factor =
+                run.outward ? std::sqrt(place.inner_weight) : sign * std::sqrt(place.outer_weight);
+            pieces.push_back(
+                recorded_piece<Scalar>(m_propagator, run, s, lane,
+                                       factor * run.scale(run.entry_of(s), place.boundary, lane)));
+        }
+        return pieces;
     }
 
     /// The error that the last require_angle found.
@@ -188,7 +222,7 @@ private:
     /// one solution is enough.
     void find_wells(double energy)
     {
-        const std::vector<sector<Real>>& sectors = m_propagator.sectors();
+        const std::vector<sector<Scalar>>& sectors = m_propagator.sectors();
         m_first = m_problem.left.attracts() ? 0 : sectors.size();
         m_last = 0;
         for (std::size_t s = 0; s < sectors.size(); ++s) {
@@ -199,8 +233,8 @@ private:
             if (s + 1 == sectors.size())
                 break;
             // A jump between two sectors is a rise or a fall too.
-            const double before = sectors[s].right_value;
-            const double after = sectors[s + 1].left_value;
+            const double before = std::real(sectors[s].right_value);
+            const double after = std::real(sectors[s + 1].left_value);
             if (std::abs(after - before) <= 1e-12 * std::abs(before) ||
                 (std::min)(before, after) >= energy)
                 continue;
@@ -217,10 +251,11 @@ private:
 
     double wave_number(std::size_t b, std::size_t lane) const
     {
-        const std::vector<sector<Real>>& sectors = m_propagator.sectors();
-        const sector<Real>& before = sectors[b == 0 ? 0 : b - 1];
-        const double value = (std::min)(b == 0 ? infinity : before.right_value,
-                                        b == sectors.size() ? infinity : sectors[b].left_value);
+        const std::vector<sector<Scalar>>& sectors = m_propagator.sectors();
+        const sector<Scalar>& before = sectors[b == 0 ? 0 : b - 1];
+        const double value =
+            (std::min)(b == 0 ? infinity : std::real(before.right_value),
+                       b == sectors.size() ? infinity : std::real(sectors[b].left_value));
         return std::sqrt(std::abs(value - m_inner.energies[lane]) + 1 / square(before.length));
     }
 
@@ -229,21 +264,21 @@ private:
         meeting place;
         place.boundary = b;
         place.k = wave_number(b, lane);
-        for (const trace<Real>* run : {&m_inner, &m_outer}) {
-            const value_and_slope<Real> y = run->solution(b, lane);
+        for (const trace<Scalar>* run : {&m_inner, &m_outer}) {
+            const value_and_slope<Scalar> y = run->solution(b, lane);
             place.nodes += static_cast<double>(run->nodes[run->at(b, lane)]);
-            place.angle +=
-                std::atan2(place.k * std::abs(y.value), std::signbit(y.value) ? -y.slope : y.slope);
+            const double slope = std::real(std::signbit(std::real(y.value)) ? -y.slope : y.slope);
+            place.angle += std::atan2(place.k * std::abs(y.value), slope);
             (run->outward ? place.inner_weight : place.outer_weight) =
                 place.k / y.envelope(place.k);
         }
         return place;
     }
 
-    const equation<Real>& m_problem;
-    propagator<Real> m_propagator;
-    trace<Real> m_inner;
-    trace<Real> m_outer;
+    const equation<Scalar>& m_problem;
+    propagator<Scalar> m_propagator;
+    trace<Scalar> m_inner;
+    trace<Scalar> m_outer;
     /// The solutions may meet at the boundaries from m_first to m_last.
     std::size_t m_first = 0;
     std::size_t m_last = 0;

@@ -6,13 +6,6 @@
 
 #include <odeint_phaselag/radial/matching/level_band.hpp>
 
-#include <algorithm>
-#include <cmath>
-#include <cstddef>
-#include <optional>
-#include <utility>
-#include <vector>
-
 namespace odeint_phaselag::detail::radial {
 
 /// Inside this class, energies are measured from the threshold, if there is one.
@@ -57,7 +50,8 @@ public:
             const double from = (std::max)(low.energy, m_bottom);
             double energy = m_threshold == 0 ? from / 4 : from + span;
             // Levels can crowd suddenly, as they do above the rim of a small well in a large box.
-            while (rough_count(energy) > 4.0 * n + 32 && energy - from > 1e-9 * std::abs(from))
+            const double crowd = 2 * rough_count(from) + 4.0 * n + 32;
+            while (rough_count(energy) > crowd && energy - from > 1e-9 * std::abs(from))
                 energy = from + (span = (energy - from) / 2);
             const level_count high = is_at_threshold(from) ? level_count{0, n + 1} : count(energy);
             if (high.levels > n)
@@ -68,9 +62,7 @@ public:
 
     std::vector<level> below(double limit)
     {
-        constexpr int most_levels = 2000;
-        if (std::isnan(limit))
-            fail<argument_error>("the energy E_high is NaN.");
+        require_limit(limit);
         const double energy = (std::min)(limit - m_samples.problem.offset, m_threshold);
         if (energy == infinity || (energy == m_threshold && has_infinitely_many()))
             fail<argument_error>("there are infinitely many levels below E_high = ", limit,
@@ -78,10 +70,7 @@ public:
         const level_count top = count(energy);
         if (const double height = (std::min)(limit, cut_off_height()); height > 0)
             require_no_trapped_levels(height, top.levels);
-        if (top.levels > most_levels)
-            fail<tolerance_error>("there are ", top.levels, " levels below E_high = ", limit,
-                                  ", and the limit is ", most_levels,
-                                  ". Lower it, or call bound_state for each.");
+        require_few_levels(top.levels, limit);
         return solve({-infinity, 0}, top, 0, top.levels);
     }
 

@@ -6,12 +6,7 @@
 
 #include <odeint_phaselag/radial/numerics/simd.hpp>
 
-#include <algorithm>
-#include <array>
-#include <cmath>
-#include <cstddef>
 #include <cstring>
-#include <type_traits>
 
 namespace odeint_phaselag::detail::radial {
 
@@ -168,6 +163,17 @@ public:
         for (std::size_t j = 0; j <= m_degree; j += 2)
             sum += m_terms[j] / (1 - static_cast<double>(j * j));
         return sum;
+    }
+
+    /// For an interval of this width.
+    chebyshev_series derivative(double width) const
+    {
+        chebyshev_series result;
+        for (std::size_t j = m_degree; j > 0; --j)
+            result.m_terms[j - 1] = (j < chebyshev_degree ? result.m_terms[j + 1] : 0) +
+                                    4 * static_cast<double>(j) / width * m_terms[j];
+        result.m_terms[0] /= 2;
+        return result;
     }
 
     /// The values at `points`, if the interval is [left, left + width].

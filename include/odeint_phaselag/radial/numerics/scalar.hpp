@@ -1,15 +1,22 @@
 /// \file
-/// Small functions that work alike on real and complex potentials.
+/// Small functions that work alike on real and complex potentials, and the standard headers that
+/// the whole solver uses.
 
 #ifndef ODEINT_PHASELAG_RADIAL_NUMERICS_SCALAR_HPP
 #define ODEINT_PHASELAG_RADIAL_NUMERICS_SCALAR_HPP
 
 #include <boost/math/constants/constants.hpp>
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 #include <complex>
+#include <cstddef>
 #include <limits>
+#include <optional>
 #include <type_traits>
+#include <utility>
+#include <vector>
 
 namespace odeint_phaselag::detail::radial {
 
@@ -33,10 +40,8 @@ inline double square(double x)
 template <class Scalar>
 double size_of(const Scalar& x)
 {
-    if constexpr (std::is_same_v<Scalar, double>)
-        return std::abs(x);
-    else
-        return std::abs(x.real()) + std::abs(x.imag());
+    return std::is_same_v<Scalar, double> ? std::abs(std::real(x))
+                                          : std::abs(std::real(x)) + std::abs(std::imag(x));
 }
 
 /// x 2^exponent. Solutions carry such an exponent against overflow, and it is nearly always 0.

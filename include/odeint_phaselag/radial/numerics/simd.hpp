@@ -7,7 +7,6 @@
 #include <odeint_phaselag/radial/numerics/scalar.hpp>
 #include <odeint_phaselag/util/config.hpp>
 
-#include <cstddef>
 #include <cstdint>
 
 // A kernel has a member template run<Lanes>(), which is inlined into one function for each
@@ -30,50 +29,32 @@ struct one_lane
 inline constexpr std::size_t most_lanes = 8;
 
 #if defined(__GNUC__)
-
-struct two_lanes
+template <std::size_t Width>
+struct vector_lanes
 {
-    static constexpr std::size_t width = 2;
-    using pack = double __attribute__((vector_size(16)));
+    static constexpr std::size_t width = Width;
+    using pack __attribute__((vector_size(8 * Width))) = double;
     using real_pack = pack;
-    using bit_pack = std::uint64_t __attribute__((vector_size(16)));
+    using bit_pack __attribute__((vector_size(8 * Width))) = std::uint64_t;
 };
-
+using two_lanes = vector_lanes<2>;
 #else
-
 using two_lanes = one_lane<double>;
-
 #endif
 
 // MinGW does not align its stack for wider vectors.
 #if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
 
-struct four_lanes
-{
-    static constexpr std::size_t width = 4;
-    using pack = double __attribute__((vector_size(32)));
-    using real_pack = pack;
-    using bit_pack = std::uint64_t __attribute__((vector_size(32)));
-};
-
-struct eight_lanes
-{
-    static constexpr std::size_t width = 8;
-    using pack = double __attribute__((vector_size(64)));
-    using real_pack = pack;
-    using bit_pack = std::uint64_t __attribute__((vector_size(64)));
-};
-
 template <class Kernel>
 __attribute__((target("avx2,fma"))) void run_avx2(const Kernel& kernel)
 {
-    kernel.template run<four_lanes>();
+    kernel.template run<vector_lanes<4>>();
 }
 
 template <class Kernel>
 __attribute__((target("avx512f,avx2,fma"))) void run_avx512(const Kernel& kernel)
 {
-    kernel.template run<eight_lanes>();
+    kernel.template run<vector_lanes<8>>();
 }
 
 inline std::size_t processor_lanes()
@@ -88,17 +69,6 @@ inline std::size_t processor_lanes()
     return width;
 }
 
-template <class Kernel>
-void run_vectorised(const Kernel& kernel, std::size_t width = processor_lanes())
-{
-    if (width == 8)
-        run_avx512(kernel);
-    else if (width == 4)
-        run_avx2(kernel);
-    else
-        kernel.template run<two_lanes>();
-}
-
 #else
 
 inline std::size_t processor_lanes()
@@ -106,13 +76,17 @@ inline std::size_t processor_lanes()
     return two_lanes::width;
 }
 
+#endif
+
 template <class Kernel>
-void run_vectorised(const Kernel& kernel, std::size_t /*width*/ = processor_lanes())
+void run_vectorised(const Kernel& kernel, [[maybe_unused]] std::size_t width = processor_lanes())
 {
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
+    if (width > 2)
+        return width == 8 ? run_avx512(kernel) : run_avx2(kernel);
+#endif
     kernel.template run<two_lanes>();
 }
-
-#endif
 
 } // namespace odeint_phaselag::detail::radial
 

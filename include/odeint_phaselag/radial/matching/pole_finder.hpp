@@ -1,0 +1,215 @@
+/// \file
+/// Finds the poles of S that belong to the levels behind one barrier.
+
+#ifndef ODEINT_PHASELAG_RADIAL_MATCHING_POLE_FINDER_HPP
+#define ODEINT_PHASELAG_RADIAL_MATCHING_POLE_FINDER_HPP
+
+// Pruefer's angle counts the levels of the well that have y' = 0 where the barrier ends, however
+// narrow they are, and each lies close to a pole. The pole is where the Wronskian of the regular
+// and the outgoing solution vanishes. A width that is lost in its rounding follows from the flux.
+
+#include <odeint_phaselag/radial/matching/outgoing.hpp>
+#include <odeint_phaselag/radial/matching/shooting.hpp>
+
+namespace odeint_phaselag::detail::radial {
+
+struct pole
+{
+    complex energy;
+    /// A bound on the error of the energy. It is infinite if the search has failed.
+    double error = 0;
+    double width_from_flux = 0;
+};
+
+template <class Complex>
+class pole_finder
+{
+public:
+    /// `top` is a breakpoint at the top of the barrier.
+    pole_finder(const survey<Complex>& samples, double top, double tolerance)
+        : m_samples(samples), m_top(top), m_tolerance(tolerance)
+    {
+    }
+
+    /// Appends the poles whose real parts lie between `low` and `high`.
+    void find_all(double low, double high, std::vector<pole>& poles)
+    {
+        const int first = count(low).levels;
+        const int last = count(high).levels;
+        require_few_levels(last - first, high + m_samples.problem.offset);
+        // A broad pole may be in the range although its level is just outside.
+        const level_count ends[] = {count(low / 2), count(2 * high)};
+        for (int n = (std::max)(first - 1, ends[0].levels); n <= last && n < ends[1].levels; ++n) {
+            level_count below = ends[0];
+            level_count above = ends[1];
+            // Bisection, until the level is alone in its bracket, and then 8 times more.
+            for (int more = 8; more > 0 && below.energy < above.energy * (1 - 1024 * eps);) {
+                more -= above.levels - below.levels == 1 && above.energy < 2 * below.energy;
+                const level_count middle = count((below.energy + above.energy) / 2);
+                (middle.levels > n ? above : below) = middle;
+            }
+            const pole found = find(below.energy, above.energy - below.energy);
+            if (found.energy.real() >= low && found.energy.real() < high)
+                poles.push_back(found);
+        }
+    }
+
+private:
+    /// What is tried for, whatever the tolerance, so that a narrow width has its leading digits.
+    static constexpr double relative_accuracy = 1e-9;
+    static constexpr double mesh_accuracy = relative_accuracy / 256;
+    /// The local rate times the step that gives about that accuracy.
+    static constexpr double fine_v = 0.14;
+    /// A mesh serves the energies within this share of its own.
+    static constexpr double band = 0.125;
+    /// Behind a deeper barrier, a width underflows.
+    static constexpr double width_depth = 400;
+    static constexpr int most_tries = 40;
+
+    /// Where the barrier begins for an energy.
+    double foot(double energy) const
+    {
+        for (std::size_t i = m_samples.index_of(m_top); i > 0; --i)
+            if (m_samples.effective()[i - 1].real() < energy)
+                return m_samples.radii[i];
+        return m_top;
+    }
+
+    /// The plan reaches to `end`, unless the barrier has this depth before that.
+    mesh_plan make_plan(double low, double high, double end, double depth) const
+    {
+        const edge_finder<Complex> inward(m_samples, -1, m_top, low, high);
+        const edge_finder<Complex> outward(m_samples, 1, m_top, low, high);
+        const edge outer = outward.walk(foot(high), end, depth).value_or(edge{end});
+        return {inward.find(value_depth), outer, low, high};
+    }
+
+    /// Bound levels count too.
+    level_count count(double energy) const
+    {
+        std::size_t i = m_samples.index_of(m_top);
+        while (i + 1 < m_samples.radii.size() && m_samples.effective()[i + 1].real() > energy)
+            ++i;
+        const mesh_plan plan = make_plan(energy, energy, m_samples.radii[i], phase_depth);
+        propagator<Complex> integrator(m_samples, plan, mesh_accuracy, fine_v);
+        trace<Complex> y;
+        integrator.fit(energy, energy);
+        integrator.run(y, {energy}, true, integrator.sectors().size(), {true, false, false});
+        const bool falls = std::real(y.values.back() * y.slopes.back()) < 0;
+        return {energy, static_cast<int>(y.nodes.back()) + (falls ? 1 : 0)};
+    }
+
+    /// The pole of the level within `spread` of `start`, or 0 if it lies below the threshold.
+    pole find(double start, double spread)
+    {
+        pole found{start};
+        // The last mesh is made for the pole itself, since its width decides what the tail may add.
+        bool is_close = false;
+        for (int n = 0; n < most_tries; ++n) {
+            if (found.energy.real() < 1e-3 * (std::max)(std::abs(found.energy.imag()), start))
+                return {};
+            build(found.energy);
+            while (is_close && converge(found, spread))
+                if (!m_shooting->integrator().refine())
+                    return m_known.emplace_back(found);
+            is_close = !is_close && converge(found, spread);
+        }
+        return {start, infinity};
+    }
+
+    void build(complex energy)
+    {
+        const double reach = band * std::abs(energy);
+        std::size_t i = m_samples.radii.size() - 1;
+        while (i > 0 && m_samples.effective()[i - 1].real() < std::abs(energy) - reach)
+            --i;
+        const double turn = (std::max)(m_samples.radii[i], 1.01 * m_top);
+        mesh_plan plan = make_plan(energy.real() - reach, energy.real() + reach, turn, width_depth);
+        plan.ends_in_wells = true;
+        // A relative error of the outgoing wave moves the pole by that share of its width.
+        const double share = m_tolerance / std::abs(128 * energy.imag());
+        m_outgoing.emplace(m_samples, turn, energy, (std::min)(share, relative_accuracy));
+        if (!plan.outer.origin)
+            plan.outer = m_outgoing->start;
+        m_shooting.emplace(m_samples, plan, mesh_accuracy, fine_v);
+        m_energy = energy;
+    }
+
+    /// Muller's method on the Wronskian, with the known poles divided out. Returns whether it has
+    /// converged within the energies that the mesh serves, and then states its demands.
+    bool converge(pole& found, double spread)
+    {
+        const trace<Complex>& inner = m_shooting->inner();
+        const trace<Complex>& outer = m_shooting->outer();
+        const edge end = m_shooting->integrator().plan().outer;
+        const double inside = foot(m_shooting->integrator().plan().high) * (1 - 16 * eps);
+        std::size_t b = 0;
+        for (const sector<Complex>& part : m_shooting->integrator().sectors())
+            b += part.left < inside ? 1 : 0;
+        complex x[3] = {0, found.energy + spread, found.energy - spread};
+        complex f[3] = {};
+        for (int n = 0, exponent = 0; n < most_tries; ++n) {
+            const complex energy = n < 2 ? x[n + 1] : found.energy;
+            std::optional<value_and_slope<Complex>> start;
+            if (!end.origin)
+                start = {1, -m_outgoing->log_slope(energy)};
+            m_shooting->integrator().fit(energy.real(), energy.real(), {0, -energy.imag()});
+            m_shooting->run({energy.real()}, true, true, start);
+            const meeting place = m_shooting->meet(0);
+            const std::size_t m = place.boundary;
+            exponent = n == 0 ? inner.exponents[m] : exponent;
+            // Dividing by the outgoing wave in the barrier hides the poles of the wells beyond it.
+            complex factor = scaled(outer.scale(m, b, 0), inner.exponents[m] - exponent);
+            factor /= outer.values[b];
+            for (const pole& other : m_known)
+                factor *= (m_energy + spread - other.energy) / (energy - other.energy);
+            const complex w = inner.values[m] * outer.slopes[m] + inner.slopes[m] * outer.values[m];
+            f[0] = std::exchange(f[1], std::exchange(f[2], factor * w));
+            if (n < 2)
+                continue;
+
+            x[0] = std::exchange(x[1], std::exchange(x[2], energy));
+            const complex secant = (f[2] - f[1]) / (x[2] - x[1]);
+            const complex bend = (secant - (f[1] - f[0]) / (x[1] - x[0])) / (x[2] - x[0]);
+            const complex slope = secant + bend * (x[2] - x[1]);
+            const complex newton = -f[2] / slope;
+            const complex step =
+                2.0 * newton / (1.0 + std::sqrt(1.0 + 4.0 * newton * bend / slope));
+            if (!std::isfinite(size_of(step)))
+                return false;
+            found.energy += step * (std::min)(1.0, 2 * band * std::abs(energy) / std::abs(step));
+            const double growth = std::imag(std::sqrt(found.energy) - std::sqrt(m_energy)) * end.r;
+            if (std::abs(found.energy / m_energy - 1.0) > band || std::abs(growth) > 1)
+                return false;
+            // The change of the energy for an error of 1 in the angle that shooting measures.
+            const double unit =
+                std::abs(factor / slope) / std::sqrt(place.inner_weight * place.outer_weight);
+            m_shooting->require_angle(0, place, infinity);
+            found.error = unit * m_shooting->error() + eps * std::abs(energy);
+            if (std::abs(step) > found.error)
+                continue;
+            const double goal = relative_accuracy * (std::min)(energy.real(), 16 * spread);
+            m_shooting->require_angle(0, place, (std::min)(m_tolerance / 2, goal) / unit);
+            m_shooting->require_shape(0, place, relative_accuracy);
+            // The width times the integral of abs(y)^2 is twice the flux, Im conj(y) y'.
+            const std::vector<wave_piece<Complex>> pieces = m_shooting->joined(0, place);
+            const double y = std::abs(pieces.back().factor) / std::sqrt(squared_integral(pieces));
+            found.width_from_flux = start ? -2 * start->slope.imag() * y * y : 0;
+            return true;
+        }
+        return false;
+    }
+
+    const survey<Complex>& m_samples;
+    double m_top;
+    double m_tolerance;
+    std::vector<pole> m_known;
+    /// The energy for which the two below were made.
+    complex m_energy;
+    std::optional<outgoing_wave<Complex>> m_outgoing;
+    std::optional<shooting<Complex>> m_shooting;
+};
+
+} // namespace odeint_phaselag::detail::radial
+
+#endif // ODEINT_PHASELAG_RADIAL_MATCHING_POLE_FINDER_HPP

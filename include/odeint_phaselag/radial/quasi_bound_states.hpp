@@ -1,0 +1,121 @@
+/// \file
+/// The levels that are trapped behind a barrier, and their widths.
+
+#ifndef ODEINT_PHASELAG_RADIAL_QUASI_BOUND_STATES_HPP
+#define ODEINT_PHASELAG_RADIAL_QUASI_BOUND_STATES_HPP
+
+#include <odeint_phaselag/radial/matching/pole_finder.hpp>
+
+#include <boost/math/tools/minima.hpp>
+
+namespace odeint_phaselag {
+namespace radial {
+
+/// A pole of S at  energy - i width / 2.
+struct quasi_bound_state
+{
+    double energy = 0;
+    /// The full width, which is the inverse of the lifetime. It is 0 if it underflows.
+    double width = 0;
+};
+
+} // namespace radial
+
+namespace detail::radial {
+
+/// The poles below `limit`. Each barrier that is higher than all beyond it traps the energies from
+/// their height to its own.
+template <class Complex>
+std::vector<pole> find_poles(survey<Complex>& samples, double limit, double tolerance)
+{
+    // A dip across which a wave turns by less than this is a ripple, and holds no level.
+    constexpr double least_phase = 0.01;
+    const std::vector<double>& r = samples.radii;
+    const double offset = std::abs(samples.problem.offset);
+    std::vector<pole> poles;
+    double low = 0;
+    double height = 64 * eps * offset;
+    double phase = infinity;
+    for (std::size_t top = r.size() - 1, i = top; i-- > 0;) {
+        const double value = samples.effective()[i].real();
+        if (value > height) {
+            top = i;
+            height = value;
+            phase = 0;
+        }
+        if (phase >= least_phase)
+            continue;
+        phase += std::sqrt(height - value) * (r[i + 1] - r[i]);
+        if (phase < least_phase && !(i == 0 && samples.problem.left.attracts()))
+            continue;
+        const double left = r[top > 0 ? top - 1 : 0];
+        const auto depth = [&](double share) -> double {
+            return -samples.problem.effective(left + share * (r[top + 1] - left)).real();
+        };
+        const double peak = -boost::math::tools::brent_find_minima(depth, 0.0, 1.0, 26).second;
+        const double high = (std::min)((std::max)(height, peak), limit);
+        // Round-off decides whether a level below this is bound.
+        low = (std::max)(low, 64 * eps * (offset + (std::min)(high, 1 / square(r[top]))));
+        add_breakpoint(samples.problem, r[top]);
+        if (low < high)
+            pole_finder(samples, r[top], tolerance).find_all(std::exchange(low, high), high, poles);
+    }
+    return poles;
+}
+
+template <class Complex, class State = odeint_phaselag::radial::quasi_bound_state>
+std::vector<State> trapped_states(const equation<Complex>& problem, double limit, double tolerance)
+{
+    // A width has twice the error of its pole, and the flux may differ from it by twice that.
+    constexpr double error_factor = 6;
+    require_tolerance(tolerance);
+    require_limit(limit);
+    survey<Complex> samples(problem, infinity);
+    const double offset = limit_of_potential(samples, 1);
+    if (std::isinf(offset))
+        return {};
+    samples.set_offset(offset);
+    const std::vector<pole> poles = find_poles(samples, limit - offset, tolerance / error_factor);
+    std::vector<State> states;
+    for (const pole& found : poles) {
+        const State state{found.energy.real() + offset, -2 * found.energy.imag()};
+        double gap = std::abs(found.energy);
+        for (const pole& other : poles)
+            gap = &other == &found ? gap : (std::min)(gap, std::abs(other.energy - found.energy));
+        if (!(found.error < 1e-3 * gap))
+            fail<tolerance_error>(
+                "round-off decides the width of the state near E = ", state.energy,
+                ": it is too close to another or to the threshold, or too broad.");
+        if (const double error = error_factor * found.error + eps * std::abs(offset);
+            error > tolerance)
+            fail_round_off(tolerance, state.energy, error, ", for a state of width ", state.width);
+        const bool agrees = std::abs(found.width_from_flux - state.width) <= 4 * found.error;
+        states.push_back({state.energy, agrees ? found.width_from_flux : state.width});
+    }
+    std::sort(states.begin(), states.end(),
+              [](const State& a, const State& b) -> bool { return a.energy < b.energy; });
+    return states;
+}
+
+} // namespace detail::radial
+
+namespace radial {
+
+/// Every pole of S below `high` that lies above the threshold, and below the top of the barrier
+/// that traps it, ascending. The tolerance is absolute, in the energy and in the width. A width far
+/// below it still has its leading digits.
+/// \throws odeint_error with the reason, if the tolerance cannot be met.
+template <class Potential>
+std::vector<quasi_bound_state> quasi_bound_states(const problem<Potential>& p, double high,
+                                                  double tolerance)
+{
+    namespace inner = detail::radial;
+    return inner::trapped_states(
+        inner::make_real_equation<Potential, inner::complex>(p, inner::states::quasi_bound), high,
+        tolerance);
+}
+
+} // namespace radial
+} // namespace odeint_phaselag
+
+#endif // ODEINT_PHASELAG_RADIAL_QUASI_BOUND_STATES_HPP

@@ -1,0 +1,183 @@
+#include "radial/independent.hpp"
+
+#include <map>
+
+BOOST_AUTO_TEST_SUITE(quasi_bound_states)
+
+namespace {
+
+using namespace radial_test;
+using states = std::vector<radial::quasi_bound_state>;
+using precise = std::complex<long double>;
+
+const potential barrier = [](double r) { return 15 * r * r * std::exp(-r); };
+
+/// The tolerance holds, and so do six digits of the width.
+void check_states(const states& found, const states& exact, double tolerance)
+{
+    BOOST_REQUIRE_EQUAL(found.size(), exact.size());
+    for (std::size_t i = 0; i < exact.size(); ++i) {
+        BOOST_TEST_INFO_SCOPE("E = " << exact[i].energy << ", width " << exact[i].width);
+        BOOST_TEST(std::abs(found[i].energy - exact[i].energy) <= tolerance);
+        BOOST_TEST(std::abs(found[i].width - exact[i].width) <=
+                   std::min(tolerance, 1e-6 * exact[i].width));
+    }
+}
+
+/// The poles of layers that end in 0, below `top`, by Newton's method from many energies.
+states exact_poles(const layers& stack, double top)
+{
+    const auto mismatch = [&stack](precise energy) {
+        precise y = 0;
+        precise slope = 1;
+        for (std::size_t i = 0; i + 1 < stack.heights.size(); ++i) {
+            const precise k = std::sqrt(energy - precise(stack.heights[i]));
+            const precise phase = k * (precise(stack.edges[i + 1]) - precise(stack.edges[i]));
+            const precise next = std::cos(phase) * y + std::sin(phase) / k * slope;
+            slope = std::cos(phase) * slope - k * std::sin(phase) * y;
+            y = next;
+        }
+        return slope - precise(0, 1) * std::sqrt(energy) * y;
+    };
+    states poles;
+    for (int start = 0; start < 60; ++start) {
+        precise energy(top * (start + 0.5) / 60, -0.01);
+        precise step = 1;
+        for (int i = 0; i < 40 && std::abs(step) > 1e-16 && energy.real() > 0; ++i) {
+            step = 2e-7L * mismatch(energy) / (mismatch(energy + 1e-7L) - mismatch(energy - 1e-7L));
+            energy -= step / std::max(std::abs(step), 1.0L);
+        }
+        const radial::quasi_bound_state pole{double(energy.real()), double(-2 * energy.imag())};
+        const auto is_same = [&](const auto& other) {
+            return std::hypot(other.energy - pole.energy, other.width - pole.width) < 1e-11;
+        };
+        if (std::abs(step) <= 1e-16 && pole.energy > 0 && pole.energy < top &&
+            std::none_of(poles.begin(), poles.end(), is_same))
+            poles.push_back(pole);
+    }
+    std::sort(poles.begin(), poles.end(),
+              [](const auto& a, const auto& b) { return a.energy < b.energy; });
+    return poles;
+}
+
+} // namespace
+
+BOOST_AUTO_TEST_CASE(reference_poles_with_long_tails)
+{
+    int rows = 0;
+    for (const auto& [name, function] :
+         {std::pair("barrier", barrier), std::pair("lennard_jones", lennard_jones),
+          std::pair("woods_saxon", woods_saxon)})
+        for (const auto& row : table_rows("poles.csv", name)) {
+            const radial::quasi_bound_state exact{std::stod(row[2]), std::stod(row[3])};
+            // The second pole of `barrier`, at 9.67, lies above its top.
+            for (const double limit : {0.0, 40.0})
+                for (const double tolerance : {1e-2, 1e-10}) {
+                    // The Woods-Saxon formula turns to NaN, which is refused unless V is 0 there.
+                    const double last = limit != 0 && row[0] == "woods_saxon" ? 400 : infinite;
+                    const potential raised = [=, shape = function](double r) {
+                        return limit + shape(std::min(r, last));
+                    };
+                    const problem p{raised, std::stoi(row[1]), infinite};
+                    const states found = radial::quasi_bound_states(p, infinite, tolerance);
+                    BOOST_REQUIRE(!found.empty());
+                    check_states({found.back()}, {{exact.energy + limit, exact.width}}, tolerance);
+                }
+            ++rows;
+        }
+    BOOST_TEST(rows == 4);
+}
+
+BOOST_AUTO_TEST_CASE(square_wells_behind_coulomb_and_centrifugal_barriers)
+{
+    std::map<vec, states> cases;
+    for (const auto& row : table_rows("poles.csv", "square_well"))
+        cases[{std::stod(row[1]), std::stod(row[4]), std::stod(row[5]), std::stod(row[6])}]
+            .push_back({std::stod(row[2]), std::stod(row[3])});
+    BOOST_TEST(cases.size() == 5U);
+    for (const auto& [c, exact] : cases) {
+        const potential function = [c = c](double r) { return r < c[2] ? -c[1] : c[3] / r; };
+        for (const double r_max : {c[2], 40.0, infinite}) {
+            const problem p = with_coulomb({function, static_cast<int>(c[0]), r_max}, c[3]);
+            check_states(radial::quasi_bound_states(p, infinite, 1e-10), exact, 1e-10);
+            check_states(radial::quasi_bound_states(p, exact.back().energy - 1e-6, 1e-3),
+                         {exact.begin(), exact.end() - 1}, 1e-3);
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(widths_down_to_underflow)
+{
+    // Behind a thick square barrier, the width is the flux of the level of an endless one.
+    const vec energies = layers{{0, 1, infinite}, {0, 100}}.levels(100);
+    for (const double thickness : {4.0, 30.0, 1e4}) {
+        states exact;
+        for (const double energy : energies) {
+            const double k = std::sqrt(energy);
+            const double kappa = std::sqrt(100 - energy);
+            exact.push_back({energy, 16 * std::pow(k * kappa, 3) *
+                                         std::exp(-2 * kappa * thickness) / (1e4 * (1 + kappa))});
+        }
+        const problem p{[](double r) { return r < 1 ? 0 : 100; }, 0, 1 + thickness};
+        check_states(radial::quasi_bound_states(p, 99, 1e-10), exact, 1e-10);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(thick_and_thin_barriers_have_all_their_poles)
+{
+    seeded_numbers between(2);
+    for (int trial = 0; trial < 10; ++trial) {
+        BOOST_TEST_INFO_SCOPE("trial " << trial);
+        const double edge = between(0.5, 3);
+        const double top = between(5, 60);
+        const layers stack{{0, edge, edge + std::exp(between(-4, 0)), infinite},
+                           {between(-30, 2), top, 0}};
+        check_states(radial::quasi_bound_states(with_breakpoints(stack.as_problem(), {edge}),
+                                                infinite, 1e-9),
+                     exact_poles(stack, top), 1e-9);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(two_wells_behind_two_barriers)
+{
+    // The wells are alike, so the poles come in close pairs with very different widths.
+    const layers twins{{0, 1.15, 2.4, 3.4, 3.9, infinite}, {0, 50, 0, 50, 0}};
+    check_states(radial::quasi_bound_states(twins.as_problem(), 30, 1e-9), exact_poles(twins, 30),
+                 1e-9);
+
+    // Above the outer barrier only the inner well traps, and its poles are the narrow ones.
+    const layers steps{{0, 2, 3, 5, 5.7, infinite}, {-5, 60, -3, 12, 0}};
+    states trapped = exact_poles(steps, 50);
+    const auto is_free = [](const auto& pole) { return pole.energy > 12 && pole.width > 0.1; };
+    trapped.erase(std::remove_if(trapped.begin(), trapped.end(), is_free), trapped.end());
+    BOOST_TEST(trapped.size() >= 6U);
+    check_states(radial::quasi_bound_states(steps.as_problem(), 50, 1e-9), trapped, 1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(nothing_is_trapped_without_a_barrier)
+{
+    const potential oscillator = [](double r) { return r * r; };
+    for (const problem& p :
+         {problem{nothing, 3, 5}, problem{morse, 0, infinite}, problem{lennard_jones, 30, infinite},
+          with_coulomb({hydrogen, 2, infinite}, -2), problem{oscillator, 0, infinite}})
+        BOOST_TEST(radial::quasi_bound_states(p, 100, 1e-9).empty());
+    BOOST_TEST(radial::quasi_bound_states(problem{barrier, 0, infinite}, -1, 1e-9).empty());
+}
+
+BOOST_AUTO_TEST_CASE(refusals)
+{
+    const auto all = [](const problem& p, double high, double tolerance) {
+        return [=] { radial::quasi_bound_states(p, high, tolerance); };
+    };
+    const problem good{barrier, 0, infinite};
+    check_refusal<pl::tolerance_error>(all(good, 10, 1e-15), {"round-off", "width 0.051"});
+    check_refusal<pl::argument_error>(all(good, 10, 0), {"tolerance"});
+    check_refusal<pl::argument_error>(all(good, std::nan(""), 1e-9), {"NaN"});
+    const layers wide{{0, 1000, 1001, infinite}, {0, 100, 0}};
+    check_refusal<pl::tolerance_error>(all(wide.as_problem(), 100, 1e-9), {"levels below", "2000"});
+    // Two equal wells that do not feel each other: round-off decides which state is in which.
+    const layers equal{{0, 8, 9, 17, 18, 26, infinite}, {50, 0, 50, 0, 50, 0}};
+    check_refusal<pl::tolerance_error>(all(equal.as_problem(), 10, 1e-6), {"close to another"});
+}
+
+BOOST_AUTO_TEST_SUITE_END()
