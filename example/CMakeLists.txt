@@ -10,10 +10,10 @@ function(add_example name)
   target_link_libraries(${name} PRIVATE program_settings ${ARGN})
 endfunction()
 
-foreach(name charged_particle comet cross_section fpu_chain migration molecule options outer_planets
-        pendulum perihelion rutherford satellite switching)
+foreach(name charged_particle comet cross_section double_well fpu_chain migration molecule options
+        outer_planets pendulum perihelion predissociation rutherford satellite switching)
   add_example(${name})
-  if(NOT name MATCHES "cross_section|molecule|rutherford")
+  if(NOT name MATCHES "cross_section|double_well|molecule|predissociation|rutherford")
     target_precompile_headers(${name} REUSE_FROM precompiled_odeint)
   endif()
   add_test(NAME example/${name} COMMAND ${name})
@@ -42,7 +42,7 @@ endif()
 add_subdirectory(paper)
 # The programs behind run.sh.
 add_custom_target(figures)
-add_dependencies(figures paper molecule rutherford switching)
+add_dependencies(figures paper molecule predissociation rutherford switching)
 
 if(ODEINT_PHASELAG_BENCHMARK)
   add_subdirectory(benchmark)

@@ -1,4 +1,4 @@
-# Draws what the examples molecule and rutherford have written. Load style.gp first.
+# Draws what the examples molecule, rutherford and predissociation have written. Load style.gp first.
 unset key
 
 eval svg(720, 560)
@@ -24,3 +24,29 @@ set xtics 30
 set yrange [0.0001:2]
 set logscale y
 plot 'rutherford.csv' using 1:2 with lines lt 4
+
+unset logscale
+set xtics autofreq
+eval svg(900, 440)
+set output 'predissociation.svg'
+set multiplot layout 1,2
+set title 'H2 with J = 32: the trapped levels'
+set xlabel 'r (angstrom)'
+set ylabel 'Energy above dissociation (1/cm)'
+set xrange [0.5:6.5]
+set yrange [-2500:4500]
+# Columns 1 to 3 of lifetimes.csv hold J, the energy and the lifetime.
+plot 'barrier.csv' using 1:2 with lines lt 1 lw 2, \
+     'lifetimes.csv' using (0.9):($1 == 32 ? $2 : NaN):(5.6):(0) with vectors nohead lt 4, \
+     '' using (6.4):($1 == 32 ? $2 + 200 : NaN):(sprintf('%.1e s', $3)) with labels right
+set title 'The lifetimes for every J'
+set xlabel 'J'
+set ylabel 'Lifetime (s)'
+set autoscale
+set xrange [0:40]
+set yrange [1e-15:1e30]
+set logscale y
+set format y '%.0e'
+unset mytics
+plot 'lifetimes.csv' using 1:3 with points lt 4 ps 0.7
+unset multiplot

@@ -22,6 +22,7 @@ printf '\n%s\n' "[4/5] Kepler orbits with the four families"
 "$programs/paper/resonance_bands"
 echo "[5/5] Drawing"
 "$programs/molecule" >molecule.txt
+"$programs/predissociation" >predissociation.txt
 "$programs/rutherford" >rutherford.txt
 "$programs/switching" >switching.csv
 for script in paper/figures.gp radial.gp switching.gp; do

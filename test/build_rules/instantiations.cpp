@@ -67,7 +67,8 @@ Real use_analysis(Real v)
 double use_radial()
 {
     const pl::radial::problem p{[](double r) { return r; }, 1, 2};
-    return pl::radial::phase_shift(p, 1, 1e-6) + pl::radial::resonances(p, 1, 2, 1e-6).front();
+    return pl::radial::phase_shift(p, 1, 1e-6) + pl::radial::resonances(p, 1, 2, 1e-6).front() +
+           pl::radial::quasi_bound_states(p, 1, 1e-6).front().width;
 }
 
 std::complex<double> use_radial_waves()

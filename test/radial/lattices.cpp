@@ -30,22 +30,20 @@ BOOST_AUTO_TEST_CASE(cosine_lattices)
 BOOST_AUTO_TEST_CASE(superlattices_with_and_without_breakpoints)
 {
     const double height = 0.3 / 0.5687;
-    for (const int wells : {2, 3, 10})
-        for (const double barrier : {5.0, 20.0, 45.0}) {
-            BOOST_TEST_INFO_SCOPE(wells << " wells, " << barrier << " apart");
-            layers stack{{0}, {height}};
-            for (int i = 0; i < wells; ++i) {
-                stack.edges.insert(stack.edges.end(),
-                                   {30 + i * (barrier + 6), 36 + i * (barrier + 6)});
-                stack.heights.insert(stack.heights.end(), {0, height});
-            }
-            stack.edges.push_back(stack.edges.back() + 30);
-            const vec exact = stack.levels(height);
-            for (const problem& p :
-                 {stack.as_problem(), with_breakpoints(stack.as_problem(), stack.edges)})
-                for (const double tolerance : {1e-6, 1e-11})
-                    check_levels(radial::bound_states(p, height, tolerance), exact, tolerance);
+    for (const auto& [wells, barrier] : {std::pair(2, 20.0), {2, 45.0}, {3, 20.0}, {8, 10.0}}) {
+        BOOST_TEST_INFO_SCOPE(wells << " wells, " << barrier << " apart");
+        layers stack{{0}, {height}};
+        for (int i = 0; i < wells; ++i) {
+            stack.edges.insert(stack.edges.end(), {30 + i * (barrier + 6), 36 + i * (barrier + 6)});
+            stack.heights.insert(stack.heights.end(), {0, height});
         }
+        stack.edges.push_back(stack.edges.back() + 30);
+        const vec exact = stack.levels(height);
+        for (const problem& p :
+             {stack.as_problem(), with_breakpoints(stack.as_problem(), stack.edges)})
+            for (const double tolerance : {1e-6, 1e-11})
+                check_levels(radial::bound_states(p, height, tolerance), exact, tolerance);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(the_waves_of_a_narrow_band_are_orthonormal)

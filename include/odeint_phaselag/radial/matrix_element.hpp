@@ -4,80 +4,12 @@
 #ifndef ODEINT_PHASELAG_RADIAL_MATRIX_ELEMENT_HPP
 #define ODEINT_PHASELAG_RADIAL_MATRIX_ELEMENT_HPP
 
-#include <odeint_phaselag/error.hpp>
 #include <odeint_phaselag/radial/grid/domain.hpp>
 #include <odeint_phaselag/radial/numerics/chebyshev.hpp>
 #include <odeint_phaselag/radial/wave.hpp>
 
-#include <functional>
-#include <numeric>
-
 namespace odeint_phaselag {
 namespace detail::radial {
-
-// Boost.Math's Gauss-Kronrod rules leave out the ends of an interval, and so miss a jump that lies
-// near one. These points include the ends.
-
-template <class Scalar>
-struct quadrature_part
-{
-    bool operator<(const quadrature_part& other) const { return error < other.error; }
-
-    double left;
-    double right;
-    Scalar value;
-    /// The integral of the size of the integrand, roughly.
-    double size;
-    double error;
-};
-
-template <class Scalar>
-quadrature_part<Scalar> integrate_part(const std::function<Scalar(double)>& integrand, double left,
-                                       double right)
-{
-    const chebyshev_row<double> radii = chebyshev_points(left, right);
-    chebyshev_row<Scalar> values;
-    double size = 0;
-    for (std::size_t i = 0; i < radii.size(); ++i) {
-        values[i] = integrand(radii[i]);
-        size += size_of(values[i]) / chebyshev_degree;
-    }
-    const chebyshev_series<Scalar> series(values);
-    const double width = right - left;
-    return {left, right, width * series.mean(), width * size, width * series.error()};
-}
-
-/// The integral from the first to the last of the ascending `ends`. Its error is at most `accuracy`
-/// times the integral of the size of the integrand.
-template <class Scalar>
-quadrature_part<Scalar> integrate(const std::function<Scalar(double)>& integrand,
-                                  const std::vector<double>& ends, double accuracy)
-{
-    std::vector<quadrature_part<Scalar>> parts;
-    for (std::size_t i = 1; i < ends.size(); ++i)
-        parts.push_back(integrate_part(integrand, ends[i - 1], ends[i]));
-    for (const std::size_t limit = 8 * parts.size() + 100000;;) {
-        quadrature_part<Scalar> sum{ends.front(), ends.back(), {}, 0, 0};
-        for (const quadrature_part<Scalar>& part : parts) {
-            sum.value += part.value;
-            sum.size += part.size;
-            sum.error += part.error;
-        }
-        if (sum.error <= accuracy * sum.size)
-            return sum;
-
-        const quadrature_part<Scalar> worst = *std::max_element(parts.begin(), parts.end());
-        if (parts.size() > limit || worst.right - worst.left < 2 * eps * worst.right)
-            fail<tolerance_error>("the integral does not converge near r = ", worst.left,
-                                  ". The function is too rough or too singular there.");
-        for (std::size_t i = parts.size(); i-- > 0;)
-            if (const quadrature_part<Scalar> part = parts[i]; part.error >= worst.error / 8) {
-                const double middle = (part.left + part.right) / 2;
-                parts[i] = integrate_part(integrand, part.left, middle);
-                parts.push_back(integrate_part(integrand, middle, part.right));
-            }
-    }
-}
 
 /// The integral of a f b, with the type of f erased.
 template <class Result, class A, class B>
@@ -111,7 +43,7 @@ public:
         ends.front() = first == 0 ? 1e-40 * ends[1] : just_above(first);
         ends.back() = last == 0 ? 1e-40 * ends[ends.size() - 2] : just_below(last);
 
-        const quadrature_part<Result> sum = integrate_over(divided_at_features(ends));
+        const part sum = integrate(divided_at_features(ends));
         require_complete(-1, ends.front(), last - first, sum.size);
         if (!m_a.is_bound() && !m_b.is_bound())
             return sum.value + far_part(last, sum.size);
@@ -120,11 +52,23 @@ public:
     }
 
 private:
+    struct part
+    {
+        bool operator<(const part& other) const { return error < other.error; }
+
+        double left;
+        double right;
+        Result value;
+        /// The integral of the size of the integrand, roughly.
+        double size;
+        double error;
+    };
+
     /// Where either wave is 0, on one side.
     double end_of_product(int direction) const
     {
-        return direction *
-               (std::min)(direction * m_a.end(direction), direction * m_b.end(direction));
+        const auto [left, right] = std::minmax({m_a.end(direction), m_b.end(direction)});
+        return direction < 0 ? right : left;
     }
 
     /// Where the product ends or has died out on one side, or where both waves are free.
@@ -146,9 +90,8 @@ private:
         // Only a function that grows can make up for the decay of a wave.
         if (size_of(integrand(r)) * rest > (std::max)(m_accuracy, 1e-10) * size &&
             size_of(m_f(r)) > size_of(m_f(r - direction * width / 16)))
-            fail<tolerance_error>("the matrix element does not converge: its integrand has not "
-                                  "died out at r = ",
-                                  r, ".");
+            fail<tolerance_error>("the matrix element does not converge: its integrand has not ",
+                                  "died out at r = ", r, ".");
     }
 
     Result integrand(double r) const
@@ -214,10 +157,45 @@ private:
         return true;
     }
 
-    quadrature_part<Result> integrate_over(const std::vector<double>& ends) const
+    /// By Clenshaw and Curtis's rule. Boost.Math's Gauss-Kronrod rules leave out the ends of an
+    /// interval, and so miss a jump that lies near one.
+    part integrate(double left, double right) const
     {
-        return integrate<Result>([this](double r) -> Result { return integrand(r); }, ends,
-                                 m_accuracy);
+        const chebyshev_row<double> radii = chebyshev_points(left, right);
+        chebyshev_row<Result> values;
+        double size = 0;
+        for (std::size_t i = 0; i < radii.size(); ++i) {
+            values[i] = integrand(radii[i]);
+            size += size_of(values[i]) / chebyshev_degree;
+        }
+        const chebyshev_series<Result> series(values);
+        const double width = right - left;
+        return {left, right, width * series.mean(), width * size, width * series.error()};
+    }
+
+    /// From the first to the last of the ascending `ends`, to an accuracy relative to the size.
+    part integrate(const std::vector<double>& ends) const
+    {
+        std::vector<part> parts;
+        for (std::size_t i = 1; i < ends.size(); ++i)
+            parts.push_back(integrate(ends[i - 1], ends[i]));
+        for (const std::size_t limit = 8 * parts.size() + 100000;;) {
+            part sum{};
+            for (const part& next : parts)
+                sum = {0, 0, sum.value + next.value, sum.size + next.size, sum.error + next.error};
+            if (sum.error <= m_accuracy * sum.size)
+                return sum;
+
+            const part worst = *std::max_element(parts.begin(), parts.end());
+            if (parts.size() > limit || worst.right - worst.left < 2 * eps * std::abs(worst.right))
+                fail<tolerance_error>("the integral does not converge near r = ", worst.left,
+                                      ". The function is too rough or too singular there.");
+            for (std::size_t i = parts.size(); i-- > 0;)
+                if (const part whole = parts[i]; whole.error >= worst.error / 8) {
+                    parts[i] = integrate(whole.left, (whole.left + whole.right) / 2);
+                    parts.push_back(integrate(parts[i].right, whole.right));
+                }
+        }
     }
 
     /// Two scattering waves never die out, so f must. It is surveyed as a potential is.
@@ -240,7 +218,7 @@ private:
         std::vector<double> ends{first};
         while (ends.back() < rest->begin)
             ends.push_back(ends.back() + (std::min)(stride, ends.back() / 16));
-        return integrate_over(divided_at_features(ends)).value;
+        return integrate(divided_at_features(ends)).value;
     }
 
     const wave_data<A>& m_a;

@@ -6,8 +6,6 @@
 
 #include <odeint_phaselag/radial/matching/scattering.hpp>
 
-#include <iterator>
-
 namespace odeint_phaselag::radial {
 
 /// The phase shift in [0, pi) at each energy, in the order given. Neighbouring energies share their

@@ -8,8 +8,6 @@
 
 #include <boost/math/tools/toms748_solve.hpp>
 
-#include <cstdint>
-
 namespace odeint_phaselag {
 namespace detail::radial {
 

@@ -6,8 +6,6 @@
 
 #include <odeint_phaselag/radial/matching/scattering.hpp>
 
-#include <iterator>
-
 namespace odeint_phaselag::radial {
 
 /// S at each energy, in the order given. This is far faster than a loop over the energies.

@@ -7,8 +7,6 @@
 #include <odeint_phaselag/radial/matching/scattering.hpp>
 #include <odeint_phaselag/radial/wave.hpp>
 
-#include <memory>
-
 namespace odeint_phaselag {
 namespace detail::radial {
 

@@ -7,8 +7,6 @@
 #include <odeint_phaselag/error.hpp>
 #include <odeint_phaselag/radial/numerics/scalar.hpp>
 
-#include <iterator>
-
 namespace odeint_phaselag {
 namespace detail::radial {
 
@@ -22,8 +20,6 @@ namespace detail::radial {
 class table_curve
 {
 public:
-    table_curve() = default;
-
     /// For at least three strictly ascending radii.
     table_curve(std::vector<double> radii, std::vector<double> values)
         : m_radii(std::move(radii)), m_values(std::move(values))
@@ -190,21 +186,18 @@ public:
     tabulated_potential(const std::vector<double>& radii, const std::vector<Scalar>& values)
     {
         check(radii, values);
-        std::vector<double> real_parts;
-        std::vector<double> imaginary_parts;
-        for (const Scalar& value : values) {
-            real_parts.push_back(std::real(value));
-            imaginary_parts.push_back(std::imag(value));
+        std::vector<double> parts(values.size());
+        for (int n = 0; n < (std::is_same_v<Scalar, complex> ? 2 : 1); ++n) {
+            for (std::size_t i = 0; i < values.size(); ++i)
+                parts[i] = n == 0 ? std::real(values[i]) : std::imag(values[i]);
+            m_curves.emplace_back(radii, parts);
         }
-        m_real = {radii, std::move(real_parts)};
-        if constexpr (std::is_same_v<Scalar, complex>)
-            m_imaginary = {radii, std::move(imaginary_parts)};
     }
 
     Scalar operator()(double r) const
     {
-        const double first = m_real.first_radius();
-        const double last = m_real.last_radius();
+        const double first = m_curves[0].first_radius();
+        const double last = m_curves[0].last_radius();
         // The ends of a table are often rounded.
         const double slack = 1e-12 * (last - first);
         if (!(r >= first - slack && r <= last + slack))
@@ -212,9 +205,9 @@ public:
                                  " to ", last,
                                  ". Keep r_min and r_max within it, or extend the potential.");
         if constexpr (std::is_same_v<Scalar, complex>)
-            return {m_real(r), m_imaginary(r)};
+            return {m_curves[0](r), m_curves[1](r)};
         else
-            return m_real(r);
+            return m_curves[0](r);
     }
 
 private:
@@ -237,8 +230,8 @@ private:
         }
     }
 
-    table_curve m_real;
-    table_curve m_imaginary;
+    /// For the real part, and for the imaginary part if there is one.
+    std::vector<table_curve> m_curves;
 };
 
 /// double or complex, whichever holds the elements of a range.

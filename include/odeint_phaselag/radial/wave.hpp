@@ -6,8 +6,6 @@
 
 #include <odeint_phaselag/radial/integration/wave_data.hpp>
 
-#include <memory>
-
 namespace odeint_phaselag::radial {
 
 /// A bound or scattering solution y(r). It does not refer to its problem, copies are cheap, and

@@ -106,7 +106,8 @@ public:
             if (next != limit && depth > wanted_depth)
                 return edge{next, m_origin.value_or(next - m_direction * longest_step(next))};
             // The change of q whose effect would fade to round-off.
-            const double allowed = std::pow(eps / 2, 1 - depth / wanted_depth) * std::real(term.q);
+            const double allowed =
+                std::exp(value_depth * (depth / wanted_depth - 1)) * std::real(term.q);
             if (m_origin && allowed >= 0 && is_level(term, next_term, allowed) &&
                 stays_level(next, next_term, allowed)) {
                 // A q that counts as level may be off by three times its noise.

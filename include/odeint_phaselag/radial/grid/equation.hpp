@@ -8,8 +8,6 @@
 #include <odeint_phaselag/radial/numerics/scalar.hpp>
 #include <odeint_phaselag/radial/problem.hpp>
 
-#include <functional>
-
 namespace odeint_phaselag::detail::radial {
 
 /// The multiple of the size of a potential that stands for infinity.
@@ -138,10 +136,7 @@ struct equation
     bool is_radial() const { return r_min >= 0 && left.is_node(); }
 
     /// The distance over which a solution changes near r, if V - E is small there.
-    double local_length(double r) const
-    {
-        return (std::max)(std::abs(r), is_radial() ? 0 : length);
-    }
+    double local_length(double r) const { return std::fmax(std::abs(r), is_radial() ? 0 : length); }
 
     /// A direction is -1 for r_min, and 1 for r_max.
     double end(int direction) const { return direction < 0 ? r_min : r_max; }

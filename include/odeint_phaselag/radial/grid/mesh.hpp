@@ -16,6 +16,9 @@ namespace odeint_phaselag::detail::radial {
 /// What a mesh is made for.
 struct mesh_plan
 {
+    /// A plan that is the same for every accuracy serves as its own planner.
+    mesh_plan operator()(double /*accuracy*/) const { return *this; }
+
     edge inner{};
     edge outer{};
     /// The range of energies.
@@ -106,25 +109,21 @@ public:
     std::vector<sector<Scalar>> build()
     {
         m_sectors.reserve(16);
-        double left = m_plan.inner.r;
-        for (const double point : m_samples.problem.breakpoints)
-            if (just_below(point) > just_above(left) &&
-                just_above(point) < just_below(m_plan.outer.r))
-                divide(std::exchange(left, point), point);
-        divide(left, m_plan.outer.r);
+        std::vector<double> ends{m_plan.inner.r};
+        for (const double r : m_samples.problem.breakpoints)
+            if (just_below(r) > just_above(ends[0]) && just_above(r) < just_below(m_plan.outer.r))
+                ends.push_back(r);
+        ends.push_back(m_plan.outer.r);
+        for (std::size_t i = 1; i < ends.size(); ++i) {
+            m_first_point = m_samples.beside(ends[i - 1], 1);
+            m_last_point = m_samples.beside(ends[i], -1);
+            bisect(ends[i - 1], ends[i]);
+        }
         return std::move(m_sectors);
     }
 
 private:
     static constexpr std::size_t sector_limit = 60000;
-
-    /// Adds the sectors between two breakpoints.
-    void divide(double left, double right)
-    {
-        m_first_point = m_samples.beside(left, 1);
-        m_last_point = m_samples.beside(right, -1);
-        bisect(left, right);
-    }
 
     void bisect(double left, double right)
     {

@@ -6,8 +6,6 @@
 
 #include <odeint_phaselag/radial/grid/sampling.hpp>
 
-#include <tuple>
-
 namespace odeint_phaselag::detail::radial {
 
 /// An equation with samples of its potential. They tell where a wave can be, and every polynomial
@@ -234,12 +232,13 @@ private:
                 return;
         // The narrowest well that is found, relative to its distance from 0 or to a finite range.
         constexpr double resolution = 1e-5;
-        constexpr double nearest = 1e-15;
-        constexpr double farthest = 1e11;
+        // Only a point charge gives an endless range a scale. Else 31 decades are searched.
         const double range = problem.r_cut - problem.r_min;
+        const double bohr = problem.coulomb == 0 ? 0 : 2 / std::abs(problem.coulomb);
         const double least_step =
-            std::isinf(range) ? resolution * nearest : (std::min)(resolution * range, 0.5);
-        const double limit = range < farthest ? infinity : farthest;
+            (std::min)(std::isinf(range) ? bohr / 2 + 1e-20 : resolution * range, 0.5);
+        const double reach = bohr == 0 ? 1e11 : 0x1p18 * (std::max)(bohr, 1.0);
+        const double limit = range < reach ? infinity : reach;
         const double end = (std::min)({problem.r_cut, radii.back(), limit});
         std::array<double, 256> points{};
         std::array<Scalar, 256> values{};

@@ -8,8 +8,6 @@
 #include <odeint_phaselag/radial/integration/march.hpp>
 #include <odeint_phaselag/radial/integration/trace.hpp>
 
-#include <functional>
-
 namespace odeint_phaselag::detail::radial {
 
 /// Even steps across a sector.
@@ -39,14 +37,6 @@ public:
           m_coarse_v((std::min)(largest_v, grid_ratio * fine_v))
     {
         build(accuracy);
-    }
-
-    /// For a plan that does not depend on the accuracy.
-    propagator(const survey<Scalar>& samples, const mesh_plan& plan, double accuracy,
-               double fine_v = largest_v)
-        : propagator(
-              samples, [plan](double /*accuracy*/) -> mesh_plan { return plan; }, accuracy, fine_v)
-    {
     }
 
     const mesh_plan& plan() const { return m_plan; }

@@ -6,9 +6,6 @@
 
 #include <odeint_phaselag/radial/numerics/scalar.hpp>
 
-#include <cstdint>
-#include <memory>
-
 namespace odeint_phaselag::detail::radial {
 
 /// What a run does besides integrating.

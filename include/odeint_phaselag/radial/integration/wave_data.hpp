@@ -11,9 +11,6 @@
 #include <boost/math/special_functions/bernoulli.hpp>
 
 #include <atomic>
-#include <functional>
-#include <memory>
-#include <string>
 
 namespace odeint_phaselag::detail::radial {
 
@@ -127,8 +124,7 @@ struct wave_piece
             double product = 0;
             for (std::size_t i = 0; i < m / 2; ++i)
                 product += 2 * std::real(std::conj(terms[i]) * terms[m - 1 - i]);
-            sum += boost::math::unchecked_bernoulli_b2n<double>(m / 2) / static_cast<double>(m) *
-                   product;
+            sum += boost::math::unchecked_bernoulli_b2n<double>(m / 2) * product / double(m);
         }
         return sum;
     }
@@ -225,10 +221,7 @@ public:
     bool has_pole(int direction) const { return m_poles[direction > 0]; }
 
     /// Where the pieces end.
-    double edge(int direction) const
-    {
-        return direction < 0 ? pieces.front().left : pieces.back().right;
-    }
+    double edge(int side) const { return side < 0 ? pieces.front().left : pieces.back().right; }
 
     std::vector<wave_piece<Scalar>> pieces;
     /// For a scattering wave, the free solution beyond the last piece.

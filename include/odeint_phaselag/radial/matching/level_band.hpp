@@ -7,11 +7,6 @@
 #include <odeint_phaselag/radial/level.hpp>
 #include <odeint_phaselag/radial/matching/shooting.hpp>
 
-#include <memory>
-#include <numeric>
-#include <string>
-#include <tuple>
-
 namespace odeint_phaselag::detail::radial {
 
 /// A wave that throws when it is called.

@@ -7,9 +7,6 @@
 #include <odeint_phaselag/radial/integration/propagator.hpp>
 #include <odeint_phaselag/radial/matching/matching.hpp>
 
-#include <iterator>
-#include <numeric>
-
 namespace odeint_phaselag::detail::radial {
 
 /// The tail of V that moves no phase shift, at this wave number or above, by more than `accuracy`.

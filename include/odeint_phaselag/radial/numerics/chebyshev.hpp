@@ -6,8 +6,6 @@
 
 #include <odeint_phaselag/radial/numerics/simd.hpp>
 
-#include <cstring>
-
 namespace odeint_phaselag::detail::radial {
 
 /// This degree gives 1 / r^2 to round-off between r and 2 r.

@@ -7,8 +7,6 @@
 #include <odeint_phaselag/radial/numerics/scalar.hpp>
 #include <odeint_phaselag/util/config.hpp>
 
-#include <cstdint>
-
 // A kernel has a member template run<Lanes>(), which is inlined into one function for each
 // instruction set. Vectors live only in its local variables, and are never passed by value, so no
 // type or calling convention depends on the instruction set.
