@@ -34,7 +34,7 @@ set title 'H2 with J = 32: the trapped levels'
 set xlabel 'r (angstrom)'
 set ylabel 'Energy above dissociation (1/cm)'
 set xrange [0.5:6.5]
-set yrange [-2500:4500]
+set yrange [-1000:4000]
 # Columns 1 to 3 of lifetimes.csv hold J, the energy and the lifetime.
 plot 'barrier.csv' using 1:2 with lines lt 1 lw 2, \
      'lifetimes.csv' using (0.9):($1 == 32 ? $2 : NaN):(5.6):(0) with vectors nohead lt 4, \

@@ -27,6 +27,24 @@ BOOST_AUTO_TEST_CASE(cosine_lattices)
         }
 }
 
+BOOST_AUTO_TEST_CASE(long_and_endless_lattices)
+{
+    // The lowest level of 80 wells lies just above the bottom of the band, whose wave has
+    // y' = 0 at the top and the bottom of each well.
+    const vec band = fourier_levels({0, 5}, pi, false, 0);
+    const potential lattice = [](double r) { return 5 * std::cos(r); };
+    const double lowest = radial::bound_state(with_wall({lattice, 0, 160 * pi}), 0, 1e-9).energy;
+    BOOST_TEST((lowest > band.at(0) - 1e-9 && lowest < band.at(0) + 1e-7));
+
+    check_refusal<pl::unsuitable_system>(
+        [&] {
+            radial::bound_state(problem{lattice, 0, infinite}, 0, 1e-6);
+        },
+        {"neither settles"});
+    const problem ripples{[](double x) { return -std::sin(x) / x; }, 0, infinite, -infinite};
+    check_refusal<pl::tolerance_error>([&] { radial::bound_states(ripples, 0, 1e-6); }, {"limit"});
+}
+
 BOOST_AUTO_TEST_CASE(superlattices_with_and_without_breakpoints)
 {
     const double height = 0.3 / 0.5687;

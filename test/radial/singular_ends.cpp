@@ -104,8 +104,8 @@ BOOST_AUTO_TEST_CASE(a_critical_tail_binds_a_finite_number_of_levels)
 
 BOOST_AUTO_TEST_CASE(poles_at_both_ends)
 {
-    // (nu^2 - 1/4) / sin^2 has the levels (n + nu + 1/2)^2. nu = 0 gives Legendre's equation.
-    for (const double c : {-0.25, -0.24, -0.15, 0.01, 0.75, 30.0})
+    // (nu^2 - 1/4) / sin^2 has the levels (n + nu + 1/2)^2.
+    for (const double c : {-0.24, -0.15, 0.01, 0.75, 30.0})
         for (const double start : {0.0, -pi / 2, -pi, 2.0}) {
             BOOST_TEST_INFO_SCOPE("c = " << c << " from " << start);
             const double nu = std::sqrt(c + 0.25);
@@ -131,9 +131,15 @@ BOOST_AUTO_TEST_CASE(poles_at_both_ends)
     BOOST_TEST(std::abs(radial::matrix_element(lowest.wave, squared_cosine, lowest.wave) -
                         1 / (3 + 2 * std::sqrt(0.1))) <= 1e-11);
 
-    // Doubles near pi are too far apart to follow this wave further into its pole.
-    check_refusal<pl::tolerance_error>([&] { radial::bound_state(between_poles(-0.25), 0, 1e-13); },
-                                       {"singular at r_max = 3.14"});
+    // The level moves with the root of c + 1/4, and doubles near pi are too far apart to fix that.
+    for (const double excess : {0.0, 1e-10, 1e-6}) {
+        const problem p = between_poles(excess - 0.25);
+        const double tolerance = excess < 1e-8 ? 1e-3 : 1e-6;
+        BOOST_TEST(std::abs(radial::bound_state(p, 0, tolerance).energy - excess -
+                            std::sqrt(excess)) <= tolerance);
+        check_refusal<pl::tolerance_error>([&] { radial::bound_state(p, 0, 1e-8); },
+                                           {"singular at r_max = 3.14"});
+    }
     const problem falling = with_wall({[](double r) { return -0.3 / std::pow(2 - r, 2); }, 0, 2});
     check_refusal<pl::unsuitable_system>([&] { radial::bound_state(falling, 0, 1e-3); },
                                          {"too singular at r_max = 2"});
@@ -147,6 +153,29 @@ BOOST_AUTO_TEST_CASE(a_point_charge_at_either_end)
              {problem{charge, 0, infinite, centre}, with_wall({charge, 0, centre, -infinite})})
             check_levels(radial::bound_states(p, -0.1, 1e-11), {-1, -0.25, -1.0 / 9}, 1e-11);
     }
+}
+
+BOOST_AUTO_TEST_CASE(poles_between_the_ends)
+{
+    for (const double centre : {0.0, 1.0}) {
+        const auto lowest = [centre](double power, double tolerance) {
+            const potential pole = [=](double x) {
+                return -std::pow(std::abs(x - centre), -power);
+            };
+            return radial::bound_state(problem{pole, 0, infinite, -infinite}, 0, tolerance).energy;
+        };
+        // From the series in sqrt(x), in 50 digits.
+        BOOST_TEST(std::abs(lowest(0.5, 1e-5) + 1.653486204) <= 1e-5);
+        // 4e-8 of this energy lies closer to the pole than doubles can get, and all of the next.
+        check_refusal<odeint::odeint_error>([&] { lowest(0.5, 1e-8); }, {"a pole", "near r = "});
+        check_refusal<odeint::odeint_error>([&] { lowest(1, 1e-3); }, {"the potential", " r = "});
+    }
+    // This is less singular than 1 / r^2, although it is far stronger wherever r > 1e-6.
+    const problem nearly{[](double r) { return -std::pow(r, -1.9); }, 0, infinite};
+    const problem doubled{[](double r) { return -2 * std::pow(r, -1.9); }, 0, infinite};
+    BOOST_TEST(std::abs(radial::bound_state(doubled, 0, 1).energy /
+                            radial::bound_state(nearly, 0, 1e-6).energy / 0x1p20 -
+                        1) < 1e-10);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

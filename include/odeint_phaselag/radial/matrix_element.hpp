@@ -237,7 +237,7 @@ using overlap_type = decltype(A() * scalar_of<Function>() * B());
 namespace radial {
 
 /// The integral of a(r) f(r) b(r) over all r, with no complex conjugate. It is as accurate as the
-/// waves are. f may have jumps, and integrable singularities at the origin.
+/// waves are. f may have jumps, and integrable singularities at an end.
 /// \throws odeint_error with the reason, if the integral does not converge.
 template <class A, class Function, class B>
 detail::radial::overlap_type<A, Function, B> matrix_element(const wave<A>& a, Function f,

@@ -179,8 +179,7 @@ detail::radial::scalar_of<Potential> scattering_length(const problem<Potential>&
     if (p.l != 0 || p.coulomb != 0)
         detail::fail<argument_error>("the scattering length needs l = 0 and coulomb = 0, but l = ",
                                      p.l, " and coulomb = ", p.coulomb, ".");
-    using solver = inner::zero_energy_solver<inner::scalar_of<Potential>>;
-    return solver(inner::make_equation(p), tolerance).length();
+    return inner::zero_energy_solver(inner::make_equation(p), tolerance).length();
 }
 
 } // namespace radial

@@ -106,13 +106,16 @@ public:
             if (next != limit && depth > wanted_depth)
                 return edge{next, m_origin.value_or(next - m_direction * longest_step(next))};
             // The change of q whose effect would fade to round-off.
-            const double allowed =
-                std::exp(value_depth * (depth / wanted_depth - 1)) * std::real(term.q);
+            const double fading = std::exp(value_depth * (depth / wanted_depth - 1));
+            const double allowed = fading * std::real(term.q);
             if (m_origin && allowed >= 0 && is_level(term, next_term, allowed) &&
                 stays_level(next, next_term, allowed)) {
-                // A q that counts as level may be off by three times its noise.
+                // A q that counts as level may be off by some times its noise. Only about r = 0 is
+                // that so little that a q of 0 can be taken as exact.
                 const double root = std::sqrt(size_of(next_term.q));
-                const double error = 3 * next_term.noise / (root == 0 ? 1 : 2 * root);
+                const double doubt = 6 * next_term.noise;
+                const bool is_exact = root == 0 && !(m_is_singular && m_end != 0);
+                const double error = is_exact ? doubt / 2 : doubt / (2 * root + std::sqrt(doubt));
                 return edge{next, m_origin, error / distance(next), root == 0};
             }
             r = next;

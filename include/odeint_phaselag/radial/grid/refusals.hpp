@@ -23,8 +23,7 @@ inline const char* name_of_end(int direction)
 inline void require_energy(double energy)
 {
     if (!(energy > 0 && std::isfinite(energy)))
-        fail<argument_error>("the energy is E = ", energy,
-                             ", but scattering needs a finite E > 0.");
+        fail<argument_error>("the energy is ", energy, ", but scattering needs a finite E > 0.");
 }
 
 inline void require_tolerance(double tolerance)

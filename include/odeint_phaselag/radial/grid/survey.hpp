@@ -34,10 +34,7 @@ public:
     }
 
     /// The samples of V with the centrifugal term.
-    const std::vector<Scalar>& effective() const
-    {
-        return problem.l == 0 ? potential : m_effective;
-    }
+    const std::vector<Scalar>& effective() const { return problem.l > 0 ? m_effective : potential; }
 
     /// The size of V - coulomb / r at sample i, or 0 if that is only round-off.
     double short_range(std::size_t i) const { return short_range(radii[i], potential[i]); }

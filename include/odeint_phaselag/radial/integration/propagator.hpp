@@ -141,7 +141,7 @@ public:
                 std::abs((direction < 0 ? worst.left : worst.right) - end) < 1e-3 * problem.length)
                 fail_round_off(tolerance, energy, factor * tolerance, ", since V is singular at ",
                                name_of_end(direction), " = ", end);
-        if (worst.width() < 1e-11 * worst.length && m_worst_share > 0.5)
+        if (worst.width() < 1e-11 * worst.length && m_worst_share > 0.1)
             fail_rough(worst.left);
         fail_round_off(tolerance, energy, factor * tolerance);
     }
@@ -320,7 +320,7 @@ private:
     double m_total_steps = 0;
     /// The factor by which the error of the polynomials must fall, or 0.
     double m_model_excess = 0;
-    /// The sector with the most round-off in the last demand that could not be met.
+    /// The sector with the most round-off in the last demand that could not be met, and its share.
     std::size_t m_worst = 0;
     double m_worst_share = 0;
     /// 0, 1, 2, ...
