@@ -235,7 +235,7 @@ private:
         const double least_step =
             (std::min)(std::isinf(range) ? bohr / 2 + 1e-20 : resolution * range, 0.5);
         const double reach = bohr == 0 ? 1e11 : 0x1p18 * (std::max)(bohr, 1.0);
-        const double limit = range < reach ? infinity : reach;
+        const double limit = range < reach ? (std::max)(problem.r_cut, -problem.r_min) : reach;
         const double end = (std::min)({problem.r_cut, radii.back(), limit});
         std::array<double, 256> points{};
         std::array<Scalar, 256> values{};
