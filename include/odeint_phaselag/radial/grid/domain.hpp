@@ -87,8 +87,8 @@ public:
     std::optional<edge> walk(double from, double limit, double wanted_depth) const
     {
         const auto longest_step = [&](double r) -> double {
-            const double far = (std::max)(std::abs(r), std::abs(from));
-            return (m_origin ? distance(r) : m_problem.local_length(far)) / 4;
+            const double outer = (std::max)(std::abs(r), std::abs(from));
+            return (m_origin ? distance(r) : m_problem.local_length(outer)) / 4;
         };
         double r = from;
         langer_term<Scalar> term = term_at(r);

@@ -160,15 +160,15 @@ private:
         m_samples.problem.effective(radii.data(), values.data(), values.size());
         const double variation = measure_range(part, values);
 
-        const double near = (std::min)(std::abs(part.left), std::abs(part.right));
-        const double far = (std::max)(std::abs(part.left), std::abs(part.right));
-        part.length = m_samples.problem.local_length(far);
+        const double inner = (std::min)(std::abs(part.left), std::abs(part.right));
+        const double outer = (std::max)(std::abs(part.left), std::abs(part.right));
+        part.length = m_samples.problem.local_length(outer);
         // 0 is approached more closely than other points only if it is an end.
         const bool is_line = m_samples.problem.r_min < 0 && m_samples.problem.r_max > 0;
-        const double spacing = eps * (is_line ? part.length : far);
+        const double spacing = eps * (is_line ? part.length : outer);
         const bool divisible = part.width() > 32 * spacing;
-        const double middle = near > 0 && far > 4 * near
-                                  ? std::copysign(std::sqrt(near) * std::sqrt(far), part.left)
+        const double middle = inner > 0 && outer > 4 * inner
+                                  ? std::copysign(std::sqrt(inner) * std::sqrt(outer), part.left)
                                   : part.left + part.width() / 2;
         if (divisible && is_uneven(part))
             return middle;
@@ -176,7 +176,7 @@ private:
         // Rounding the radii disturbs the values too.
         const double size = (std::max)(part.highest, -part.lowest) + part.absorption;
         const double rounding = eps * (size + (size > 0 ? std::abs(m_samples.problem.offset) : 0));
-        const double noise = 16 * (rounding + eps * variation * far / part.width());
+        const double noise = 16 * (rounding + eps * variation * outer / part.width());
         const double allowed = m_plan.accuracy / part.width() /
                                std::clamp(part.length, m_plan.shortest, m_plan.longest);
         part.series = chebyshev_series<Scalar>(values);
