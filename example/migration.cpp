@@ -60,12 +60,12 @@ double controlled_program()
     return x[0];
 }
 
-bool report(const char* name, double before, double after)
+bool report(const char* name, double before, double after, double limit = 1e-12)
 {
     const double exact = std::cos(100);
     std::printf("%-30s error %.0e before, %.0e after\n", name, std::abs(before - exact),
                 std::abs(after - exact));
-    return std::abs(after - exact) < 1e-12;
+    return std::abs(after - exact) < limit;
 }
 
 bool from_runge_kutta()
@@ -80,6 +80,15 @@ bool from_dopri5()
     const double before = controlled_program<runge_kutta_dopri5<vector>>();
     const double after = controlled_program<pl::automatic<vector>>();
     return report("runge_kutta_dopri5", before, after);
+}
+
+bool from_integrate()
+{
+    vector before = {1, 0};
+    vector after = before;
+    integrate(oscillator, before, 0.0, 100.0, 0.1);
+    pl::integrate(oscillator, after, 0.0, 100.0, 0.1);
+    return report("integrate", before[0], after[0], 1e-6);
 }
 
 bool from_symplectic()
@@ -98,5 +107,8 @@ bool from_verlet()
 
 int main()
 {
-    return from_runge_kutta() && from_dopri5() && from_symplectic() && from_verlet() ? 0 : 1;
+    return from_runge_kutta() && from_dopri5() && from_integrate() && from_symplectic() &&
+                   from_verlet()
+               ? 0
+               : 1;
 }

@@ -10,15 +10,23 @@
 #include <vector>
 
 #include <malloc.h>
+#include <unistd.h>
+
+#include <fstream>
 
 namespace bench {
 
 inline constexpr double chain_step = 0.05;
 
+/// The process's data less the heap's free blocks, so that blocks which are mapped apart count too.
 inline double heap_bytes()
 {
-    const struct mallinfo2 heap = mallinfo2();
-    return static_cast<double>(heap.uordblks + heap.hblkhd);
+    std::ifstream sizes("/proc/self/statm");
+    double pages = 0;
+    for (int field = 0; field < 6; ++field)
+        sizes >> pages;
+    return pages * static_cast<double>(sysconf(_SC_PAGESIZE)) -
+           static_cast<double>(mallinfo2().fordblks);
 }
 
 /// A stepper that is past its start-up.

@@ -9,6 +9,7 @@
 #include <odeint_phaselag/checkpoint.hpp>
 #include <odeint_phaselag/error.hpp>
 #include <odeint_phaselag/frequency.hpp>
+#include <odeint_phaselag/integrate.hpp>
 #include <odeint_phaselag/method/coefficients.hpp>
 #include <odeint_phaselag/method/error_term.hpp>
 #include <odeint_phaselag/method/periodicity.hpp>

@@ -20,22 +20,14 @@ struct step_statistics
     std::uint64_t symmetric_steps = 0;
     /// Steps of the Adams method.
     std::uint64_t adams_steps = 0;
-    /// With a fixed dt, the steps of Fehlberg 7(8) that start either of the two.
+    /// Steps of the one-step method that starts either of the two: Fehlberg 7(8) with a fixed dt,
+    /// and dopri5 with a tolerance.
     std::uint64_t starting_steps = 0;
-    /// With a fixed dt, the steps of the classical Runge-Kutta, symplectic or Verlet method.
+    /// Steps of odeint's own stepper where neither suits: runge_kutta4, the symplectic stepper or
+    /// velocity_verlet with a fixed dt, and dopri5 with a tolerance.
     std::uint64_t fallback_steps = 0;
 };
 
-namespace detail {
-
-template <class Stream>
-void transfer_statistics(Stream& stream, step_statistics& counts)
-{
-    stream(counts.evaluations, counts.rejected_steps, counts.symmetric_steps, counts.adams_steps,
-           counts.starting_steps, counts.fallback_steps);
-}
-
-} // namespace detail
 } // namespace odeint_phaselag
 
 #endif // ODEINT_PHASELAG_STATISTICS_HPP

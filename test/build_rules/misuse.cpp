@@ -30,5 +30,16 @@ int main()
     pl::phase_fitted8<ublas::matrix<double>>().do_step(flat, x, 0.0, 0.1);
 #elif defined(MISUSE_TIME)
     pl::phase_fitted8<state, double, state, int> stepper;
+#elif defined(MISUSE_CHECKER)
+    using plain = boost::numeric::odeint::controlled_runge_kutta<pl::automatic<state>>;
+    struct own_norm : plain::error_checker_type
+    {
+        double error(boost::numeric::odeint::array_algebra&, const state&, const state&, state& e,
+                     double) const
+        {
+            return e[0];
+        }
+    };
+    boost::numeric::odeint::controlled_runge_kutta<pl::automatic<state>, own_norm> stepper;
 #endif
 }

@@ -9,9 +9,9 @@
 
 namespace {
 
-struct fixture
+struct damage_fixture
 {
-    fixture() { odeint::integrate_n_steps(std::ref(stepper), forced, x, 0.0, 0.125, 20); }
+    damage_fixture() { odeint::integrate_n_steps(std::ref(stepper), forced, x, 0.0, 0.125, 20); }
 
     /// A load of `text` is refused, and the stepper goes on as if nothing had happened.
     void check_refused(const std::string& text, std::initializer_list<const char*> words)
@@ -66,7 +66,7 @@ struct grouped_thousands : comma_decimal
 
 } // namespace
 
-BOOST_FIXTURE_TEST_SUITE(damage, fixture)
+BOOST_FIXTURE_TEST_SUITE(damage, damage_fixture)
 
 BOOST_AUTO_TEST_CASE(every_truncation_is_refused)
 {
@@ -141,11 +141,11 @@ BOOST_AUTO_TEST_CASE(another_size_is_refused)
 BOOST_AUTO_TEST_CASE(a_newer_format_is_refused)
 {
     std::string text = save(stepper);
-    text[text.find("1885891687 2") + 11] = '3';
-    check_refused(text, {"version 3", "newer"});
+    text[text.find("947 3") + 4] = '4';
+    check_refused(text, {"version 4", "newer"});
 }
 
-BOOST_AUTO_TEST_CASE(a_text_from_another_locale_opens_or_says_so)
+BOOST_AUTO_TEST_CASE(a_text_from_another_locale_opens)
 {
     const auto saved_with = [&](std::numpunct<char>* punctuation) {
         const std::locale before =
@@ -156,7 +156,20 @@ BOOST_AUTO_TEST_CASE(a_text_from_another_locale_opens_or_says_so)
         return text;
     };
     BOOST_TEST(opens<text_format>(saved_with(new comma_decimal)));
-    check_refused(saved_with(new grouped_thousands), {"locale"});
+    BOOST_TEST(opens<text_format>(saved_with(new grouped_thousands)));
+}
+
+BOOST_AUTO_TEST_CASE(a_length_takes_no_memory_before_its_values_are_read)
+{
+    // One block with a right checksum, in which a list claims 10^12 values.
+    pl::detail::sealed_block stored{};
+    pl::detail::sealed_stream<false> out([&](pl::detail::sealed_block& block) { stored = block; });
+    out.exchange(1000000000000);
+    out.finish();
+    pl::detail::sealed_stream<true> in([&](pl::detail::sealed_block& block) { block = stored; });
+    vec list;
+    check_refusal<pl::checkpoint_error>([&] { in(list); }, {"damaged"});
+    BOOST_TEST(list.capacity() < 100U);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

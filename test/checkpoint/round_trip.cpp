@@ -1,9 +1,11 @@
 // A run that is saved and loaded goes on bit for bit.
 
 #include "support/checkpoint.hpp"
-#include "support/common.hpp"
 #include "support/multiprecision.hpp"
+#include "support/reference.hpp"
 #include "support/stored_runs.hpp"
+
+BOOST_AUTO_TEST_SUITE(round_trip)
 
 namespace {
 
@@ -37,8 +39,6 @@ void check_text(const Stepper& original, const Stepper& blank, const System& sys
 const state2 origin = forced_solution(0);
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(round_trip)
 
 BOOST_AUTO_TEST_CASE(continues_bit_for_bit_with_any_frequency)
 {
@@ -89,6 +89,38 @@ BOOST_AUTO_TEST_CASE(continues_bit_for_bit_with_any_method_of_automatic)
     using pairs = pl::partitioned::automatic<vec>;
     const auto verlet = [](const vec& q, const vec&, vec& a, double) { a = {-100 * q[0]}; };
     check_text(pairs(), pairs(), verlet, std::make_pair(vec{1}, vec{0}));
+}
+
+BOOST_AUTO_TEST_CASE(a_run_that_is_saved_often_is_refused_at_the_same_step)
+{
+    // This step lies in a resonance band.
+    const double dt = 2 * pi / 89.87;
+    const auto refused_step = [&](bool is_saved) {
+        vec_stepper stepper(1.0);
+        vec x = pericentre(0.05);
+        int i = 0;
+        check_refusal<pl::step_size_error>(
+            [&] {
+                for (; i < 400000; ++i) {
+                    stepper.do_step(kepler, x, dt * i, dt);
+                    if (is_saved && i % 100 == 0)
+                        load(save(std::exchange(stepper, vec_stepper())), stepper);
+                }
+            },
+            {"parasitic"});
+        return std::pair(i, x);
+    };
+    BOOST_TEST((refused_step(true) == refused_step(false)));
+}
+
+BOOST_AUTO_TEST_CASE(numbers_that_are_not_finite_are_kept)
+{
+    stepper2 stepper;
+    std::array<long double, 3> saved = {HUGE_VALL, -HUGE_VALL, std::nanl("")};
+    std::array<long double, 3> loaded{};
+    auto target = pl::checkpoint(stepper, loaded[0], loaded[1], loaded[2]);
+    load(save(pl::checkpoint(stepper, saved[0], saved[1], saved[2])), target);
+    BOOST_TEST((loaded[0] == HUGE_VALL && loaded[1] == -HUGE_VALL && std::isnan(loaded[2])));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -2,12 +2,14 @@
 // written again.
 
 #include "support/checkpoint.hpp"
-#include "support/common.hpp"
+#include "support/reference.hpp"
 #include "support/stored_runs.hpp"
 #include "support/table.hpp"
 
 #include <boost/serialization/utility.hpp>
 #include <boost/serialization/vector.hpp>
+
+#include <map>
 
 BOOST_AUTO_TEST_SUITE(versions)
 
@@ -47,13 +49,60 @@ auto checker(const std::string& folder)
     };
 }
 
+/// pl::automatic may take other steps than its writer, so both are held to the true solution.
+auto automatic_checker(const std::string& folder)
+{
+    return [folder](const std::string& name, const auto& /*original*/, const auto& blank,
+                    const vec_system& system, const vec& start) {
+        std::ifstream file(data_path(folder + name + ".txt"));
+        boost::archive::text_iarchive archive(file);
+        const vec exact = reference(system, start, 0, stored::end_time, 0.002);
+        for (const int pause : stored::pauses) {
+            auto stepper = blank;
+            vec x;
+            vec end;
+            archive >> stepper >> x >> end;
+            BOOST_TEST(stepper.is_initialized() == (pause > 0));
+            stored::run(stepper, system, x, pause, stored::last_step);
+            BOOST_TEST(gap(x, exact) <= 10 * gap(end, exact) + 1e-13,
+                       folder << name << " paused after " << pause << ": " << gap(x, exact)
+                              << ", its writer's " << gap(end, exact));
+        }
+    };
+}
+
 } // namespace
 
 BOOST_AUTO_TEST_CASE(every_kind_of_run_continues)
 {
     stored::for_each_run(checker("checkpoints_v1/"));
     stored::for_each_run(checker("checkpoints_v2/"));
-    stored::for_each_automatic_run(checker("checkpoints_v2/"));
+    stored::for_each_run(checker("checkpoints_v3/"));
+    stored::for_each_automatic_run(automatic_checker("checkpoints_v2/"));
+    stored::for_each_automatic_run(automatic_checker("checkpoints_v3/"));
+}
+
+BOOST_AUTO_TEST_CASE(version_2_keeps_the_statistics)
+{
+    // As the writer counted them at the last pause.
+    using counts = std::array<std::uint64_t, 6>;
+    const std::map<std::string, counts> written = {{"automatic_symmetric", {189, 0, 32, 0, 10, 0}},
+                                                   {"automatic_adams", {221, 0, 0, 32, 10, 0}},
+                                                   {"automatic_fallback", {189, 0, 32, 0, 10, 0}},
+                                                   {"controlled_symmetric", {201, 0, 0, 148, 0, 0}},
+                                                   {"controlled_adams", {226, 0, 0, 168, 0, 0}}};
+    stored::for_each_automatic_run(
+        [&](const std::string& name, const auto&, auto stepper, const auto&, const vec&) {
+            vec x;
+            std::ifstream file(data_path("checkpoints_v2/" + name + ".txt"));
+            boost::archive::text_iarchive archive(file);
+            for (std::size_t i = 0; i < stored::pauses.size(); ++i)
+                archive >> stepper >> x >> x;
+            const pl::step_statistics s = stepper.statistics();
+            BOOST_TEST((counts{s.evaluations, s.rejected_steps, s.symmetric_steps, s.adams_steps,
+                               s.starting_steps, s.fallback_steps} == written.at(name)),
+                       name);
+        });
 }
 
 // A program that also serializes pointers to a stepper writes it with an id.

@@ -183,6 +183,13 @@ BOOST_AUTO_TEST_CASE(integrate_const_does_not_restart_a_copied_stepper)
         odeint::integrate_n_steps(controlled(1e-9), counting(oscillator, evaluations), x, -50.0, dt,
                                   800);
         BOOST_TEST(gap(x, cosine(800 * dt)) < 1e-8);
+        // A restart at each output would take 7. Without a frequency, the steps are as short as dt.
+        BOOST_TEST(evaluations < 3 * 800);
+        evaluations = 0;
+        x = {1, 0};
+        odeint::integrate_n_steps(odeint::make_controlled(1e-9, 1e-9, automatic(1.0)),
+                                  counting(oscillator, evaluations), x, -50.0, dt, 800);
+        BOOST_TEST(gap(x, cosine(800 * dt)) < 1e-8);
         BOOST_TEST(evaluations < 2 * 800);
     }
 }

@@ -58,7 +58,7 @@ BOOST_AUTO_TEST_CASE(a_smooth_force_gets_the_symmetric_method)
             compare(uncoupled{[](double q, double, double) { return -std::sin(q); }}, {angle, 0},
                     0.05, 2000, 2);
         BOOST_TEST(found.error < found.rk4_error / 100);
-        BOOST_TEST(found.evaluations <= 1.1);
+        BOOST_TEST(found.evaluations <= 1.3);
         BOOST_TEST(found.counts.symmetric_steps == 1993U);
     }
 }

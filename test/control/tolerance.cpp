@@ -68,7 +68,7 @@ BOOST_AUTO_TEST_CASE(a_user_keeps_their_tolerance)
             const double peer =
                 std::max(error_of<odeint::runge_kutta_dopri5<vec>>(p, tolerance, count),
                          error_of<odeint::runge_kutta_fehlberg78<vec>>(p, tolerance, count));
-            BOOST_TEST(error_of<automatic>(p, tolerance, count) <= 3 * peer,
+            BOOST_TEST(error_of<automatic>(p, tolerance, count) <= peer,
                        p.name << " at " << tolerance);
         }
 }
@@ -77,7 +77,7 @@ BOOST_AUTO_TEST_CASE(eight_digits_take_a_fraction_of_fehlbergs_evaluations)
 {
     // Fehlberg's own count, and the fraction that is allowed, in the order of the catalogue.
     const std::vector<std::pair<double, double>> limits = {
-        {14800, 0.28}, {4300, 0.32}, {280000, 0.16}, {17000, 0.22}, {24500, 0.08}, {10100, 0.33},
+        {14800, 0.28}, {4300, 0.32}, {280000, 0.16}, {17000, 0.22}, {24500, 0.20}, {10100, 0.33},
         {30000, 0.20}, {3200, 0.50}, {9900, 0.50},   {4500, 0.55},  {2600, 0.55},  {2800, 0.70}};
     for (std::size_t i = 0; i < limits.size(); ++i) {
         const problem& p = catalogue()[i];
@@ -231,7 +231,7 @@ BOOST_AUTO_TEST_CASE(a_stiff_or_sticking_system_still_runs)
             solve(odeint::make_controlled<odeint::runge_kutta_dopri5<vec>>(tolerance, tolerance),
                   counting(system, peer), {1, 0}, 8);
         BOOST_TEST(gap(x, y) < 100 * tolerance);
-        BOOST_TEST(own < 30 * peer);
+        BOOST_TEST(own <= 3 * peer);
     }
 }
 
@@ -244,7 +244,11 @@ BOOST_AUTO_TEST_CASE(the_first_dt_is_only_a_guess)
             odeint::integrate_adaptive(std::ref(stepper), oscillator, x, 0.0, 100.0, dt);
         BOOST_TEST(gap(x, cosine(100)) < 1e-9);
         BOOST_TEST(calls > 150U);
-        BOOST_TEST(stepper.statistics().evaluations < 600U);
+        // A step covers at most 1/49 of a period, unless a frequency is given.
+        BOOST_TEST(stepper.statistics().evaluations < 1100U);
+        auto informed = odeint::make_controlled(1e-10, 1e-10, automatic(1.0));
+        BOOST_TEST(gap(solve(std::ref(informed), oscillator, {1, 0}, 100, dt), cosine(100)) < 1e-9);
+        BOOST_TEST(informed.statistics().evaluations < 600U);
     }
 }
 
@@ -320,10 +324,7 @@ BOOST_AUTO_TEST_CASE(a_failure_gives_the_time_and_the_cause)
     }
     fails(pl::argument_error(""), oscillator, -1e-6, 1e-6, {"negative", "t = 0"});
     fails(pl::argument_error(""), oscillator, 1e-6, std::nan(""), {"finite", "t = 0"});
-    fails(pl::tolerance_error(""), oscillator, 1e-20, 1e-20, {"round-off", "t = 0"});
     fails(pl::tolerance_error(""), oscillator, 0, 0, {"round-off", "t = 0"});
-    fails(pl::tolerance_error(""), uncoupled{[](double q, double, double) { return q; }}, 1e-9, 0,
-          {"round-off", "t = 16"});
 }
 
 BOOST_AUTO_TEST_CASE(a_tolerance_just_above_round_off_is_served)

@@ -4,6 +4,8 @@
 
 #include <boost/math/special_functions/binomial.hpp>
 
+BOOST_AUTO_TEST_SUITE(analysis)
+
 namespace {
 
 using qt8 = pl::family::quinlan_tremaine8;
@@ -46,8 +48,6 @@ real50 schroedinger_error(const real50& energy, const real50& h)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(analysis)
 
 // Near a zero of order m, halving the distance divides the phase-lag by 2^m: so it and exactly m -
 // 1 derivatives vanish.

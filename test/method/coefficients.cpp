@@ -2,6 +2,8 @@
 #include "support/multiprecision.hpp"
 #include "support/table.hpp"
 
+BOOST_AUTO_TEST_SUITE(coefficients)
+
 namespace {
 
 using qt8 = pl::family::quinlan_tremaine8;
@@ -66,8 +68,6 @@ std::array<real50, 4> paper_closed_form(std::size_t fitted, const real50& v)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(coefficients)
 
 BOOST_AUTO_TEST_CASE_TEMPLATE(match_the_reference_table, Method, all_methods)
 {

@@ -2,6 +2,8 @@
 
 #include "support/common.hpp"
 
+BOOST_AUTO_TEST_SUITE(families)
+
 namespace {
 
 using real = long double;
@@ -34,8 +36,6 @@ state errors(Stepper stepper, std::size_t steps)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(families)
 
 using further_methods =
     decltype(std::tuple_cat(fits<pl::family::quinlan_tremaine10, 0, 1, 2, 3, 4, 5>(),

@@ -10,6 +10,8 @@
 #include <list>
 #include <valarray>
 
+BOOST_AUTO_TEST_SUITE(containers)
+
 namespace {
 
 namespace ublas = boost::numeric::ublas;
@@ -53,8 +55,6 @@ void check_flat(State x)
 const auto negate = [](const auto& q, auto& a) { a = -q; };
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(containers)
 
 BOOST_AUTO_TEST_CASE(flat_containers)
 {

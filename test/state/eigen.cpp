@@ -2,6 +2,8 @@
 
 #include <Eigen/Core>
 
+BOOST_AUTO_TEST_SUITE(eigen)
+
 namespace {
 
 using Eigen::Vector3d;
@@ -14,8 +16,6 @@ const auto negate = [](const auto& q, auto& a) { a = -q; };
 const auto values = [](const auto& m) { return vec(m.data(), m.data() + m.size()); };
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(eigen)
 
 BOOST_AUTO_TEST_CASE(vectors_and_matrices)
 {

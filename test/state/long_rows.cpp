@@ -6,6 +6,8 @@
 #include <boost/numeric/odeint/external/openmp/openmp.hpp>
 #endif
 
+BOOST_AUTO_TEST_SUITE(long_rows)
+
 namespace {
 
 #ifdef _OPENMP
@@ -17,8 +19,6 @@ using steppers = std::tuple<vec_stepper>;
 #endif
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(long_rows)
 
 BOOST_AUTO_TEST_CASE_TEMPLATE(every_coordinate_is_stepped_and_watched, Stepper, steppers)
 {
@@ -76,6 +76,23 @@ BOOST_AUTO_TEST_CASE(the_number_of_threads_leaves_the_bits_unchanged)
     check(std::tuple_element_t<1, steppers>(), 0);
     check(automatic(), 0.1);
     check(odeint::make_controlled(1e-7, 1e-7, automatic()), 0.1);
+}
+
+BOOST_AUTO_TEST_CASE(an_openmp_state_is_stepped_by_the_threads)
+{
+    using state = odeint::openmp_state<double>;
+    using stepper = pl::phase_fitted8_d3<state>;
+    static_assert(std::is_same_v<pl::detail::algebra_traits<stepper::algebra_type>::executor,
+                                 pl::detail::threaded_executor>);
+    state x(2);
+    x[0].assign(20011, 1.0);
+    x[1].assign(20011, 0.0);
+    const auto system = [](const state& y, state& d, double) {
+        d[0] = y[1];
+        std::transform(y[0].begin(), y[0].end(), d[1].begin(), std::negate<>());
+    };
+    odeint::integrate_n_steps(stepper(1.0), system, x, 0.0, 0.125, 16);
+    BOOST_TEST(gap(x[0], vec(20011, std::cos(2))) < 1e-14);
 }
 #endif
 

@@ -3,6 +3,8 @@
 
 #include <boost/multiprecision/cpp_dec_float.hpp>
 
+BOOST_AUTO_TEST_SUITE(precision)
+
 namespace {
 
 template <class Real>
@@ -33,8 +35,6 @@ template <class Real>
 using own_precision = pl::phase_fitted8_d3<state<Real>, Real>;
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(precision)
 
 using built_in = std::tuple<float, long double>;
 

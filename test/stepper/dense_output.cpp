@@ -10,7 +10,7 @@ struct holder : odeint::runge_kutta4<state2>
 {
 };
 
-struct fixture
+struct dense_output_fixture
 {
     pl::dense_output_stepper<stepper2> dense = pl::dense_output(stepper2(1.0));
     state2 x = forced_solution(0);
@@ -26,7 +26,7 @@ struct fixture
 
 } // namespace
 
-BOOST_FIXTURE_TEST_SUITE(dense_output, fixture)
+BOOST_FIXTURE_TEST_SUITE(dense_output, dense_output_fixture)
 
 BOOST_AUTO_TEST_CASE(is_accurate_in_every_step_and_one_ahead)
 {
@@ -100,19 +100,19 @@ BOOST_AUTO_TEST_CASE(the_mended_driver_serves_derived_classes_and_references)
     BOOST_TEST(gap(x, forced_solution(1)) < 1e-8);
 }
 
-BOOST_AUTO_TEST_CASE(times_below_odeints_absolute_epsilon_are_right_or_explained)
+BOOST_AUTO_TEST_CASE(times_below_odeints_absolute_epsilon_are_explained)
 {
     const uncoupled optical{[](double q, double, double) { return -25e28 * q; }};
     pl::dense_output_stepper<stepper2> fast(stepper2(5e14));
     x = {1, 0};
-    try {
-        odeint::integrate_times(fast, optical, x, vec{0, 1e-16, 2e-16, 1e-14}, 1e-16,
-                                [](const state2& y, double t) {
-                                    BOOST_TEST(std::abs(y[0] - std::cos(5e14 * t)) < 1e-12);
-                                });
-    } catch (const pl::argument_error& error) {
-        BOOST_TEST(std::string(error.what()).find("absolute epsilon") != std::string::npos);
-    }
+    const auto check = [](const state2& y, double t) {
+        BOOST_TEST(std::abs(y[0] - std::cos(5e14 * t)) < 1e-12);
+    };
+    check_refusal<pl::argument_error>(
+        [&] {
+            odeint::integrate_times(fast, optical, x, vec{0, 1e-16, 2e-16, 1e-14}, 1e-16, check);
+        },
+        {"absolute epsilon"});
 }
 
 BOOST_AUTO_TEST_CASE(serves_the_iterators)

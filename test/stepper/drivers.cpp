@@ -30,7 +30,7 @@ vec multiples(double spacing, int count, double first = 0)
     return times;
 }
 
-struct fixture
+struct drivers_fixture
 {
     stepper2 stepper{1.0};
     state2 x = cosine(0);
@@ -41,7 +41,7 @@ struct fixture
 
 } // namespace
 
-BOOST_FIXTURE_TEST_SUITE(drivers, fixture)
+BOOST_FIXTURE_TEST_SUITE(drivers, drivers_fixture)
 
 BOOST_AUTO_TEST_CASE(every_driver_forward_and_backward)
 {

@@ -2,6 +2,8 @@
 #include "support/common.hpp"
 #include "support/multiprecision.hpp"
 
+BOOST_AUTO_TEST_SUITE(gauss_legendre)
+
 namespace {
 
 using state3 = std::array<double, 3>;
@@ -29,8 +31,6 @@ double measured_order(std::size_t steps)
 }
 
 } // namespace
-
-BOOST_AUTO_TEST_SUITE(gauss_legendre)
 
 BOOST_AUTO_TEST_CASE(order_is_twice_the_stages)
 {

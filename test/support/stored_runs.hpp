@@ -43,6 +43,7 @@ void run(Stepper& stepper, const System& system, State& x, int first, int last)
 /// Cold, in the start-up on and off the grid, just started, and running off and on the grid.
 inline constexpr std::array<int, 6> pauses = {0, 2, 6, 8, 20, 40};
 inline constexpr int last_step = 100;
+inline constexpr double end_time = 12.25;
 
 /// Calls visit(name, stepper, stepper to load into, system, initial state) for each run.
 template <class Visitor>

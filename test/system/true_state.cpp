@@ -42,7 +42,7 @@ BOOST_AUTO_TEST_CASE(a_state_at_rest_is_not_probed_from_afar)
     BOOST_TEST(std::abs(x[2] - 1e-5 * (2 * std::sin(20) - std::sin(40)) / 3) < 1e-5 * 1e-9);
 }
 
-BOOST_AUTO_TEST_CASE(an_engine_burn_is_right_or_refused)
+BOOST_AUTO_TEST_CASE(an_engine_burn_is_refused_if_a_probe_meets_it)
 {
     constexpr double gm = 3.986004418e14;
     for (const double ignition : {2000.0, 5000.0, 9000.0}) {
@@ -54,16 +54,16 @@ BOOST_AUTO_TEST_CASE(an_engine_burn_is_right_or_refused)
         };
         const vec start = {7e6, 0, 0, std::sqrt(gm / 7e6)};
         const vec exact = reference(orbit, start, 0, 86400, 10);
-        try {
-            // The burn moves the satellite by 760 km.
-            BOOST_TEST(gap(after_steps(vec_stepper(), orbit, start, 30, 2880), exact) < 100);
-        } catch (const pl::unsuitable_system& error) {
-            BOOST_TEST(std::string(error.what()).find("pl::automatic") != std::string::npos);
-        }
+        const auto run = [&] { return after_steps(vec_stepper(), orbit, start, 30, 2880); };
+        // The burn moves the satellite by 760 km. Only the first one lasts over a probe.
+        if (ignition == 2000)
+            check_refusal<pl::unsuitable_system>(run, {"velocity", "pl::automatic"});
+        else
+            BOOST_TEST(gap(run(), exact) < 100);
     }
 }
 
-BOOST_AUTO_TEST_CASE(brief_or_faint_friction_is_right_or_refused)
+BOOST_AUTO_TEST_CASE(friction_is_refused_at_a_probe_and_right_between_them)
 {
     std::vector<uncoupled> systems = {
         {[](double q, double v, double) { return -q - 1e-25 * v; }},
@@ -74,16 +74,17 @@ BOOST_AUTO_TEST_CASE(brief_or_faint_friction_is_right_or_refused)
             const double phase = std::clamp((t - 5 - 0.25 * i) / 2.5, 0.0, 1.0);
             return -q - 0.3 * std::pow(std::sin(pi * phase), 4) * std::tanh(2 * v);
         }});
-    // The brake has three continuous derivatives, which leaves the method with order 4.
-    int served = 0;
-    for (const uncoupled& system : systems)
-        try {
-            BOOST_TEST(gap(after_steps(vec_stepper(1.0), system, {1, 0}, 0.05, 1200),
-                           reference(system, {1, 0}, 0, 60)) < std::pow(0.05, 4));
-            ++served;
-        } catch (const pl::unsuitable_system&) {
-        }
-    BOOST_TEST(served > 2);
+    for (std::size_t i = 0; i < systems.size(); ++i) {
+        const auto run = [&] {
+            return after_steps(vec_stepper(1.0), systems[i], {1, 0}, 0.05, 1200);
+        };
+        // These brakes are on at the probes of t = 6.75 and 13.15. Any other has three continuous
+        // derivatives, which leaves the method with order 4.
+        if ((i >= 3 && i <= 9) || i == 26)
+            check_refusal<pl::unsuitable_system>(run, {"velocity"});
+        else
+            BOOST_TEST(gap(run(), reference(systems[i], {1, 0}, 0, 60)) < std::pow(0.05, 4));
+    }
 }
 
 BOOST_AUTO_TEST_CASE(a_force_that_the_caller_changes_is_refused)

@@ -5,12 +5,11 @@
 #define ODEINT_PHASELAG_ADAMS_METHOD_HPP
 
 #include <odeint_phaselag/adams/passes.hpp>
-#include <odeint_phaselag/system/checks.hpp>
-#include <odeint_phaselag/system/probe.hpp>
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
-#include <optional>
+#include <limits>
 #include <utility>
 
 namespace odeint_phaselag::detail {
@@ -18,271 +17,283 @@ namespace odeint_phaselag::detail {
 /// The estimated errors of a step, for its own order and the two beside it. 1 is what is allowed.
 struct order_errors
 {
-    order_errors times(double factor) const
-    {
-        return {factor * lower, factor * same, factor * higher};
-    }
-
     double lower;
-    double same;
+    double current;
     double higher;
 };
 
-/// The state may lead the newest sample of the force, after a step that ended short of the next.
-template <class Traits>
+/// What became of a step that was tried.
+template <class Errors>
+struct step_trial
+{
+    bool is_taken;
+    Errors errors;
+    /// Whether q' was p / m, or at least not finite.
+    bool form_holds;
+};
+
+/// The mathematics alone. `Criterion` weighs its errors: see control/criteria.hpp. `System` is a
+/// system_adapter or an inlined_system.
+template <class Traits, class Criterion>
 class adams_method
 {
     using real = typename Traits::real;
     using time = typename Traits::time;
     using word = word_t<real>;
-    using adapter = system_adapter<real, time>;
 
 public:
-    /// Starts from a state, with no samples yet. They will be `spacing` apart.
+    /// Starts from a state, with no samples yet. The first two will be `spacing` apart.
     void start(const system_form<real>& form, const state_rows<const real>& state,
                const real& spacing)
     {
-        m_form = form;
-        m_data.assign(adams_rows<real>::count * row_stride(size()), real(0));
+        allocate(form);
         if (rows().has_positions)
             std::copy_n(state.position, size(), rows().position());
         std::copy_n(state.momentum, size(), rows().momentum());
         m_times = sample_times<real>(static_cast<word>(spacing));
-        m_lead = 0;
-        m_samples = m_even = 0;
+        m_samples = 0;
+        m_uneven = 0;
+        m_length = 0;
+        m_is_provisional = false;
     }
 
-    /// Adds a sample after start(), the oldest first. The last one belongs to the state.
-    void add_even_sample(const real* force)
+    /// Adds a sample after start(), at `spacing` after the last. The last one belongs to the state.
+    void add_sample(const real* force, const real& spacing)
     {
+        prepare(spacing, highest_adams_order);
         const adams_rows<real> all = rows();
         for (std::size_t i = 0; i < size(); ++i) {
             real difference = force[i];
             for (std::size_t j = 0; j <= m_samples; ++j)
-                difference -= std::exchange(all.difference(j)[i], difference);
+                difference -= m_weights.value[j] * std::exchange(all.difference(j)[i], difference);
         }
+        advance_times();
         ++m_samples;
     }
 
     /// How many differences are known: the highest order that the next step can have.
     std::size_t samples() const { return m_samples; }
-    const real* newest_force() const { return rows().difference(0); }
-
+    real* newest_force() const { return rows().difference(0); }
     /// How far back the interpolant of the force reaches.
     real span() const { return static_cast<real>(m_times.distance[terms() - 2]); }
-
+    /// Whether the newest sample is still that of the predicted state.
+    bool is_provisional() const { return m_is_provisional; }
     state_rows<const real> state() const { return {rows().position(), rows().momentum()}; }
 
-    /// Predicts the state at t, which is `length` ahead, and evaluates the system there.
-    template <class Criterion>
-    BOOST_FORCEINLINE step_trial<order_errors> try_step(adapter& system, const time& t,
-                                                        const real& length, std::size_t order,
-                                                        const Criterion& criterion)
+    void write_state(const state_rows<real>& state) const
     {
-        if (m_even <= highest_adams_order || length != m_length || order != m_order)
-            prepare(length, order);
-        const state_rows<real> arguments = system.arguments();
-        run([&](const adams_step<real>& step) {
-            return adams_predict_kernel<real>{step, arguments};
-        });
+        run_kernel<Traits>(size(), adams_state_kernel<real>{rows(), state});
+    }
+
+    /// Writes the state at which the newest force was evaluated, to round-off.
+    void write_evaluated_state(const state_rows<real>& state) const
+    {
+        write_state(state);
+        const adams_rows<real> all = rows();
+        for (std::size_t i = 0; i < size() && m_is_provisional; ++i) {
+            const real& residual = all.difference(m_corrected_order)[i];
+            state.momentum[i] -= m_corrector[0] * residual;
+            if (all.has_positions)
+                state.position[i] -=
+                    per_mass(lanes<real, 1>{i}, all.inverse_mass, m_corrector[1] * residual);
+        }
+    }
+
+    /// The difference of this order of coordinate i, or the highest that is known.
+    const real& difference(std::size_t order, std::size_t i) const
+    {
+        return rows().difference((std::min)(order, m_samples - 1))[i];
+    }
+
+    /// The factor that takes difference(order) to that of samples which are h apart.
+    real to_even_spacing(std::size_t order, const real& h) const
+    {
+        word factor = 1;
+        for (std::size_t j = 0; j < order; ++j)
+            factor *= static_cast<word>(static_cast<int>(j + 1)) * static_cast<word>(h) *
+                      m_times.reciprocal[j];
+        return static_cast<real>(factor);
+    }
+
+    /// The second evaluation of the last step, which ended at t. Returns how much it changed the
+    /// force, and the residual of that step.
+    template <class System>
+    BOOST_FORCEINLINE std::array<real, 2> refresh(System& system, const time& t)
+    {
+        const adams_rows<real> all = rows_for(system);
+        run_kernel<Traits, System::extent>(size(),
+                                           adams_state_kernel<real>{all, system.arguments()});
+        const real* force = system.evaluate(t).force;
+        m_is_provisional = false;
+        return run_kernel<Traits, System::extent>(
+            size(), adams_refresh_kernel<real>{all, m_corrected_order, force});
+    }
+
+    /// Evaluates the state, which is at t, and shifts the whole interpolant to meet that force. The
+    /// symmetric method would take the small offset of provisional samples for a jump.
+    void shift_to_state(system_adapter<real, time>& system, const time& t)
+    {
+        write_state(system.arguments());
+        std::copy_n(system.evaluate(t).force, size(), newest_force());
+        m_is_provisional = false;
+    }
+
+    /// Tries the step of this length that ends at t: predict, evaluate, check. If its error is
+    /// allowed, it commits, and writes the state to `out`.
+    template <class System>
+    BOOST_FORCEINLINE step_trial<order_errors>
+    step(System& system, const time& t, const real& length, std::size_t order,
+         const Criterion& criterion, const step_output<real>& out)
+    {
+        constexpr std::size_t extent = System::extent;
+        prepare(length, order);
+        // The prediction for a small state can stay in registers.
+        std::array<real, extent == 0 ? 0 : adams_step<real>::predicted_rows * row_stride(extent)>
+            local;
+        const adams_rows<real> all = rows_for(system);
+        const adams_step<real> step{all,
+                                    extent != 0 ? local.data() : all.data + all.count * all.stride,
+                                    &m_weights, order, length};
+
+        run_kernel<Traits, extent>(size(), adams_predict_kernel<real>{step, system.arguments()});
         const derivative_rows<real> result = system.evaluate(t);
-        m_force = result.force;
-        const auto [same, lower, higher, mismatch] =
-            processes_of<Traits>(system).maximum(run([&](const adams_step<real>& step) {
-                return adams_check_kernel<real, Criterion>{
-                    step,
-                    criterion,
-                    {step.rows.has_positions ? arguments.position : nullptr, arguments.momentum},
-                    result};
-            }));
-        // The errors of the orders beside this one are in the ratio of their constants.
-        const double error = m_weights.error(order);
-        const auto weighted = [&](const real& size, double ratio) -> double {
-            return criterion.adams_share(error * ratio) *
-                   static_cast<double>(real(size * magnitude<real>(length)));
-        };
-        return {{weighted(lower, adams_error_ratios[order][0]), weighted(same, 1),
-                 weighted(higher, adams_error_ratios[order][1])},
-                !(mismatch > 0),
-                same < (std::numeric_limits<real>::max)()};
+        const auto [current, lower, higher, mismatch] =
+            processes_of<Traits>(system).maximum(run_kernel<Traits, extent>(
+                size(), adams_check_kernel<real, Criterion>{step, criterion,
+                                                            system.evaluated_state(), result}));
+        const order_errors errors{static_cast<double>(real(m_shares[0] * lower)),
+                                  static_cast<double>(real(m_shares[1] * current)),
+                                  static_cast<double>(real(m_shares[2] * higher))};
+        const bool is_finite = current < (std::numeric_limits<real>::max)();
+        if (BOOST_UNLIKELY(!(errors.current <= 1) || mismatch > 0 || !is_finite))
+            return {false,
+                    {errors.lower, is_finite ? errors.current : HUGE_VAL, errors.higher},
+                    !(mismatch > 0 && is_finite)};
+
+        const std::array<real, 2> corrector{length * m_weights.integrals[order][0],
+                                            length * length * m_weights.integrals[order][1]};
+        run_kernel<Traits, extent>(size(),
+                                   adams_commit_kernel<real>{step, corrector, result.force, out});
+        m_corrector = corrector;
+        m_corrected_order = order;
+        advance_times();
+        m_samples = (std::min)(m_samples + 1, order + 2);
+        m_is_provisional = true;
+        return {true, errors, true};
     }
 
-    /// Evaluates the system again, at the corrected state. Returns the change in the force as a
-    /// fraction of the residual, which tells whether one evaluation would have been stable.
-    /// Nothing if the force is not finite.
-    BOOST_NOINLINE std::optional<double> evaluate_again(adapter& system, const time t)
+    /// The state at `offset` after the newest sample, and the force there, each unless null.
+    BOOST_NOINLINE void interpolate(const real& offset, const state_rows<real>& state,
+                                    real* force) const
     {
-        const state_rows<real> arguments = system.arguments();
-        run([&](const adams_step<real>& step) {
-            return adams_correct_kernel<real>{step, arguments};
-        });
-        m_force = system.evaluate(t).force;
-        const auto [change, residual] =
-            processes_of<Traits>(system).maximum(run([&](const adams_step<real>& step) {
-                return adams_feedback_kernel<real>{step.rows, m_force};
-            }));
-        if (change > safe_limit<real>())
-            return std::nullopt;
-        return change > 0 && residual > 0 ? static_cast<double>(real(change / residual)) : 0;
-    }
-
-    /// The force of the step that was tried last.
-    const real* tried_force() const { return m_force; }
-
-    /// Takes the step that was tried, and writes the state to `out`. A step that is not `sampled`
-    /// leaves the interpolant as it is.
-    BOOST_FORCEINLINE void commit(bool sampled, const state_rows<real>& out)
-    {
-        run([&](const adams_step<real>& step) {
-            return adams_commit_kernel<real>{step, sampled ? m_force : nullptr, out};
-        });
-        const word spacing = m_lead + static_cast<word>(m_length);
-        if (!sampled) {
-            m_lead = spacing;
-            m_even = 0;
-            return;
-        }
-        m_samples = (std::min)(m_samples + 1, m_order + 2);
-        // Once the samples are evenly spaced, the weights no longer change.
-        m_even = m_lead == 0 && spacing == m_times.distance[0] ? m_even + 1 : 0;
-        m_lead = 0;
-        if (m_even <= highest_adams_order)
-            m_times = m_weights.next;
-    }
-
-    /// The state at `lapse` after the present one, from the interpolant of the force.
-    void interpolate(const real& lapse, const state_rows<real>& state) const
-    {
-        const adams_weights<real> weights =
-            interpolation_weights(m_lead + static_cast<word>(lapse), lapse);
-        const adams_step<real> step{rows(), &weights, 0, lapse};
+        const std::array<std::array<real, 3>, highest_adams_order + 1> weights =
+            interpolation_weights(m_times, static_cast<word>(offset));
+        const adams_rows<real> all = rows();
         for (std::size_t i = 0; i < size(); ++i) {
-            const std::array<real, 3> found =
-                step.template extrapolate<highest_adams_order + 1>(lanes<real, 1>{i});
-            state.momentum[i] = step.rows.momentum()[i] + found[1];
-            if (step.rows.has_positions)
-                state.position[i] = step.rows.position()[i] + found[2];
+            std::array<real, 3> sums{};
+            for (std::size_t j = terms(); j-- > 0;)
+                for (std::size_t times = 0; times < 3; ++times)
+                    sums[times] += weights[j][times] * all.difference(j)[i];
+            if (force)
+                force[i] = sums[0];
+            if (!state.momentum)
+                continue;
+            const real& p = all.momentum()[i];
+            state.momentum[i] = p + (offset * sums[1] + all.momentum_error()[i]);
+            if (all.has_positions)
+                state.position[i] =
+                    all.position()[i] +
+                    (offset * per_mass(lanes<real, 1>{i}, all.inverse_mass, p + offset * sums[2]) +
+                     all.position_error()[i]);
         }
-    }
-
-    /// The force at `lapse` after the newest sample.
-    void interpolate_force(const real& lapse, real* force) const
-    {
-        const adams_weights<real> weights = interpolation_weights(static_cast<word>(lapse), 0);
-        const adams_step<real> step{rows(), &weights, 0, 0};
-        for (std::size_t i = 0; i < size(); ++i)
-            force[i] = step.template extrapolate<highest_adams_order + 1>(lanes<real, 1>{i})[0];
-    }
-
-    /// The weighted size of the force's difference of this order, or of the highest that is known.
-    template <class Criterion>
-    double size_of_difference(adapter& system, std::size_t order, const Criterion& criterion) const
-    {
-        const real* difference = rows().difference((std::min)(order, m_samples - 1));
-        real peak = 0;
-        for (std::size_t i = 0; i < size(); ++i)
-            update_max_abs(peak, difference[i] * criterion.weight(lanes<real, 1>{i}, state(),
-                                                                  m_form.inverse_mass(),
-                                                                  newest_force()[i], real(0)));
-        return static_cast<double>(system.processes().maximum(peak));
-    }
-
-    /// Evaluates the present state, which is at t, and tells whether the force ignores the
-    /// velocity. If so, the interpolant is shifted to meet that force: the samples are those of
-    /// predicted states, and the symmetric method would take their small offset for a jump.
-    bool prepare_hand_over(adapter& system, const time& t)
-    {
-        const state_rows<real> arguments = system.arguments();
-        real* force = rows().predicted_force();
-        std::copy_n(rows().position(), size(), arguments.position);
-        std::copy_n(rows().momentum(), size(), arguments.momentum);
-        std::copy_n(system.evaluate(t).force, size(), force);
-        if (force_sees_momentum(system.kind()) &&
-            !probe<real, time>(system, m_form.inverse_mass(), t, state(), force, m_length).passes())
-            return false;
-        std::copy_n(force, size(), rows().difference(0));
-        return true;
     }
 
     template <class Stream>
-    void transfer(Stream& stream)
+    void transfer(Stream& stream, const system_form<real>& form)
     {
-        stream(m_form, m_times, m_lead, m_samples, m_order, m_even);
         if (Stream::loading)
-            m_data.assign(adams_rows<real>::count * row_stride(size()), real(0));
-        for (std::size_t row = 0; row < adams_rows<real>::lasting && !m_data.empty(); ++row)
+            allocate(form);
+        stream(m_times.distance, m_times.reciprocal, m_samples, m_uneven, m_order, m_is_provisional,
+               m_corrected_order, m_corrector);
+        stream.require(m_samples >= 2 && m_samples <= rows().differences &&
+                       (std::max)(m_order, m_corrected_order) <= highest_adams_order);
+        for (std::size_t row = 0; row < adams_rows<real>::count; ++row)
             stream.row(m_data.data() + row * row_stride(size()), size());
     }
 
 private:
     std::size_t size() const { return m_form.layout.size(); }
-
     /// The number of differences in the interpolant.
     std::size_t terms() const { return (std::min)(m_samples, m_order + 1); }
 
-    BOOST_FORCEINLINE adams_rows<real> rows() const
+    void allocate(const system_form<real>& form)
+    {
+        m_form = form;
+        m_data.assign((adams_rows<real>::count + adams_step<real>::predicted_rows) *
+                          row_stride(size()),
+                      real(0));
+    }
+
+    adams_rows<real> rows() const
     {
         return {const_cast<real*>(m_data.data()), row_stride(size()), m_form.inverse_mass(),
                 m_form.layout.kind != equation_kind::first_order};
     }
 
-    BOOST_NOINLINE adams_weights<real> interpolation_weights(word reach, const real length) const
+    template <class System>
+    BOOST_FORCEINLINE adams_rows<real> rows_for(const System& system)
     {
-        // The weights are scaled by their values at the end, which vanish at a sample.
-        const std::array<word, highest_adams_order>& x = m_times.distance;
-        if (reach == 0)
-            reach = epsilon<word>() * epsilon<word>() * x[0];
-        else if (std::find(x.begin(), x.end(), -reach) != x.end())
-            reach *= 1 - epsilon<word>();
-        adams_weights<real> weights;
-        weights.compute(m_times, reach, static_cast<word>(length), terms());
-        if (terms() <= highest_adams_order)
-            weights.value.back() = 0;
-        return weights;
+        return {m_data.data(), row_stride(System::extent != 0 ? System::extent : size()),
+                system.has_positions() ? m_form.inverse_mass() : nullptr, system.has_positions()};
     }
 
-    ODEINT_PHASELAG_ONE_COPY void prepare(const real length, std::size_t order)
+    /// Once the samples are evenly spaced, the weights no longer change.
+    BOOST_FORCEINLINE void prepare(const real& length, std::size_t order)
     {
-        m_weights.compute(m_times, m_lead + static_cast<word>(length), static_cast<word>(length),
-                          order);
+        if (m_uneven != 0 || length != m_length || order != m_order)
+            compute_weights(length, order);
+    }
+
+    ODEINT_PHASELAG_ONE_COPY void compute_weights(const real length, std::size_t order)
+    {
+        m_weights.compute(m_times, static_cast<word>(length), order);
         m_length = length;
         m_order = order;
+        // The errors of the orders beside this one are in the ratio of their constants.
+        const double error = m_weights.error(order);
+        const real size = magnitude<real>(length);
+        m_shares = {
+            static_cast<real>(Criterion::adams_share(error * adams_error_ratios[order][0])) * size,
+            static_cast<real>(Criterion::adams_share(error)) * size,
+            static_cast<real>(Criterion::adams_share(error * adams_error_ratios[order][1])) * size};
     }
 
-    /// Runs the kernel that make(step) gives.
-    template <class Make>
-    BOOST_FORCEINLINE auto run(const Make& make)
+    BOOST_FORCEINLINE void advance_times()
     {
-        // A state of a fixed, odd size is always of first order.
-        constexpr bool is_odd = Traits::values % 2 != 0;
-        constexpr std::size_t extent = is_odd ? Traits::values : Traits::coordinates;
-        if constexpr (extent != 0) {
-            if (BOOST_LIKELY(is_odd || m_form.layout.kind == equation_kind::second_order))
-                return Traits::executor::template run<real, extent>(
-                    size(), make(adams_step<real>{
-                                {m_data.data(), row_stride(extent), m_form.inverse_mass(), !is_odd},
-                                &m_weights,
-                                m_order,
-                                m_length}));
+        if (static_cast<word>(m_length) != m_times.distance[0])
+            m_uneven = highest_adams_order + 1;
+        if (m_uneven != 0) {
+            --m_uneven;
+            m_times = m_weights.next;
         }
-        return run_out_of_line<Traits>(
-            size(), make(adams_step<real>{rows(), &m_weights, m_order, m_length}));
     }
 
     system_form<real> m_form;
     buffer<real> m_data;
     sample_times<real> m_times;
-    /// How far the state is ahead of the newest sample.
-    word m_lead = 0;
     std::size_t m_samples = 0;
-    /// How many of the last steps had the length of the one before.
-    std::size_t m_even = 0;
+    /// How many more even steps it takes until the weights are constant.
+    std::size_t m_uneven = 0;
+    bool m_is_provisional = false;
+    /// The order of the last step, and the shares of its residual in the momentum and the position.
+    std::size_t m_corrected_order = 0;
+    std::array<real, 2> m_corrector{};
 
-    // The step that was tried last.
+    // The step that was tried last, and the factors that take its weighted differences to errors.
     std::size_t m_order = highest_adams_order;
     real m_length = 0;
     adams_weights<real> m_weights;
-    const real* m_force = nullptr;
+    std::array<real, 3> m_shares{};
 };
 
 } // namespace odeint_phaselag::detail

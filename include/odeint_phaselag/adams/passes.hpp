@@ -1,5 +1,5 @@
 /// \file
-/// The kernels of an Adams step in second-order (Falkner) form: predict, check, correct, commit.
+/// The kernels of an Adams step in second-order (Falkner) form: refresh, predict, check, commit.
 
 #ifndef ODEINT_PHASELAG_ADAMS_PASSES_HPP
 #define ODEINT_PHASELAG_ADAMS_PASSES_HPP
@@ -7,6 +7,7 @@
 #include <odeint_phaselag/adams/weights.hpp>
 #include <odeint_phaselag/system/adapter.hpp>
 
+#include <array>
 #include <cstddef>
 
 namespace odeint_phaselag::detail {
@@ -16,9 +17,7 @@ template <class Real>
 struct adams_rows
 {
     static constexpr std::size_t differences = highest_adams_order + 2;
-    /// These many rows last from step to step, and the rest hold a trial.
-    static constexpr std::size_t lasting = 4 + differences;
-    static constexpr std::size_t count = lasting + 4;
+    static constexpr std::size_t count = 4 + differences;
 
     /// The state, and the rounding errors that its compensated sums carry.
     Real* position() const { return data; }
@@ -28,77 +27,74 @@ struct adams_rows
     /// phi_i: see weights.hpp.
     Real* difference(std::size_t i) const { return data + (4 + i) * stride; }
 
-    Real* predicted_force() const { return data + lasting * stride; }
-    /// The force at the predicted state, less its prediction.
-    Real* residual() const { return data + (lasting + 1) * stride; }
-    /// What the predictor adds to the state.
-    Real* displacement() const { return data + (lasting + 2) * stride; }
-    Real* impulse() const { return data + (lasting + 3) * stride; }
-
     Real* data;
     std::size_t stride;
     const Real* inverse_mass;
     bool has_positions;
 };
 
-/// What the kernels share.
+/// What the kernels of one step share.
 template <class Real>
 struct adams_step
 {
-    /// What the corrected step adds to the position.
-    template <class Lanes>
-    BOOST_FORCEINLINE pack_t<Lanes> displacement(Lanes at) const
-    {
-        return at.load(rows.displacement()) +
-               length *
-                   per_mass(at, rows.inverse_mass,
-                            Real(length * weights->integrals[order][1]) * at.load(rows.residual()));
-    }
-
-    template <class Lanes>
-    BOOST_FORCEINLINE pack_t<Lanes> impulse(Lanes at) const
-    {
-        return at.load(rows.impulse()) +
-               Real(length * weights->integrals[order][0]) * at.load(rows.residual());
-    }
+    /// The rows of the prediction: the force, and what is added to the momentum and the position.
+    static constexpr std::size_t predicted_rows = 3;
+    Real* predicted_force() const { return predicted; }
+    Real* impulse() const { return predicted + rows.stride; }
+    Real* displacement() const { return predicted + 2 * rows.stride; }
 
     /// The share of phi_i in the force at the end of the step.
     template <class Lanes>
     BOOST_FORCEINLINE pack_t<Lanes> term(Lanes at, std::size_t i) const
     {
-        return weights->value[i] * at.load(rows.difference(i));
-    }
-
-    /// From the first `Terms` differences: the force at the end, and what the step adds to the
-    /// momentum and to the position.
-    template <std::size_t Terms, class Lanes>
-    BOOST_FORCEINLINE packs<Lanes, 3> extrapolate(Lanes at) const
-    {
-        using pack = pack_t<Lanes>;
-        // Odd and even terms are summed apart, so that the processor runs them side by side.
-        std::array<packs<Lanes, 3>, 2> sums;
-        ODEINT_PHASELAG_UNROLL
-        for (std::size_t n = 1; n <= Terms; ++n) {
-            const pack share = term(at, Terms - n);
-            const auto& [once, twice] = weights->integrals[Terms - n];
-            packs<Lanes, 3>& sum = sums[n % 2];
-            if (n <= 2)
-                sum = {share, pack(once * share), pack(twice * share)};
-            else
-                sum = {pack(sum[0] + share), pack(sum[1] + once * share),
-                       pack(sum[2] + twice * share)};
-        }
-        const pack mean = at.load(rows.momentum()) + length * (sums[0][2] + sums[1][2]);
-        return {
-            pack(sums[0][0] + sums[1][0]),
-            pack(length * (sums[0][1] + sums[1][1]) + at.load(rows.momentum_error())),
-            pack(length * per_mass(at, rows.inverse_mass, mean) + at.load(rows.position_error()))};
+        return weights->value[i] * at.load_padded(rows.difference(i));
     }
 
     adams_rows<Real> rows;
+    Real* predicted;
     const adams_weights<Real>* weights;
     std::size_t order;
     Real length;
+};
+
+/// Writes the state at the newest sample.
+template <class Real>
+struct adams_state_kernel
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE void operator()(Lanes at) const
+    {
+        if (rows.has_positions)
+            at.store(out.position, at.load_padded(rows.position()));
+        at.store(out.momentum, at.load_padded(rows.momentum()));
+    }
+
+    adams_rows<Real> rows;
+    state_rows<Real> out;
+};
+
+/// Replaces the newest sample, which was taken at the predicted state, with the force at the
+/// corrected one. Returns the change beyond round-off, and the residual of that step.
+template <class Real>
+struct adams_refresh_kernel
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE packs<Lanes, 2> operator()(Lanes at) const
+    {
+        using pack = pack_t<Lanes>;
+        const pack& f = at.load(force);
+        const pack change = f - at.load_padded(rows.difference(0));
+        const pack residual = Lanes::abs(at.load_padded(rows.difference(order)));
+        at.store_padded(rows.difference(0), f);
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t i = 1; i < rows.differences; ++i)
+            at.store_padded(rows.difference(i), at.load_padded(rows.difference(i)) + change);
+        return {pack(Lanes::abs(change) - Real(8 * epsilon<Real>()) * Lanes::abs(f)), residual};
+    }
+
+    adams_rows<Real> rows;
+    std::size_t order;
+    const Real* force;
 };
 
 /// Writes the predicted state to `next`.
@@ -108,23 +104,44 @@ struct adams_predict_kernel
     template <class Lanes>
     BOOST_FORCEINLINE void operator()(Lanes at) const
     {
+        using pack = pack_t<Lanes>;
+        constexpr std::size_t terms = highest_adams_order;
         const adams_rows<Real>& rows = step.rows;
-        const packs<Lanes, 3> found = step.template extrapolate<highest_adams_order>(at);
-        if (rows.has_positions) {
-            at.store(next.position, at.load(rows.position()) + found[2]);
-            at.store(rows.displacement(), found[2]);
+        // The interpolant and its two integrals. Odd and even terms are summed apart, so that the
+        // processor runs them side by side.
+        std::array<packs<Lanes, 3>, 2> sums;
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t n = 1; n <= terms; ++n) {
+            const pack share = step.term(at, terms - n);
+            const auto& [once, twice] = step.weights->integrals[terms - n];
+            packs<Lanes, 3>& sum = sums[n % 2];
+            if (n <= 2)
+                sum = {share, pack(once * share), pack(twice * share)};
+            else
+                sum = {pack(sum[0] + share), pack(sum[1] + once * share),
+                       pack(sum[2] + twice * share)};
         }
-        at.store(next.momentum, at.load(rows.momentum()) + found[1]);
-        at.store(rows.impulse(), found[1]);
-        at.store(rows.predicted_force(), found[0]);
+        const pack& p = at.load_padded(rows.momentum());
+        if (rows.has_positions) {
+            const pack mean = p + step.length * (sums[0][2] + sums[1][2]);
+            const pack displacement = step.length * per_mass(at, rows.inverse_mass, mean) +
+                                      at.load_padded(rows.position_error());
+            at.store(next.position, at.load_padded(rows.position()) + displacement);
+            at.store_padded(step.displacement(), displacement);
+        }
+        const pack impulse =
+            step.length * (sums[0][1] + sums[1][1]) + at.load_padded(rows.momentum_error());
+        at.store(next.momentum, p + impulse);
+        at.store_padded(step.impulse(), impulse);
+        at.store_padded(step.predicted_force(), sums[0][0] + sums[1][0]);
     }
 
     adams_step<Real> step;
     state_rows<Real> next;
 };
 
-/// Stores the residual. Returns its weighted size, that of the differences one order lower and
-/// higher, and the rate_mismatch.
+/// The residual is the force less its prediction. Returns its weighted size, that of the
+/// differences one order lower and higher, and the rate_mismatch.
 template <class Real, class Criterion>
 struct adams_check_kernel
 {
@@ -133,22 +150,20 @@ struct adams_check_kernel
     {
         using pack = pack_t<Lanes>;
         const adams_rows<Real>& rows = step.rows;
-
         const pack& force = at.load(result.force);
-        const pack& p = at.load(state.momentum);
-        const pack residual = force - at.load(rows.predicted_force());
+        const pack residual = force - at.load_padded(step.predicted_force());
         const pack lower = residual + step.term(at, step.order - 1);
         const pack higher =
-            residual - step.weights->next_value * at.load(rows.difference(step.order));
-        pack fourth = force;
-        ODEINT_PHASELAG_UNROLL
-        for (std::size_t i = 0; i < 4; ++i)
-            fourth -= step.term(at, i);
-        const pack weight = criterion.weight(at, state, rows.inverse_mass, force, fourth);
-        at.store(rows.residual(), residual);
+            residual - step.weights->next_value * at.load_padded(rows.difference(step.order));
+        const pack fourth =
+            force - ((step.term(at, 0) + step.term(at, 1)) + (step.term(at, 2) + step.term(at, 3)));
+        const pack weight =
+            criterion.weight(at, state, rows.has_positions, rows.inverse_mass, force, fourth);
         return {Lanes::nan_to_max(weight * Lanes::abs(residual)), pack(weight * Lanes::abs(lower)),
                 pack(weight * Lanes::abs(higher)),
-                result.rate ? rate_mismatch(at, result.rate, rows.inverse_mass, p) : pack{}};
+                result.rate
+                    ? rate_mismatch(at, result.rate, rows.inverse_mass, at.load(state.momentum))
+                    : pack{}};
     }
 
     adams_step<Real> step;
@@ -157,45 +172,7 @@ struct adams_check_kernel
     derivative_rows<Real> result;
 };
 
-/// Writes the corrected state to `next`.
-template <class Real>
-struct adams_correct_kernel
-{
-    template <class Lanes>
-    BOOST_FORCEINLINE void operator()(Lanes at) const
-    {
-        if (step.rows.has_positions)
-            at.store(next.position, at.load(step.rows.position()) + step.displacement(at));
-        at.store(next.momentum, at.load(step.rows.momentum()) + step.impulse(at));
-    }
-
-    adams_step<Real> step;
-    state_rows<Real> next;
-};
-
-/// Returns by how much, beyond round-off, the correction has changed the force, and the residual.
-template <class Real>
-struct adams_feedback_kernel
-{
-    template <class Lanes>
-    BOOST_FORCEINLINE packs<Lanes, 2> operator()(Lanes at) const
-    {
-        using pack = pack_t<Lanes>;
-        const pack& f = at.load(force);
-        const pack& residual = at.load(rows.residual());
-        const pack change = Lanes::abs((f - at.load(rows.predicted_force())) - residual) -
-                            Real(8 * epsilon<Real>()) * Lanes::abs(f);
-        const pack inverse_mass = Lanes::abs(per_mass(at, rows.inverse_mass, pack{} + 1));
-        return {Lanes::nan_to_max(inverse_mass * change),
-                pack(inverse_mass * Lanes::abs(residual))};
-    }
-
-    adams_rows<Real> rows;
-    const Real* force;
-};
-
-/// Moves on to the corrected state, and writes it to `out`. Unless `force` is null, it becomes the
-/// newest sample.
+/// Corrects the state, writes it, and takes the force as the newest sample.
 template <class Real>
 struct adams_commit_kernel
 {
@@ -204,40 +181,46 @@ struct adams_commit_kernel
     {
         using pack = pack_t<Lanes>;
         const adams_rows<Real>& rows = step.rows;
-        if (rows.has_positions)
-            add(at, rows.position(), rows.position_error(), step.displacement(at), out.position);
-        add(at, rows.momentum(), rows.momentum_error(), step.impulse(at), out.momentum);
-        if (!force)
-            return;
+        const pack residual = at.load(force) - at.load_padded(step.predicted_force());
 
         // Each new difference is the residual and the terms from its own on, which do not have to
         // wait for the force.
-        const pack residual = at.load(force) - at.load(rows.predicted_force());
-        const pack beyond = step.weights->next_value * at.load(rows.difference(step.order));
-        pack terms = step.term(at, highest_adams_order - 1);
-        at.store(rows.difference(highest_adams_order), residual);
+        const pack beyond = step.weights->next_value * at.load_padded(rows.difference(step.order));
+        packs<Lanes, highest_adams_order> terms;
+        terms.back() = step.term(at, terms.size() - 1);
         ODEINT_PHASELAG_UNROLL
-        for (std::size_t i = highest_adams_order - 1; i > 0; --i) {
-            at.store(rows.difference(i), residual + terms);
-            terms += step.term(at, i - 1);
-        }
-        at.store(rows.difference(0), at.load(force));
-        at.store(rows.difference(step.order + 1), residual - beyond);
+        for (std::size_t i = terms.size() - 2; i > 0; --i)
+            terms[i] = terms[i + 1] + step.term(at, i);
+        at.store_padded(rows.difference(0), at.load(force));
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t i = 1; i < terms.size(); ++i)
+            at.store_padded(rows.difference(i), residual + terms[i]);
+        at.store_padded(rows.difference(highest_adams_order), residual);
+        at.store_padded(rows.difference(step.order + 1), residual - beyond);
+
+        if (rows.has_positions)
+            out.write_position(at,
+                               add(at, rows.position(), rows.position_error(),
+                                   at.load_padded(step.displacement()) +
+                                       per_mass(at, rows.inverse_mass, corrector[1] * residual)));
+        out.write_momentum(at, add(at, rows.momentum(), rows.momentum_error(),
+                                   at.load_padded(step.impulse()) + corrector[0] * residual));
     }
 
     template <class Lanes>
-    BOOST_FORCEINLINE static void add(Lanes at, Real* sum, Real* error, const pack_t<Lanes>& addend,
-                                      Real* copy)
+    BOOST_FORCEINLINE static pack_t<Lanes> add(Lanes at, Real* sum, Real* error,
+                                               const same_t<pack_t<Lanes>>& addend)
     {
-        const pack_t<Lanes> next = at.load(sum) + addend;
-        at.store(error, lost_part<pack_t<Lanes>>(addend, at.load(sum), next));
-        at.store(sum, next);
-        at.store(copy, next);
+        pack_t<Lanes> next = at.load_padded(sum) + addend;
+        at.store_padded(error, lost_part<pack_t<Lanes>>(addend, at.load_padded(sum), next));
+        at.store_padded(sum, next);
+        return next;
     }
 
     adams_step<Real> step;
+    std::array<Real, 2> corrector;
     const Real* force;
-    state_rows<Real> out;
+    step_output<Real> out;
 };
 
 } // namespace odeint_phaselag::detail

@@ -58,15 +58,9 @@ struct sample_times
     explicit sample_times(const word& spacing)
     {
         for (std::size_t j = 0; j < highest_adams_order; ++j) {
-            distance[j] = static_cast<word>(static_cast<int>(j + 1)) * spacing;
+            distance[j] = j == 0 ? spacing : word(spacing + distance[j - 1]);
             reciprocal[j] = 1 / distance[j];
         }
-    }
-
-    template <class Stream>
-    void transfer(Stream& stream)
-    {
-        stream(distance, reciprocal);
     }
 
     /// x_1, x_2, ..., and 1 over each.
@@ -74,18 +68,17 @@ struct sample_times
     std::array<word, highest_adams_order> reciprocal{};
 };
 
-/// The weights for an interval of some `length` that ends at `reach` after the newest sample.
+/// The weights for a step from the newest sample.
 template <class Real>
 struct adams_weights
 {
     using word = word_t<Real>;
     static constexpr std::size_t count = highest_adams_order + 1;
 
-    /// For the first `terms` differences. The end must not be the time of a sample.
-    BOOST_FORCEINLINE void compute(const sample_times<Real>& now, const word& reach,
-                                   const word& length, std::size_t terms)
+    /// For a step of this length, which uses the first `terms` differences.
+    BOOST_FORCEINLINE void compute(const sample_times<Real>& now, const word& length,
+                                   std::size_t terms)
     {
-
         // With u running from 1 at the start of the interval to 0 at its end, moment[q] is the
         // integral of u^q times the first i factors, each scaled to be 1 at the end.
         std::array<word, count + 1> moment;
@@ -99,7 +92,7 @@ struct adams_weights
             integrals[i] = {static_cast<Real>(moment[0]), static_cast<Real>(moment[1])};
             if (i + 1 == count)
                 break;
-            const word distance = i == 0 ? reach : word(reach + now.distance[i - 1]);
+            const word distance = i == 0 ? length : word(length + now.distance[i - 1]);
             const word reciprocal = 1 / distance;
             next.distance[i] = distance;
             next.reciprocal[i] = reciprocal;
@@ -109,8 +102,6 @@ struct adams_weights
                 moment[q] -= slope * moment[q + 1];
             product *= distance * now.reciprocal[i];
         }
-        if (terms == count)
-            return;
         next_value = value[terms];
         if (terms < highest_adams_order)
             std::fill(value.begin() + static_cast<std::ptrdiff_t>(terms), value.end(), Real(0));
@@ -134,6 +125,37 @@ struct adams_weights
     /// For a term that is 1 at the end, its first and second integrals over a length of 1.
     std::array<std::array<Real, 2>, count> integrals{};
 };
+
+/// The share of each difference in the force at `offset` after the newest sample, and in its first
+/// and second integrals up to there, over that offset and over its square.
+template <class Real>
+BOOST_NOINLINE std::array<std::array<Real, 3>, highest_adams_order + 1>
+interpolation_weights(const sample_times<Real>& now, const word_t<Real> offset)
+{
+    using word = word_t<Real>;
+    constexpr std::size_t count = highest_adams_order + 1;
+    // As in adams_weights, but the factors are not scaled, since one of them may vanish at the end.
+    std::array<word, count + 1> moment;
+    ODEINT_PHASELAG_UNROLL
+    for (std::size_t q = 0; q <= count; ++q)
+        moment[q] = word(1) / static_cast<word>(static_cast<int>(q + 1));
+    std::array<std::array<Real, 3>, count> weights;
+    word product = 1;
+    ODEINT_PHASELAG_UNROLL
+    for (std::size_t i = 0; i < count; ++i) {
+        weights[i] = {static_cast<Real>(product), static_cast<Real>(moment[0]),
+                      static_cast<Real>(moment[1])};
+        if (i + 1 == count)
+            break;
+        const word at_end =
+            (i == 0 ? offset : word(offset + now.distance[i - 1])) * now.reciprocal[i];
+        const word slope = offset * now.reciprocal[i];
+        for (std::size_t q = 0; q < count - i; ++q)
+            moment[q] = at_end * moment[q] - slope * moment[q + 1];
+        product *= at_end;
+    }
+    return weights;
+}
 
 } // namespace odeint_phaselag::detail
 

@@ -17,8 +17,15 @@
 
 namespace odeint_phaselag::detail {
 
-inline constexpr std::int64_t checkpoint_mark = 0x70686c67;
-inline constexpr std::int64_t checkpoint_version = 2;
+/// The mark has three digits, so that no locale groups them. Versions 1 and 2 have the long one.
+inline constexpr std::int64_t checkpoint_mark = 947;
+inline constexpr std::int64_t long_checkpoint_mark = 0x70686c67;
+inline constexpr std::int64_t checkpoint_version = 3;
+
+inline bool is_mark(std::int64_t value)
+{
+    return value == checkpoint_mark || value == long_checkpoint_mark;
+}
 
 /// Saves or loads one named value. Any failure becomes a checkpoint_error.
 template <class Archive, class T>
@@ -71,7 +78,7 @@ checkpoint_header load_header(Archive& archive)
     // In a binary archive each number is two words, of which the high one is zero.
     const std::uint32_t first = word("mark");
     std::uint32_t next = word("format_version");
-    const bool found_mark = first == checkpoint_mark || next == checkpoint_mark;
+    const bool found_mark = is_mark(first) || is_mark(next);
     if (!found_mark && first != 0) {
         // These may be the version and the number of steps of a text that has lost its mark.
         if (first > checkpoint_version || (next != 8 && next != 10 && next != 12))
@@ -79,7 +86,7 @@ checkpoint_header load_header(Archive& archive)
                                    "this point, or is a text from another locale.");
         return {first, next};
     }
-    if (next == checkpoint_mark)
+    if (is_mark(next))
         next = word("format_version");
     const bool binary = next == 0 || !found_mark;
     checkpoint_header header{next != 0 ? next : word("format_version")};

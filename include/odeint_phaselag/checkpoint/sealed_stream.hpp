@@ -11,6 +11,7 @@
 
 #include <boost/crc.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <cstdint>
@@ -18,7 +19,6 @@
 #include <functional>
 #include <limits>
 #include <locale>
-#include <optional>
 #include <sstream>
 #include <string>
 #include <type_traits>
@@ -71,6 +71,42 @@ public:
         return own;
     }
 
+    /// Transfers `count` values. The list grows as they are read, so a wrong count takes no memory.
+    template <class List>
+    void list(List& values, std::size_t count)
+    {
+        if (!Loading)
+            return row(values.data(), count);
+        for (values.clear(); values.size() < count;)
+            item(values.emplace_back());
+    }
+
+    /// Saves whether an object is there, or makes it if it was.
+    template <class T>
+    bool present(copying_ptr<T>& object)
+    {
+        const bool is_there = exchange(object ? 1 : 0) != 0;
+        if (Loading)
+            object.reset(is_there ? new T() : nullptr);
+        return is_there;
+    }
+
+    static void require(bool is_consistent)
+    {
+        if (Loading && !is_consistent)
+            fail_damaged("its values are not consistent");
+    }
+
+    /// The number of bytes so far.
+    std::size_t size() const { return m_size; }
+
+    /// Reads past some bytes.
+    void skip(std::size_t count)
+    {
+        for (unsigned char unused = 0; count > 0; --count)
+            byte(unused);
+    }
+
     /// Writes the last block.
     void finish()
     {
@@ -105,7 +141,7 @@ private:
             value = m_block[m_used];
         else
             m_block[m_used] = value;
-        m_used = (m_used + 1) % payload;
+        m_used = ++m_size % payload;
         if (!Loading && m_used == 0) {
             std::memcpy(m_block.data() + payload, seal().data(), 4);
             m_exchange(m_block);
@@ -156,21 +192,30 @@ private:
         if (!Loading)
             text << std::scientific << value;
         std::string digits = text.str();
-        digits.resize(static_cast<std::size_t>(exchange(static_cast<std::int64_t>(digits.size()))));
-        for (char& digit : digits)
-            byte(reinterpret_cast<unsigned char&>(digit));
-        text.str(digits);
-        if (Loading)
-            text >> value;
+        const auto count =
+            static_cast<std::size_t>(exchange(static_cast<std::int64_t>(digits.size())));
+        for (std::size_t i = 0; i < count; ++i) {
+            digits.resize((std::max)(digits.size(), i + 1));
+            byte(reinterpret_cast<unsigned char&>(digits[i]));
+        }
+        if (!Loading)
+            return;
+        // A stream writes these words, but does not read them.
+        const bool is_infinite = digits.find("inf") != std::string::npos;
+        if (is_infinite || digits.find("nan") != std::string::npos) {
+            value = is_infinite ? std::numeric_limits<T>::infinity()
+                                : std::numeric_limits<T>::quiet_NaN();
+            value = digits[0] == '-' ? T(-value) : value;
+        } else {
+            text.str(digits);
+            require(static_cast<bool>(text >> value));
+        }
     }
 
     template <class T, class Allocator>
     void item(std::vector<T, Allocator>& values)
     {
-        const std::int64_t size = exchange(static_cast<std::int64_t>(values.size()));
-        if (Loading)
-            values.resize(static_cast<std::size_t>(size));
-        row(values.data(), values.size());
+        list(values, static_cast<std::size_t>(exchange(static_cast<std::int64_t>(values.size()))));
     }
 
     template <class T, std::size_t N>
@@ -179,28 +224,9 @@ private:
         row(values.data(), N);
     }
 
-    template <class T>
-    void item(std::optional<T>& value)
-    {
-        const bool present = exchange(value ? 1 : 0) != 0;
-        if (Loading)
-            value = present ? std::optional<T>(std::in_place) : std::nullopt;
-        if (present)
-            item(*value);
-    }
-
-    template <class T>
-    void item(copying_ptr<T>& value)
-    {
-        const bool present = exchange(value ? 1 : 0) != 0;
-        if (Loading)
-            value.reset(present ? new T() : nullptr);
-        if (present)
-            item(*value);
-    }
-
     std::function<void(sealed_block&)> m_exchange;
     sealed_block m_block{};
+    std::size_t m_size = 0;
     std::size_t m_used = 0;
     boost::crc_32_type m_crc;
 };

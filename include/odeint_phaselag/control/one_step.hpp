@@ -1,265 +1,308 @@
 /// \file
-/// The one-step methods that pl::automatic uses with a fixed dt, on a state in its storage order.
+/// odeint's own one-step methods, run on a copy of the state in the order of its storage.
 
 #ifndef ODEINT_PHASELAG_CONTROL_ONE_STEP_HPP
 #define ODEINT_PHASELAG_CONTROL_ONE_STEP_HPP
 
-#include <odeint_phaselag/system/checks.hpp>
-#include <odeint_phaselag/util/scratch.hpp>
+#include <odeint_phaselag/control/clock.hpp>
+#include <odeint_phaselag/control/criteria.hpp>
+#include <odeint_phaselag/control/stored_state.hpp>
+#include <odeint_phaselag/parallel/back_end.hpp>
+#include <odeint_phaselag/util/pointers.hpp>
 
+#include <boost/numeric/odeint/stepper/runge_kutta4_classic.hpp>
+#include <boost/numeric/odeint/stepper/runge_kutta_dopri5.hpp>
 #include <boost/numeric/odeint/stepper/runge_kutta_fehlberg78.hpp>
+#include <boost/numeric/odeint/stepper/symplectic_rkn_sb3a_mclachlan.hpp>
+#include <boost/numeric/odeint/stepper/velocity_verlet.hpp>
 
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <type_traits>
+#include <utility>
+#include <vector>
 
 namespace odeint_phaselag::detail {
 
-/// An explicit Runge-Kutta method. Row s of `a` gives stage s + 1, and its last row the result.
-template <class Real>
-struct butcher_tableau
-{
-    static constexpr std::size_t most_stages = 13;
-
-    static const butcher_tableau& classical()
-    {
-        static const butcher_tableau method = [] {
-            const Real half = Real(1) / 2;
-            butcher_tableau rk4;
-            rk4.set(std::array<Real, 4>{0, half, half, 1}, std::array<Real, 1>{half},
-                    std::array<Real, 2>{0, half}, std::array<Real, 3>{0, 0, 1},
-                    std::array<Real, 4>{Real(1) / 6, Real(1) / 3, Real(1) / 3, Real(1) / 6});
-            return rk4;
-        }();
-        return method;
-    }
-
-    static const butcher_tableau& fehlberg78()
-    {
-        using namespace boost::numeric::odeint;
-        static const butcher_tableau method = [] {
-            butcher_tableau rk78;
-            rk78.set(rk78_coefficients_c<Real>(), rk78_coefficients_a1<Real>(),
-                     rk78_coefficients_a2<Real>(), rk78_coefficients_a3<Real>(),
-                     rk78_coefficients_a4<Real>(), rk78_coefficients_a5<Real>(),
-                     rk78_coefficients_a6<Real>(), rk78_coefficients_a7<Real>(),
-                     rk78_coefficients_a8<Real>(), rk78_coefficients_a9<Real>(),
-                     rk78_coefficients_a10<Real>(), rk78_coefficients_a11<Real>(),
-                     rk78_coefficients_a12<Real>(), rk78_coefficients_b<Real>());
-            return rk78;
-        }();
-        return method;
-    }
-
-    std::size_t stages = 0;
-    std::array<Real, most_stages> c{};
-    std::array<std::array<Real, most_stages>, most_stages> a{};
-
-private:
-    template <class Nodes, class... Rows>
-    void set(const Nodes& nodes, const Rows&... rows)
-    {
-        std::copy(nodes.begin(), nodes.end(), c.begin());
-        (std::copy(rows.begin(), rows.end(), a[stages++].begin()), ...);
-    }
-};
-
-/// out = base + sum_j factor_j row_j. Returns the size of that.
-template <class Real>
-struct combination_kernel
-{
-    template <class Lanes>
-    BOOST_FORCEINLINE packs<Lanes, 1> operator()(Lanes at) const
-    {
-        pack_t<Lanes> sum = factors[0] * at.load(rows[0] + offset);
-        for (std::size_t j = 1; j < count; ++j)
-            sum += factors[j] * at.load(rows[j] + offset);
-        sum += at.load(base + offset);
-        at.store(out, sum);
-        return {Lanes::nan_to_max(Lanes::abs(sum))};
-    }
-
-    const Real* base;
-    const Real* const* rows;
-    const Real* factors;
-    std::size_t count;
-    std::size_t offset;
-    Real* out;
-};
-
-/// Each method leaves the new state in result(), and returns whether that is finite.
+/// The rows of a step: from x, with its derivative, to `next`. They mean nothing between calls.
 template <class Traits>
-class one_step_methods
+class one_step_rows
 {
+protected:
     using real = typename Traits::real;
     using time = typename Traits::time;
-    using adapter = system_adapter<real, time>;
+    using row = typename Traits::row;
+    using algebra = std::conditional_t<std::is_same_v<typename Traits::executor, threaded_executor>,
+                                       odeint::openmp_range_algebra,
+                                       typename odeint::algebra_dispatcher<row>::algebra_type>;
+
+    /// odeint's steppers count time from the beginning of the leg, in the precision of the state.
+    struct leg_system
+    {
+        BOOST_FORCEINLINE void operator()(row& x, row& dxdt, const real& elapsed) const
+        {
+            system.derive(x, dxdt,
+                          elapsed == length ? end : time(begin + static_cast<time>(elapsed)));
+        }
+
+        row_system<Traits>& system;
+        time begin;
+        time end;
+        real length;
+    };
 
 public:
-    /// The derivative at (t, x), which the next step from there takes as its first stage.
-    const real* derivative(adapter& system, const real* x, const time& t)
+    /// Evaluates the state, which is at t, unless that has been done since the last step. What the
+    /// functor writes to the state stays there.
+    BOOST_FORCEINLINE const real* derivative(row_system<Traits>& system,
+                                             stored_state<Traits>& state, const time& t)
     {
-        connect(system);
         if (!m_has_derivative) {
-            system.gather({x, x + system.values() / 2}, system.arguments());
-            evaluate(system, t, m_rows[first_stage]);
+            for (row* each : {&m_x, &m_dxdt, &m_next})
+                set_size(*each, state.size());
+            std::copy_n(state.data(), state.size(), m_x.data());
+            system.derive(m_x, m_dxdt, t);
+            state.read(halves(m_x.data(), m_x.size()), m_x.size());
             m_has_derivative = true;
         }
-        return m_rows[first_stage];
+        return m_dxdt.data();
     }
 
-    /// For a new state or call: the caller may have changed the force.
+    /// For a new call: the caller may have changed the force.
     void forget_derivative() { m_has_derivative = false; }
-    /// For a state that is not the result of the last Verlet step.
-    void forget_acceleration() { m_acceleration.clear(); }
 
-    const real* result() { return m_rows[result_row]; }
+    /// Takes the result of the step that was tried last.
+    BOOST_FORCEINLINE void commit(stored_state<Traits>& state, const state_rows<real>& out)
+    {
+        state.read(halves(m_next.data(), m_next.size()), m_next.size());
+        state.write(out);
+        m_has_derivative = false;
+    }
 
-    bool fehlberg78(adapter& system, const real* x, const time& t, const time& end, const real& h)
+protected:
+    row m_x{};
+    row m_dxdt{};
+    row m_next{};
+    bool m_has_derivative = false;
+};
+
+/// For a fixed dt. Each method returns whether its result may be used.
+template <class Traits>
+class fixed_one_step : public one_step_rows<Traits>
+{
+    using base = one_step_rows<Traits>;
+    using typename base::algebra;
+    using typename base::leg_system;
+    using typename base::real;
+    using typename base::row;
+    using typename base::time;
+    using half = std::vector<real>;
+
+public:
+    BOOST_NOINLINE bool fehlberg78(row_system<Traits>& system, stored_state<Traits>& state,
+                                   const time begin, const time end, const real h)
     {
         forget_acceleration();
-        return runge_kutta(system, butcher_tableau<real>::fehlberg78(), x, t, end, h);
+        this->derivative(system, state, begin);
+        set_size(m_error, state.size());
+        reuse(m_fehlberg)
+            .do_step(leg_system{system, begin, end, h}, this->m_x, this->m_dxdt, real(0),
+                     this->m_next, h, m_error);
+        // The error, and what Euler's step leaves out.
+        std::array<real, 2> sizes{};
+        for (std::size_t i = 0; i < state.size(); ++i) {
+            const real& next = this->m_next[i];
+            update_max_abs(sizes[0], m_error[i] + 0 * next);
+            update_max_abs(sizes[1], magnitude<real>((next - this->m_x[i]) - h * this->m_dxdt[i]) +
+                                         1024 * epsilon<real>() * magnitude<real>(next));
+        }
+        sizes = processes_of<Traits>(system).maximum(sizes);
+        return is_finite<real>(sizes[0]) &&
+               sizes[0] <= static_cast<real>(tuning::starting_error_limit) * sizes[1];
     }
 
-    /// The method of the odeint stepper that this kind of functor is written for.
-    bool fallback(adapter& system, const real* x, const time& t, const time& end, const real& h)
+    /// The odeint stepper that this kind of functor is written for.
+    BOOST_FORCEINLINE bool fallback(row_system<Traits>& system, stored_state<Traits>& state,
+                                    const time& begin, const time& end, const real& h)
     {
-        if constexpr (Traits::is_flat)
-            return runge_kutta(system, butcher_tableau<real>::classical(), x, t, end, h);
-        else
-            return system.kind() == signature::verlet ? verlet(system, x, t, end, h)
-                                                      : symplectic(system, x, t, h);
+        if constexpr (Traits::is_flat) {
+            this->derivative(system, state, begin);
+            reuse(m_classical)
+                .do_step(leg_system{system, begin, end, h}, this->m_x, this->m_dxdt, real(0),
+                         this->m_next, h);
+        } else {
+            pair_step(system, state, begin, end, h);
+        }
+        real sum = 0;
+        for (const real& value : this->m_next)
+            sum += 0 * value;
+        return !processes_of<Traits>(system).any(!(sum == 0));
+    }
+
+    /// velocity_verlet keeps the acceleration of its last step, which suits no other state.
+    void forget_acceleration() { m_acceleration.clear(); }
+
+    template <class Stream>
+    void transfer(Stream& stream, std::size_t values)
+    {
+        stream(m_acceleration);
+        stream.require(m_acceleration.empty() || m_acceleration.size() == values / 2);
+    }
+
+private:
+    /// A stepper for a long state is kept for the sake of its memory.
+    template <class Stepper>
+    BOOST_FORCEINLINE static std::conditional_t<Traits::is_small, Stepper, Stepper&>
+    reuse(cache_ptr<Stepper>& kept)
+    {
+        if constexpr (Traits::is_small) {
+            return Stepper();
+        } else {
+            if (!kept)
+                kept.reset(new Stepper());
+            return *kept;
+        }
+    }
+
+    using symplectic = odeint::symplectic_rkn_sb3a_mclachlan<half, half, real>;
+
+    void pair_step(row_system<Traits>& system, stored_state<Traits>& state, const time& begin,
+                   const time& end, const real& h)
+    {
+        const std::size_t size = state.size() / 2;
+        if (system.kind() == signature::verlet && m_acceleration.size() != size) {
+            const real* known = this->derivative(system, state, begin) + size;
+            m_acceleration.assign(known, known + size);
+        }
+        m_q.assign(state.data(), state.data() + size);
+        m_p.assign(state.data() + size, state.data() + 2 * size);
+        // odeint hands the functors m_q and m_p themselves.
+        const auto evaluate = [&](const time* t, half& out) {
+            const state_rows<const real> found =
+                system.evaluate_stored({m_q.data(), m_p.data()}, t);
+            std::copy_n(t ? found.momentum : found.position, size, out.data());
+        };
+        if (system.kind() == signature::verlet) {
+            m_next_acceleration.resize(size);
+            odeint::velocity_verlet<half, half, real>().do_step(
+                [&](const half&, const half&, half& a, const real&) { evaluate(&end, a); }, m_q,
+                m_p, m_acceleration, m_q, m_p, m_next_acceleration, real(0), h);
+            m_acceleration.swap(m_next_acceleration);
+        } else {
+            const auto rate = [&](const half&, half& dqdt) {
+                gives_rate(system.kind()) ? evaluate(nullptr, dqdt) : static_cast<void>(dqdt = m_p);
+            };
+            const auto force = [&](const half&, half& dpdt) { evaluate(&begin, dpdt); };
+            if (!m_symplectic)
+                m_symplectic.reset(new symplectic());
+            m_symplectic->do_step(std::make_pair(rate, force), m_q, m_p, real(0), h);
+        }
+        set_size(this->m_next, state.size());
+        copy_state<real>({m_q.data(), m_p.data()}, halves(this->m_next.data(), state.size()),
+                         state.size());
+    }
+
+    row m_error{};
+    cache_ptr<odeint::runge_kutta_fehlberg78<row, real, row, real, algebra>> m_fehlberg;
+    cache_ptr<odeint::runge_kutta4_classic<row, real, row, real, algebra>> m_classical;
+    cache_ptr<symplectic> m_symplectic;
+    half m_q;
+    half m_p;
+    half m_acceleration;
+    half m_next_acceleration;
+};
+
+/// For a tolerance.
+template <class Traits>
+class dopri5_step : public one_step_rows<Traits>
+{
+    using base = one_step_rows<Traits>;
+    using typename base::real;
+    using typename base::row;
+    using typename base::time;
+
+public:
+    /// In units of the tolerance, and infinite if a value is not finite.
+    struct measures
+    {
+        double error;
+        /// The step times the derivative, and times its change over the step.
+        double motion;
+        double change;
+    };
+
+    BOOST_NOINLINE measures try_step(row_system<Traits>& system, stored_state<Traits>& state,
+                                     const time begin, const time end, const real h,
+                                     const tolerance<real>& allowed)
+    {
+        this->derivative(system, state, begin);
+        set_size(m_next_dxdt, state.size());
+        set_size(m_error, state.size());
+        m_stepper.do_step(typename base::leg_system{system, begin, end, h}, this->m_x, this->m_dxdt,
+                          real(0), this->m_next, m_next_dxdt, h, m_error);
+        m_length = h;
+        std::array<real, 3> sizes{};
+        for (std::size_t i = 0; i < state.size(); ++i) {
+            const real motion = h * this->m_dxdt[i];
+            // With the new value too, a relative tolerance can follow one that rises from zero.
+            const real size =
+                (std::max)(magnitude<real>(this->m_x[i]), magnitude<real>(this->m_next[i]));
+            const real weight = 1 / allowed.for_value(size, motion);
+            update_max_abs(sizes[0], weight * m_error[i] + 0 * this->m_next[i]);
+            update_max_abs(sizes[1], weight * motion);
+            update_max_abs(sizes[2], weight * (h * (m_next_dxdt[i] - this->m_dxdt[i])));
+        }
+        sizes = processes_of<Traits>(system).maximum(sizes);
+        return {static_cast<double>(sizes[0]), static_cast<double>(sizes[1]),
+                static_cast<double>(sizes[2])};
+    }
+
+    /// Whether the derivative differs from the one that the last step left, by more than the
+    /// rounding of the values and of the time can explain in a step of length h.
+    BOOST_NOINLINE bool has_force_changed(row_system<Traits>& system, stored_state<Traits>& state,
+                                          const time t, const real h, const real time_rounding)
+    {
+        const real round_off = 256 * epsilon<real>();
+        const tolerance<real> noise{tiny<real>(), round_off,
+                                    round_off + 8 * time_rounding / magnitude<real>(h)};
+        const real* dxdt = this->derivative(system, state, t);
+        real change = 0;
+        for (std::size_t i = 0; i < state.size(); ++i)
+            update_max_abs(change, h * (dxdt[i] - m_next_dxdt[i]) /
+                                       noise.for_value(state.data()[i], h * dxdt[i]));
+        return processes_of<Traits>(system).maximum(change) > 1;
     }
 
     template <class Stream>
-    void transfer(Stream& stream)
+    void transfer(Stream& stream, std::size_t values)
     {
-        stream(m_acceleration);
+        set_size(m_next_dxdt, values);
+        stream.row(m_next_dxdt.data(), values);
+    }
+
+    /// Within a call, the last stage of a step that was taken is the first of the next.
+    void continue_from_result()
+    {
+        std::swap(this->m_x, this->m_next);
+        std::swap(this->m_dxdt, m_next_dxdt);
+        this->m_has_derivative = true;
+    }
+
+    /// The state at `offset` after the end of the step that was taken last.
+    void interpolate(const real& offset, real* state) const
+    {
+        row x = this->m_x;
+        m_stepper.calc_state(real(m_length + offset), x, this->m_x, this->m_dxdt, real(0),
+                             this->m_next, m_next_dxdt, m_length);
+        std::copy(x.begin(), x.end(), state);
     }
 
 private:
-    static constexpr std::size_t result_row = 0;
-    static constexpr std::size_t first_stage = 1;
-
-    bool runge_kutta(adapter& system, const butcher_tableau<real>& method, const real* x,
-                     const time& t, const time& end, const real& h)
-    {
-        derivative(system, x, t);
-        forget_derivative();
-        const state_rows<real> arguments = system.arguments();
-        for (std::size_t stage = 1;; ++stage) {
-            std::array<const real*, butcher_tableau<real>::most_stages> rows;
-            std::array<real, butcher_tableau<real>::most_stages> factors;
-            std::size_t count = 0;
-            for (std::size_t j = 0; j < stage; ++j)
-                if (method.a[stage - 1][j] != 0) {
-                    rows[count] = m_rows[first_stage + j];
-                    factors[count++] = h * method.a[stage - 1][j];
-                }
-            const auto combine = [&](std::size_t offset, std::size_t size, real* out) -> real {
-                return run(size, {x, rows.data(), factors.data(), count, offset, out});
-            };
-            if (stage == method.stages)
-                return is_finite_everywhere(system,
-                                            combine(0, system.values(), m_rows[result_row]));
-            const std::size_t positions = system.layout().positions();
-            if constexpr (!Traits::is_flat)
-                combine(0, positions, arguments.position);
-            combine(positions, system.layout().momenta(), arguments.momentum);
-            const real& node = method.c[stage];
-            evaluate(system, node == 1 ? end : time(t + static_cast<time>(real(node * h))),
-                     m_rows[first_stage + stage]);
-        }
-    }
-
-    /// McLachlan's method SB3A of order 4, which is odeint's symplectic_rkn_sb3a_mclachlan.
-    bool symplectic(adapter& system, const real* x, const time& t, const real& h)
-    {
-        const auto outer = static_cast<real>(0.40518861839525227722);
-        const auto middle = static_cast<real>(-0.28714404081652408900);
-        const real inner = real(1) / 2 - (outer + middle);
-        const std::array<real, 6> drifts = {outer, middle, inner, inner, middle, outer};
-        const real first = real(-3) / 73;
-        const real second = real(17) / 59;
-        const std::array<real, 5> kicks = {first, second, 1 - 2 * (first + second), second, first};
-
-        const state_rows<real> y = begin_splitting(system, x);
-        const std::size_t size = system.values() / 2;
-        real peak = 0;
-        for (std::size_t stage = 0;; ++stage) {
-            update_max_abs(peak,
-                           add(size, y.position, h * drifts[stage], system.rate_at(y.momentum)));
-            if (stage == kicks.size())
-                return is_finite_everywhere(system, peak);
-            system.gather(y, system.arguments());
-            update_max_abs(peak, add(size, y.momentum, h * kicks[stage], system.evaluate(t).force));
-        }
-    }
-
-    /// Like odeint's velocity_verlet, this keeps the acceleration for the next step, and evaluates
-    /// it with the old velocity.
-    bool verlet(adapter& system, const real* x, const time& t, const time& end, const real& h)
-    {
-        const std::size_t size = system.values() / 2;
-        if (m_acceleration.empty()) {
-            const real* known = derivative(system, x, t) + size;
-            m_acceleration.assign(known, known + size);
-        }
-        const state_rows<real> y = begin_splitting(system, x);
-        add(size, y.momentum, h / 2, m_acceleration.data());
-        real peak = add(size, y.position, h, y.momentum);
-        system.gather({y.position, x + size}, system.arguments());
-        const real* acceleration = system.evaluate(end).force;
-        update_max_abs(peak, add(size, y.momentum, h / 2, acceleration));
-        if (!is_finite_everywhere(system, peak))
-            return false;
-        std::copy_n(acceleration, size, m_acceleration.data());
-        return true;
-    }
-
-    /// Chooses the layout in which the functor's arguments need no copy.
-    void connect(adapter& system)
-    {
-        system.use_layout({system.values(), Traits::is_flat ? equation_kind::first_order
-                                                            : equation_kind::second_order});
-        m_rows.set_size(system.values());
-    }
-
-    static void evaluate(adapter& system, const time& t, real* stage)
-    {
-        const derivative_rows<real> found = system.evaluate(t);
-        const std::size_t positions = system.layout().positions();
-        std::copy_n(found.rate ? found.rate : system.evaluated_state().momentum, positions, stage);
-        std::copy_n(found.force, system.layout().momenta(), stage + positions);
-    }
-
-    state_rows<real> begin_splitting(adapter& system, const real* x)
-    {
-        connect(system);
-        real* y = m_rows[result_row];
-        std::copy_n(x, system.values(), y);
-        return {y, y + system.values() / 2};
-    }
-
-    static real run(std::size_t size, const combination_kernel<real>& kernel)
-    {
-        return run_out_of_line<Traits>(size, kernel)[0];
-    }
-
-    /// row += factor * change. Returns the size of the result.
-    static real add(std::size_t size, real* row, const real& factor, const real* change)
-    {
-        return run(size, {row, &change, &factor, 1, 0, row});
-    }
-
-    static bool is_finite_everywhere(adapter& system, const real& peak)
-    {
-        return !system.processes().any(!(peak < (std::numeric_limits<real>::max)()));
-    }
-
-    scratch_rows<real> m_rows;
-    bool m_has_derivative = false;
-    buffer<real> m_acceleration;
+    odeint::runge_kutta_dopri5<row, real, row, real, typename base::algebra> m_stepper;
+    row m_next_dxdt{};
+    row m_error{};
+    real m_length = 0;
 };
 
 } // namespace odeint_phaselag::detail

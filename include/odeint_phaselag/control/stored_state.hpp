@@ -4,14 +4,34 @@
 #ifndef ODEINT_PHASELAG_CONTROL_STORED_STATE_HPP
 #define ODEINT_PHASELAG_CONTROL_STORED_STATE_HPP
 
-#include <odeint_phaselag/system/checks.hpp>
+#include <odeint_phaselag/system/adapter.hpp>
 
-#include <algorithm>
 #include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <type_traits>
 
 namespace odeint_phaselag::detail {
 
-/// Steps write here. The caller's own state is not touched until the whole call has succeeded.
+/// Returns 0 only if two states are equal.
+template <class Real>
+struct comparison_kernel
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE packs<Lanes, 1> operator()(Lanes at) const
+    {
+        return {pack_t<Lanes>(Lanes::abs(at.load(a.position) - at.load(b.position)) +
+                              Lanes::abs(at.load(a.momentum) - at.load(b.momentum)))};
+    }
+
+    static constexpr bool streams = true;
+    static constexpr bool sums = true;
+
+    state_rows<const Real> a;
+    state_rows<const Real> b;
+};
+
+/// Each step writes here. The caller's own state is written by the last step of a call alone.
 template <class Traits>
 class stored_state
 {
@@ -21,87 +41,94 @@ class stored_state
 public:
     std::size_t size() const { return m_values.size(); }
     const real* data() const { return m_values.data(); }
-    state_rows<const real> rows() const { return {data(), data() + values() / 2}; }
+    state_rows<real> rows() { return halves(m_values.data(), size()); }
+    state_rows<const real> rows() const { return halves(data(), size()); }
 
     void read(const state_rows<const real>& x, std::size_t count)
     {
-        m_values.resize(count);
-        copy(x, {m_values.data(), m_values.data() + count / 2});
+        set_size(m_values, count);
+        copy_state<real>(x, rows(), size());
     }
 
-    void read(const real* x) { std::copy_n(x, size(), m_values.data()); }
-
-    BOOST_FORCEINLINE void write(const state_rows<real>& x) const { copy(rows(), x); }
-
-    /// Whether x, of `count` values, is this state.
-    BOOST_FORCEINLINE bool equals(const state_rows<const real>& x, std::size_t count) const
+    void write(const state_rows<real>& x) const
     {
-        if (count != size())
-            return false;
-        const std::size_t half = values() / 2;
-        if constexpr (Traits::values == 1)
-            return *x.momentum == m_values[0];
-        else
-            return are_equal<Traits>(x, rows(), half) &&
-                   (values() % 2 == 0 || x.momentum[half] == m_values.back());
+        if (x.momentum != rows().momentum)
+            copy_state<real>(rows(), x, size());
     }
 
-    /// Takes the state that compute(rows) writes in the system's layout.
-    template <class Compute>
-    BOOST_FORCEINLINE void assign(adapter& system, const Compute& compute)
+    /// Whether x, which has as many values, is this state.
+    BOOST_FORCEINLINE bool equals(const state_rows<const real>& x) const
     {
-        const state_layout& layout = system.layout();
-        real* first = m_values.data();
-        const state_rows<real> own{first, first + values() / 2};
-        const bool in_place = layout.is_halves() && layout.kind != equation_kind::mass_matrix;
-        const state_rows<real> target = !in_place ? system.spare_state()
-                                        : layout.kind == equation_kind::second_order
-                                            ? own
-                                            : state_rows<real>{nullptr, first};
-        compute(target);
-        if (BOOST_UNLIKELY(!in_place))
-            scatter_from(layout, target, own);
+        const std::size_t half = size() / 2;
+        const state_rows<const real> own = rows();
+        if constexpr (Traits::is_small && Traits::values <= most_compared_as_bits &&
+                      widest_lanes < real >> 1) {
+            bits_type differing = 0;
+            ODEINT_PHASELAG_UNROLL
+            for (std::size_t i = 0; i < Traits::values; ++i)
+                differing |=
+                    bits(m_values[i]) ^ bits(i < half ? x.position[i] : x.momentum[i - half]);
+            return differing == 0;
+        } else {
+            if (size() % 2 != 0 && !(x.momentum[half] == own.momentum[half]))
+                return false;
+            if constexpr (Traits::coordinates != 0)
+                return gives_zeros<real, Traits::coordinates>(comparison_kernel<real>{x, own});
+            else
+                return sum_of<Traits>(half, comparison_kernel<real>{x, own}) == 0;
+        }
     }
 
-    template <class Stream>
-    void transfer(Stream& stream)
+    /// Where a step writes a state in the system's layout, for it to reach this object and `out`.
+    /// finish_output() must follow.
+    template <class System>
+    BOOST_FORCEINLINE step_output<real> begin_output(System& system, const state_rows<real>& out)
     {
-        stream(m_values);
+        // Single pointers, since a pair that is written in parts is slow to read back whole.
+        real* kept_position = system.has_positions() ? m_values.data() : nullptr;
+        real* kept_momentum = system.has_positions() ? rows().momentum : m_values.data();
+        real* position = out.position;
+        real* momentum = system.has_positions() ? out.momentum : out.position;
+        if constexpr (System::extent == 0) {
+            if (BOOST_UNLIKELY(!system.is_direct())) {
+                kept_position = position = system.spare_state().position;
+                kept_momentum = momentum = system.spare_state().momentum;
+            }
+        }
+        return {{kept_position, kept_momentum}, {position, momentum}};
+    }
+
+    template <class System>
+    BOOST_FORCEINLINE void finish_output([[maybe_unused]] System& system,
+                                         [[maybe_unused]] const state_rows<real>& out)
+    {
+        if constexpr (System::extent == 0)
+            if (BOOST_UNLIKELY(!system.is_direct()))
+                take(system, system.spare_state(), out);
+    }
+
+    /// Takes a state that is in the system's layout, and writes it to `out` too.
+    BOOST_NOINLINE void take(const adapter& system, const state_rows<const real> x,
+                             const state_rows<real> out)
+    {
+        system.scatter(x, rows());
+        write(out);
     }
 
 private:
-    struct copy_kernel
+    /// A few values are compared fastest as integers. A zero that changes its sign only causes a
+    /// restart.
+    static constexpr std::size_t most_compared_as_bits = 12;
+    using bits_type = std::conditional_t<sizeof(real) == 4, std::uint32_t, std::uint64_t>;
+
+    BOOST_FORCEINLINE static bits_type bits(const real& value)
     {
-        template <class Lanes>
-        BOOST_FORCEINLINE void operator()(Lanes at) const
-        {
-            at.store(to.position, at.load(from.position));
-            at.store(to.momentum, at.load(from.momentum));
-        }
-
-        state_rows<const real> from;
-        state_rows<real> to;
-    };
-
-    std::size_t values() const { return Traits::values != 0 ? Traits::values : size(); }
-
-    BOOST_FORCEINLINE void copy(const state_rows<const real>& from,
-                                const state_rows<real>& to) const
-    {
-        const std::size_t half = values() / 2;
-        if constexpr (Traits::values != 1)
-            Traits::executor::template run<real, Traits::values / 2>(half, copy_kernel{from, to});
-        if (values() % 2 != 0)
-            to.momentum[half] = from.momentum[half];
+        bits_type result = 0;
+        std::memcpy(&result, &value, sizeof result);
+        return result;
     }
 
-    BOOST_NOINLINE static void scatter_from(const state_layout& layout, const state_rows<real> from,
-                                            const state_rows<real> to)
-    {
-        scatter<real>(layout, from, to);
-    }
-
-    buffer<real> m_values;
+    alignas(Traits::alignment) typename Traits::template rows<1> m_values{};
 };
 
 } // namespace odeint_phaselag::detail

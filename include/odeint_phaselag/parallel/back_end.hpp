@@ -20,6 +20,8 @@
 // its ranks would then take their decisions alone.
 namespace boost::numeric::odeint {
 struct openmp_range_algebra;
+template <class InnerAlgebra>
+struct openmp_nested_algebra;
 template <class InnerState>
 struct mpi_state;
 template <class InnerAlgebra>
@@ -47,6 +49,13 @@ struct algebra_traits
 template <class Inner>
 struct algebra_traits<odeint::mpi_nested_algebra<Inner>> : algebra_traits<Inner>
 {
+};
+
+template <class Inner>
+struct algebra_traits<odeint::openmp_nested_algebra<Inner>>
+{
+    using local_type = odeint::openmp_nested_algebra<Inner>;
+    using executor = threaded_executor;
 };
 
 /// The part of a state that this process holds.

@@ -18,6 +18,7 @@
 #endif
 
 namespace odeint_phaselag::detail {
+inline namespace ODEINT_PHASELAG_INSTRUCTION_SET {
 
 /// From this many coordinates on, the rows of a run take 50 MB or more.
 inline constexpr std::size_t uncached_size = std::size_t(1) << 18U;
@@ -43,6 +44,8 @@ struct streaming_lanes : lanes<double, widest_lanes<double>>
         __builtin_prefetch(row + index + ahead);
         return lanes::load(row);
     }
+
+    BOOST_FORCEINLINE pack load_padded(const double* row) const { return load(row); }
 
     BOOST_FORCEINLINE void overwrite(double* row, const pack& value) const
     {
@@ -89,14 +92,10 @@ BOOST_FORCEINLINE maxima<Real, Kernel> sweep_part(std::size_t begin, std::size_t
 
 struct serial_executor
 {
-    /// `Extent` is `size`, if that is known at compile time, and otherwise 0.
-    template <class Real, std::size_t Extent = 0, class Kernel>
+    template <class Real, class Kernel>
     BOOST_FORCEINLINE static maxima<Real, Kernel> run(std::size_t size, const Kernel& kernel)
     {
-        if constexpr (Extent == 0)
-            return sweep_part<Real>(0, size, size, kernel);
-        else
-            return sweep<Real, Extent>(0, size, kernel);
+        return sweep_part<Real>(0, size, size, kernel);
     }
 };
 
@@ -104,7 +103,7 @@ struct serial_executor
 /// run-time schedule is chosen for single elements.
 struct threaded_executor
 {
-    template <class Real, std::size_t Extent = 0, class Kernel>
+    template <class Real, class Kernel>
     static maxima<Real, Kernel> run(std::size_t size, const Kernel& kernel)
     {
         constexpr std::size_t grain = 1024;
@@ -138,6 +137,7 @@ private:
     }
 };
 
+} // namespace ODEINT_PHASELAG_INSTRUCTION_SET
 } // namespace odeint_phaselag::detail
 
 #undef ODEINT_PHASELAG_STREAMING

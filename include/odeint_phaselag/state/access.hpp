@@ -86,6 +86,11 @@ public:
     {
         if constexpr (contiguous<State>) {
             return contiguous_count(x);
+        } else if constexpr (has<member::openmp_parts, local_t<State>>) {
+            std::size_t total = 0;
+            for (const auto& part : local_part(x))
+                total += count(part);
+            return total;
         } else {
             std::size_t total = 0;
             for_each_real<false>(x, [&total](const Real& /*value*/) { ++total; });
@@ -96,13 +101,13 @@ public:
     template <class State>
     void read(const State& x, Real* out) const
     {
-        for_each_real<false>(x, [&out](const Real& value) { *out++ = value; });
+        for_each_with_row<false>(x, out, [](const Real& value, Real& copy) { copy = value; });
     }
 
     template <class State>
     void write(State& x, const Real* in) const
     {
-        for_each_real<true>(x, [&in](Real& value) { value = *in++; });
+        for_each_with_row<true>(x, in, [](Real& value, const Real& copy) { value = copy; });
     }
 
     /// A new object of the size of x, with storage of its own. It is a copy of x if x converts.
@@ -144,9 +149,22 @@ public:
                       (std::is_same_v<Out, In> || odeint::is_resizeable<Out>::value))
             if (count(out) != count(in) || row_count(out) != row_count(in))
                 out = shaped_like<Out>(in);
-        if (count(out) != count(in))
-            fail<argument_error>("a state of ", count(in), " values does not fit into one of ",
-                                 count(out), ". Give them the same size.");
+        if constexpr (extent<In> != 0)
+            values_in<In>(out);
+        else if (values_in<Out>(in) != count(out))
+            fail_size(count(in), count(out));
+    }
+
+    /// The number of reals that a `Holder` has when it holds x. A range may be shorter than a
+    /// holder of fixed size, whose other values are then zero.
+    template <class Holder, class State>
+    BOOST_FORCEINLINE std::size_t values_in(const State& x) const
+    {
+        constexpr std::size_t fixed = extent<Holder>;
+        const std::size_t given = count(x);
+        if (fixed != 0 && given != fixed && (given > fixed || contiguous<State>))
+            fail_size(given, fixed);
+        return fixed != 0 ? fixed : given;
     }
 
     template <class From, class To>
@@ -157,7 +175,7 @@ public:
             if (data(from) != data(to))
                 std::copy_n(data(from), count(from), data(to));
         } else {
-            std::vector<Real> values(count(from));
+            std::vector<Real> values((std::max)(count(from), count(to)));
             read(from, values.data());
             write(to, values.data());
         }
@@ -172,6 +190,12 @@ public:
     }
 
 private:
+    [[noreturn]] static void fail_size(std::size_t given, std::size_t room)
+    {
+        fail<argument_error>("a state of ", given, " values does not fit into one of ", room,
+                             ". Give them the same size.");
+    }
+
     template <class To, class From>
     static To resized_like(const From& x)
     {
@@ -293,6 +317,30 @@ private:
         std::thread::id thread;
         std::atomic<bool>* strayed;
     };
+
+    /// Calls action(real of x, its place in the row). odeint's openmp_state has a part for each
+    /// thread.
+    template <bool Writes, class State, class Row, class Action>
+    void for_each_with_row(State& x, Row* row, Action action) const
+    {
+        const auto walk = [&](auto& part, Row* place) {
+            for_each_real<Writes>(part, [&](auto& value) { action(value, *place++); });
+        };
+        if constexpr (has<member::openmp_parts, local_t<State>>) {
+            auto& parts = local_part(x);
+#if defined(_OPENMP)
+#pragma omp parallel for schedule(static)
+#endif
+            for (std::size_t i = 0; i < parts.size(); ++i) {
+                std::size_t before = 0;
+                for (std::size_t j = 0; j < i; ++j)
+                    before += count(parts[j]);
+                walk(parts[i], row + before);
+            }
+        } else {
+            walk(x, row);
+        }
+    }
 
     template <bool Writes, class State, class Action>
     void for_each_real(State& x, Action action) const

@@ -19,6 +19,11 @@ namespace boost::numeric::ublas {
 struct row_major_tag;
 }
 
+namespace boost::numeric::odeint {
+template <class T>
+struct openmp_state;
+}
+
 namespace odeint_phaselag::detail {
 
 namespace member {
@@ -54,6 +59,9 @@ using value_type = typename T::value_type;
 template <class T>
 using ublas_orientation = typename T::orientation_category;
 
+template <class T>
+using openmp_parts = std::enable_if_t<
+    std::is_same_v<T, boost::numeric::odeint::openmp_state<typename T::value_type::value_type>>>;
 } // namespace member
 
 template <template <class> class Member, class T>

@@ -4,7 +4,7 @@
 #ifndef ODEINT_PHASELAG_STEPPER_AUTOMATIC_HPP
 #define ODEINT_PHASELAG_STEPPER_AUTOMATIC_HPP
 
-#include <odeint_phaselag/control/fixed_run.hpp>
+#include <odeint_phaselag/control/fixed_policy.hpp>
 #include <odeint_phaselag/stepper/flat_stepper.hpp>
 #include <odeint_phaselag/stepper/pair_stepper.hpp>
 
@@ -27,7 +27,7 @@ template <class State, class Value = double, class Deriv = State, class Time = V
           class Operations =
               typename boost::numeric::odeint::operations_dispatcher<State>::operations_type,
           class Resizer = boost::numeric::odeint::initially_resizer>
-class automatic : public detail::flat_stepper<detail::fixed_run, detail::automatic_method, State,
+class automatic : public detail::flat_stepper<detail::fixed_policy, detail::automatic_method, State,
                                               Value, Deriv, Time, Algebra, Operations, Resizer>
 {
     using base_type = typename automatic::flat_stepper;
@@ -40,10 +40,7 @@ public:
     using base_type::base_type;
 
     /// The evaluations and steps since the stepper was made or reset.
-    step_statistics statistics() const
-    {
-        return this->run() ? this->run()->statistics() : step_statistics();
-    }
+    step_statistics statistics() const { return this->counts(); }
 };
 
 namespace partitioned {
@@ -56,7 +53,7 @@ template <class Coor, class Momentum = Coor, class Value = double, class CoorDer
           class Operations =
               typename boost::numeric::odeint::operations_dispatcher<Coor>::operations_type,
           class Resizer = boost::numeric::odeint::initially_resizer>
-class automatic : public detail::pair_stepper<detail::fixed_run, detail::automatic_method, Coor,
+class automatic : public detail::pair_stepper<detail::fixed_policy, detail::automatic_method, Coor,
                                               Momentum, Value, CoorDeriv, MomentumDeriv, Time,
                                               Algebra, Operations, Resizer>
 {
@@ -68,10 +65,7 @@ public:
     using base_type::base_type;
 
     /// The evaluations and steps since the stepper was made or reset.
-    step_statistics statistics() const
-    {
-        return this->run() ? this->run()->statistics() : step_statistics();
-    }
+    step_statistics statistics() const { return this->counts(); }
 };
 
 } // namespace partitioned

@@ -4,13 +4,15 @@
 #ifndef ODEINT_PHASELAG_STEPPER_CONTROLLER_HPP
 #define ODEINT_PHASELAG_STEPPER_CONTROLLER_HPP
 
-#include <odeint_phaselag/control/adaptive_run.hpp>
+#include <odeint_phaselag/control/tolerance_policy.hpp>
+#include <odeint_phaselag/stepper/drivers.hpp>
 #include <odeint_phaselag/stepper/stepper_base.hpp>
-#include <odeint_phaselag/util/shared_history.hpp>
 
 #include <boost/numeric/odeint/stepper/controlled_step_result.hpp>
 #include <boost/serialization/level.hpp>
 
+#include <limits>
+#include <tuple>
 #include <type_traits>
 #include <utility>
 
@@ -19,13 +21,11 @@ namespace odeint_phaselag::detail {
 /// Models odeint's controlled stepper concept. `Stepper` gives the types, the symmetric method and
 /// its frequency.
 template <class Stepper>
-class controller
+class controller : public own_drivers_mark
 {
     using space_type = typename Stepper::space_type;
     using method_type = typename Stepper::method_type;
     using real = typename space_type::real;
-    using arguments = typename space_type::arguments_type;
-    using run_type = adaptive_run<method_type, typename space_type::traits>;
 
 public:
     using stepper_type = Stepper;
@@ -98,24 +98,20 @@ public:
     template <class DerivIn>
     void initialize(const DerivIn& /*dxdt*/)
     {
-        m_history.reset();
+        forget_history();
     }
 
     template <class System, class StateIn>
     void initialize(System /*system*/, const StateIn& /*x*/, time_type /*t*/)
     {
-        m_history.reset();
+        forget_history();
     }
 
     /// Forgets the history and the statistics.
-    void reset()
-    {
-        m_history.reset();
-        m_counts = {};
-    }
+    void reset() { m_engine.replace_run({}); }
 
     /// Whether there is a history.
-    bool is_initialized() const { return m_history.get() != nullptr; }
+    bool is_initialized() const { return m_engine.is_running(); }
 
     /// Sizes are checked at every step, so this does nothing.
     template <class StateIn>
@@ -128,7 +124,7 @@ public:
 
     /// The evaluations and steps since this object was made or reset. Drivers work on a copy unless
     /// they are given std::ref.
-    step_statistics statistics() const { return m_counts; }
+    step_statistics statistics() const { return m_engine.counts(); }
 
     /// For Boost.Serialization. A load that throws leaves the stepper as it was.
     template <class Archive>
@@ -139,95 +135,85 @@ public:
 
 protected:
     controller(const tolerance<value_type>& allowed, const time_type& max_dt, Stepper stepper)
-        : m_stepper(std::move(stepper)), m_limits{{static_cast<real>(allowed.absolute),
-                                                   static_cast<real>(allowed.relative),
-                                                   static_cast<real>(allowed.relative_to_step)}}
+        : m_stepper(std::move(stepper))
     {
         m_stepper.reset();
         if (!(magnitude<time_type>(max_dt) >= 0))
             fail<argument_error>("max_dt is not a number. Give 0 for no limit.");
-        if (max_dt != 0)
-            m_limits.max_dt = (std::min)(m_limits.max_dt, magnitude<time_type>(max_dt));
+        constexpr bool is_named = Stepper::kind == run_kind::named;
+        const time_type no_limit = (std::numeric_limits<time_type>::max)();
+        settings().allowed = {static_cast<real>(allowed.absolute),
+                              static_cast<real>(allowed.relative),
+                              static_cast<real>(allowed.relative_to_step)};
+        settings().max_dt =
+            max_dt != 0 ? (std::min)(no_limit, magnitude<time_type>(max_dt)) : no_limit;
+        settings().is_named = is_named;
     }
 
 private:
     template <class Any>
-    friend class controlled_dense_output;
+    friend class dense_stepper;
     friend checkpoint_access;
 
     static constexpr run_kind kind = run_kind::controlled;
 
-    struct history
-    {
-        run_type run;
-        cache_ptr<typename space_type::adapter_type> adapter;
-    };
-
     space_type space() const { return m_stepper.space(); }
-    const stepper_settings<real, time_type>& settings() const { return m_stepper.settings(); }
-    const run_type* run() const { return is_initialized() ? &m_history.get()->run : nullptr; }
-    std::size_t stored_values() const { return run() ? run()->layout().values : 0; }
+    stepper_settings<real, time_type>& settings() { return m_stepper.settings(); }
 
+    void forget_history()
+    {
+        if (m_engine.run) {
+            m_engine.run->core.is_sound = false;
+            m_engine.run->core.countdown = 0;
+        }
+    }
+
+    /// With `takes_one_step` it cannot fail, and may stop short of t + dt.
     template <class System, class In, class Out>
     BOOST_FORCEINLINE odeint::controlled_step_result
-    step(System& system, const In& in, Out& out, time_type& t, time_type& dt, bool one_step)
+    step(System& system, const In& in, Out& out, time_type& t, time_type& dt, bool takes_one_step)
     {
-        require_finite_times(t, dt);
-        if (BOOST_UNLIKELY(dt == 0)) {
-            space().assign(out, in);
-            return odeint::success;
+        const time_type end = t + dt;
+        if (!m_engine.try_inlined_step(settings(), system, in, out, t, dt, end)) {
+            // Copies, so that the caller's own can stay in registers.
+            std::pair<time_type, time_type> times{t, dt};
+            const bool is_served =
+                general_step(system, in, out, times.first, times.second, takes_one_step);
+            std::tie(t, dt) = times;
+            return is_served ? odeint::success : odeint::fail;
         }
-        if (BOOST_UNLIKELY(magnitude<time_type>(dt) > m_limits.max_dt) && exceeds_max_dt(t, dt)) {
-            dt = dt > 0 ? m_limits.max_dt : time_type(-m_limits.max_dt);
-            if (!one_step)
-                return odeint::fail;
-        }
-        typename space_type::owners_type owners(arguments::position_of(in));
-        const communicator<real> processes = owners.processes();
-        space().require_equal_halves(processes, in);
-        history& past = m_history.acquire(
-            [&](const history& candidate) { return candidate.run.clock().continues(t, dt); });
-        typename space_type::adapter_type& adapter =
-            space().connect(past.adapter, system, in, processes);
-
-        const std::uint64_t evaluations = adapter.evaluations();
-        const bool served = past.run.advance(
-            {adapter, settings(), m_limits, m_counts},
-            {adapter.read(in), adapter.begin_writing(out), t, dt, t + dt}, one_step, dt);
-        m_counts.evaluations += adapter.evaluations() - evaluations;
-        if (BOOST_UNLIKELY(!served))
-            return odeint::fail;
-        adapter.finish_writing(out);
-        t = past.run.clock().now();
+        t = end;
+        dt = m_engine.run->core.suggestion;
         return odeint::success;
     }
 
-    /// A dt that is the difference of two times may be over the limit by their rounding.
-    bool exceeds_max_dt(const time_type& t, const time_type& dt) const
+    template <class System, class In, class Out>
+    BOOST_NOINLINE bool general_step(System& system, const In& in, Out& out, time_type& t,
+                                     time_type& dt, bool takes_one_step)
     {
-        return magnitude<time_type>(dt) - m_limits.max_dt >
-               4 * epsilon<time_type>() * (magnitude<time_type>(t) + m_limits.max_dt);
-    }
-
-    template <class Stream>
-    void transfer(Stream& stream)
-    {
-        stream(m_stepper.m_settings, m_limits);
-        transfer_statistics(stream, m_counts);
-        const bool present = stream.exchange(is_initialized() ? 1 : 0) != 0;
-        if (Stream::loading)
-            m_history.reset();
-        if (Stream::loading && present)
-            m_history.acquire([](const history& /*any*/) { return true; });
-        // Saving changes nothing.
-        if (present)
-            stream(const_cast<run_type&>(*run()));
+        require_finite_times(t, dt);
+        if (dt == 0) {
+            space().assign(out, in);
+            return true;
+        }
+        // A dt that is the difference of two times may be over the limit by their rounding.
+        const time_type& max_dt = settings().max_dt;
+        if (magnitude<time_type>(dt) > max_dt &&
+            magnitude<time_type>(dt) - max_dt >
+                4 * epsilon<time_type>() * (magnitude<time_type>(t) + max_dt)) {
+            dt = dt > 0 ? max_dt : time_type(-max_dt);
+            if (!takes_one_step)
+                return false;
+        }
+        const bool is_served = m_engine.general_step(space(), settings(), system, in, out, t, dt,
+                                                     t + dt, takes_one_step);
+        t = is_served ? m_engine.run->core.clock.now : t;
+        dt = m_engine.run->core.suggestion;
+        return is_served;
     }
 
     Stepper m_stepper;
-    step_limits<real, time_type> m_limits;
-    shared_history<history> m_history;
-    step_statistics m_counts;
+    engine<tolerance_policy<method_type, typename space_type::traits>, space_type> m_engine;
 };
 
 } // namespace odeint_phaselag::detail

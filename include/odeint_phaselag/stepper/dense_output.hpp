@@ -4,8 +4,7 @@
 #ifndef ODEINT_PHASELAG_STEPPER_DENSE_OUTPUT_HPP
 #define ODEINT_PHASELAG_STEPPER_DENSE_OUTPUT_HPP
 
-#include <odeint_phaselag/stepper/dense_drivers.hpp>
-#include <odeint_phaselag/stepper/dense_engine.hpp>
+#include <odeint_phaselag/stepper/dense_stepper.hpp>
 
 #include <utility>
 
@@ -13,10 +12,10 @@ namespace odeint_phaselag {
 
 /// Models odeint's dense-output stepper concept, at the full order of a named stepper.
 template <class Stepper>
-class dense_output_stepper : public detail::dense_engine<Stepper>
+class dense_output_stepper : public detail::dense_stepper<Stepper>
 {
 public:
-    using detail::dense_engine<Stepper>::dense_engine;
+    using detail::dense_stepper<Stepper>::dense_stepper;
 };
 
 /// The dense-output form of a named stepper, with a fixed step.

@@ -17,11 +17,12 @@
 
 namespace odeint_phaselag::detail {
 
-template <template <class, class> class Run, class Method, class State, class Value, class Deriv,
+template <template <class, class> class Policy, class Method, class State, class Value, class Deriv,
           class Time, class Algebra, class Operations, class Resizer>
 class flat_stepper
     : public stepper_base<
-          Run, Method, state_space<flat_arguments<State, Deriv>, Value, Time, Algebra, Operations>>
+          Policy, Method,
+          state_space<flat_arguments<State, Deriv>, Value, Time, Algebra, Operations>>
 {
     using base_type = typename flat_stepper::stepper_base;
 
@@ -71,7 +72,7 @@ public:
             if (!is_finite<mass_type>(mass) || !is_finite<mass_type>(1 / mass))
                 fail<argument_error>("a stated mass is ", mass,
                                      ". Masses must be finite and not zero.");
-        constexpr std::size_t width = base_type::space_type::traits::width;
+        constexpr std::size_t width = element_width<local_t<State>, mass_type>();
         this->state_form({true, static_cast<std::size_t>(arrangement) * width, std::move(values)});
     }
 };

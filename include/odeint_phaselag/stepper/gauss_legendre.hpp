@@ -97,12 +97,12 @@ private:
         detail::require_finite_times(t, dt);
         if (dt == 0)
             return access().copy(in, out);
-        const std::size_t n = access().count(in);
+        const std::size_t n = access().template values_in<State>(in);
         if (!m_arguments || n != m_start.size()) {
             m_arguments.reset(new arguments_type(access(), in, in));
             access().fill_with_zeros(m_arguments->dxdt);
-            m_start.resize(n);
         }
+        m_start.assign(n, real(0));
         access().read(in, m_start.data());
         // The carried errors belong to the state that was last handed out, and to no other.
         const bool continues = m_start == m_last_output;

@@ -6,7 +6,8 @@
 #define ODEINT_PHASELAG_STEPPER_GENERATION_HPP
 
 #include <odeint_phaselag/stepper/automatic.hpp>
-#include <odeint_phaselag/stepper/controlled_dense_output.hpp>
+#include <odeint_phaselag/stepper/controller.hpp>
+#include <odeint_phaselag/stepper/dense_stepper.hpp>
 #include <odeint_phaselag/stepper/partitioned.hpp>
 #include <odeint_phaselag/stepper/symmetric_multistep.hpp>
 
@@ -21,13 +22,22 @@
 
 namespace odeint_phaselag::detail {
 
+template <class Member, class Checker>
+using inherited_error = decltype(std::declval<void (*)(Member)>()(&Checker::error));
+
 /// The checker keeps its tolerances private, so they are found from its verdicts on single values.
-template <class Value, class Algebra, class Operations>
+template <class Checker, class Value, class Algebra, class Operations>
 tolerance<Value>
 tolerance_of(const odeint::default_error_checker<Value, Algebra, Operations>& checker)
 {
     using sample = std::conditional_t<std::is_same_v<Algebra, odeint::vector_space_algebra>, Value,
                                       std::array<Value, 1>>;
+    using own_error = Value (odeint::default_error_checker<Value, Algebra, Operations>::*)(
+        Algebra&, const sample&, const sample&, sample&, Value) const;
+    static_assert(
+        boost::is_detected_v<inherited_error, own_error, Checker>,
+        "odeint_phaselag: pl::automatic cannot call an error checker's own error(). Give it a "
+        "default_error_checker, or a class derived from one that only sets the tolerances");
     const auto allowed = [&checker](const Value& x, const Value& dxdt) -> Value {
         Algebra algebra;
         sample error{Value(1)};
@@ -44,16 +54,7 @@ tolerance_of(const odeint::default_error_checker<Value, Algebra, Operations>& ch
 }
 
 template <class Stepper>
-struct controller_for
-{
-    using type = controller<Stepper>;
-};
-
-template <class Stepper>
-struct dense_output_for
-{
-    using type = controlled_dense_output<Stepper>;
-};
+using dense_controller = dense_stepper<controller<Stepper>>;
 
 } // namespace odeint_phaselag::detail
 
@@ -61,55 +62,57 @@ namespace boost::numeric::odeint {
 
 template <class... Options>
 struct get_controller<odeint_phaselag::automatic<Options...>>
-    : odeint_phaselag::detail::controller_for<odeint_phaselag::automatic<Options...>>
 {
-};
-
-template <class Family, std::size_t Fitted, class... Options>
-struct get_controller<odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
-    : odeint_phaselag::detail::controller_for<
-          odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
-{
-};
-
-template <class... Options>
-struct get_controller<odeint_phaselag::partitioned::automatic<Options...>>
-    : odeint_phaselag::detail::controller_for<odeint_phaselag::partitioned::automatic<Options...>>
-{
-};
-
-template <class Family, std::size_t Fitted, class... Options>
-struct get_controller<odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
-    : odeint_phaselag::detail::controller_for<
-          odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
-{
+    using type = odeint_phaselag::detail::controller<odeint_phaselag::automatic<Options...>>;
 };
 
 template <class... Options>
 struct get_dense_output<odeint_phaselag::automatic<Options...>>
-    : odeint_phaselag::detail::dense_output_for<odeint_phaselag::automatic<Options...>>
 {
+    using type = odeint_phaselag::detail::dense_controller<odeint_phaselag::automatic<Options...>>;
+};
+
+template <class Family, std::size_t Fitted, class... Options>
+struct get_controller<odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
+{
+    using type = odeint_phaselag::detail::controller<
+        odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>;
 };
 
 template <class Family, std::size_t Fitted, class... Options>
 struct get_dense_output<odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
-    : odeint_phaselag::detail::dense_output_for<
-          odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
 {
+    using type = odeint_phaselag::detail::dense_controller<
+        odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>;
+};
+
+template <class... Options>
+struct get_controller<odeint_phaselag::partitioned::automatic<Options...>>
+{
+    using type =
+        odeint_phaselag::detail::controller<odeint_phaselag::partitioned::automatic<Options...>>;
 };
 
 template <class... Options>
 struct get_dense_output<odeint_phaselag::partitioned::automatic<Options...>>
-    : odeint_phaselag::detail::dense_output_for<odeint_phaselag::partitioned::automatic<Options...>>
 {
+    using type = odeint_phaselag::detail::dense_controller<
+        odeint_phaselag::partitioned::automatic<Options...>>;
+};
+
+template <class Family, std::size_t Fitted, class... Options>
+struct get_controller<odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
+{
+    using type = odeint_phaselag::detail::controller<
+        odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>;
 };
 
 template <class Family, std::size_t Fitted, class... Options>
 struct get_dense_output<
     odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
-    : odeint_phaselag::detail::dense_output_for<
-          odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
 {
+    using type = odeint_phaselag::detail::dense_controller<
+        odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>;
 };
 
 /// For programs that spell out the type of their controlled stepper.
@@ -124,7 +127,7 @@ public:
     using error_checker_type = ErrorChecker;
     using step_adjuster_type = StepAdjuster;
 
-    controlled_runge_kutta() = default;
+    controlled_runge_kutta() : controlled_runge_kutta(ErrorChecker()) {}
 
     /// From the result of make_controlled.
     controlled_runge_kutta(const base_type& made) : base_type(made) {}
@@ -132,7 +135,8 @@ public:
     /// Takes the tolerances from a default_error_checker, and max_dt from the adjuster.
     controlled_runge_kutta(const ErrorChecker& checker, StepAdjuster adjuster = StepAdjuster(),
                            const typename base_type::stepper_type& stepper = {})
-        : base_type(odeint_phaselag::detail::tolerance_of(checker), adjuster.get_max_dt(), stepper)
+        : base_type(odeint_phaselag::detail::tolerance_of<ErrorChecker>(checker),
+                    adjuster.get_max_dt(), stepper)
     {
     }
 };
@@ -142,10 +146,9 @@ template <class... Options, class... Control>
 class dense_output_runge_kutta<
     controlled_runge_kutta<odeint_phaselag::automatic<Options...>, Control...>,
     controlled_stepper_tag>
-    : public odeint_phaselag::detail::controlled_dense_output<
-          odeint_phaselag::automatic<Options...>>
+    : public odeint_phaselag::detail::dense_controller<odeint_phaselag::automatic<Options...>>
 {
-    using base_type = typename dense_output_runge_kutta::controlled_dense_output;
+    using base_type = typename dense_output_runge_kutta::dense_stepper;
 
 public:
     using controlled_stepper_type =

@@ -14,11 +14,11 @@
 
 namespace odeint_phaselag::detail {
 
-template <template <class, class> class Run, class Method, class Coor, class Momentum, class Value,
-          class CoorDeriv, class MomentumDeriv, class Time, class Algebra, class Operations,
-          class Resizer>
+template <template <class, class> class Policy, class Method, class Coor, class Momentum,
+          class Value, class CoorDeriv, class MomentumDeriv, class Time, class Algebra,
+          class Operations, class Resizer>
 class pair_stepper
-    : public stepper_base<Run, Method,
+    : public stepper_base<Policy, Method,
                           state_space<pair_arguments<Coor, Momentum, CoorDeriv, MomentumDeriv>,
                                       Value, Time, Algebra, Operations>>
 {

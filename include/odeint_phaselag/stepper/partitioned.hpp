@@ -4,8 +4,8 @@
 #ifndef ODEINT_PHASELAG_STEPPER_PARTITIONED_HPP
 #define ODEINT_PHASELAG_STEPPER_PARTITIONED_HPP
 
+#include <odeint_phaselag/control/named_policy.hpp>
 #include <odeint_phaselag/stepper/pair_stepper.hpp>
-#include <odeint_phaselag/symmetric/run.hpp>
 
 #include <boost/serialization/level.hpp>
 
@@ -25,7 +25,7 @@ template <class Family, std::size_t Fitted, class Coor, class Momentum = Coor, c
               typename boost::numeric::odeint::operations_dispatcher<Coor>::operations_type,
           class Resizer = boost::numeric::odeint::initially_resizer>
 class symmetric_multistep
-    : public detail::pair_stepper<detail::symmetric_run, detail::method<Family, Fitted>, Coor,
+    : public detail::pair_stepper<detail::named_policy, detail::method<Family, Fitted>, Coor,
                                   Momentum, Value, CoorDeriv, MomentumDeriv, Time, Algebra,
                                   Operations, Resizer>
 {

@@ -8,7 +8,6 @@
 
 #include <array>
 #include <cstddef>
-#include <memory>
 #include <type_traits>
 #include <vector>
 
@@ -33,11 +32,25 @@ public:
     using real = scalar_t<local_t<position_type>, Value>;
     using access_type = state_access<real, Algebra, Operations>;
     using owners_type = owners<real, position_type>;
-    using traits =
-        state_traits<real, Time, typename algebra_traits<Algebra>::executor,
-                     (Arguments::is_flat ? 1 : 2) * access_type::template extent<position_type>,
-                     element_width<local_t<position_type>, real>(), Arguments::is_flat,
-                     owners_type::distributed>;
+
+    /// The number of reals in a state, if its type fixes that; otherwise 0.
+    static constexpr std::size_t object_extent = access_type::template extent<position_type>;
+    static constexpr std::size_t extent = (Arguments::is_flat ? 1 : 2) * object_extent;
+
+    /// Whether objects of these types are small ones that can stand on the stack.
+    template <class... Objects>
+    static constexpr bool are_small = ((access_type::template extent<Objects> == object_extent &&
+                                        std::is_default_constructible_v<Objects>)&&...);
+    static constexpr bool is_small =
+        extent != 0 && extent <= most_small_values && std::is_floating_point_v<real> &&
+        !owners_type::distributed &&
+        are_small<position_type, typename Arguments::momentum_type, typename Arguments::rate_type,
+                  typename Arguments::force_type>;
+
+    using traits = state_traits<
+        real, Time,
+        std::conditional_t<is_small, serial_executor, typename algebra_traits<Algebra>::executor>,
+        is_small ? extent : 0, Arguments::is_flat, owners_type::distributed>;
     using adapter_type = functor_adapter<traits, Arguments, access_type>;
 
     explicit state_space(const Algebra& algebra) : access(algebra) {}
@@ -46,7 +59,8 @@ public:
     template <class State>
     std::size_t values(const State& x) const
     {
-        return (Arguments::is_flat ? 1 : 2) * access.count(Arguments::position_of(x));
+        return (Arguments::is_flat ? 1 : 2) *
+               access.template values_in<position_type>(Arguments::position_of(x));
     }
 
     template <class State>
@@ -124,27 +138,7 @@ public:
         }
     }
 
-    /// Binds a system to an adapter for states like x, which is made if need be.
-    template <class System, class State>
-    BOOST_FORCEINLINE adapter_type& connect(std::unique_ptr<adapter_type>& adapter, System& system,
-                                            const State& x,
-                                            const communicator<real>& processes) const
-    {
-        if (BOOST_UNLIKELY(!adapter || !adapter->fits(access, x)))
-            make_adapter(adapter, x);
-        adapter->bind(system, access, processes);
-        return *adapter;
-    }
-
     access_type access;
-
-private:
-    template <class State>
-    BOOST_NOINLINE void make_adapter(std::unique_ptr<adapter_type>& adapter, const State& x) const
-    {
-        adapter.reset();
-        adapter = std::make_unique<adapter_type>(access, x);
-    }
 };
 
 } // namespace odeint_phaselag::detail

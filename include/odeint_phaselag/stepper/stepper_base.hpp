@@ -5,9 +5,7 @@
 #define ODEINT_PHASELAG_STEPPER_STEPPER_BASE_HPP
 
 #include <odeint_phaselag/checkpoint/archive.hpp>
-#include <odeint_phaselag/stepper/state_space.hpp>
-#include <odeint_phaselag/symmetric/settings.hpp>
-#include <odeint_phaselag/util/pointers.hpp>
+#include <odeint_phaselag/stepper/engine.hpp>
 
 #include <boost/numeric/odeint/stepper/base/algebra_stepper_base.hpp>
 #include <boost/numeric/odeint/stepper/stepper_categories.hpp>
@@ -19,8 +17,8 @@
 
 namespace odeint_phaselag::detail {
 
-/// Hands each call to a `Run`, and replaces the run when a call does not continue it.
-template <template <class, class> class Run, class Method, class Space>
+/// `Policy` says which method takes each step: see control/run.hpp.
+template <template <class, class> class Policy, class Method, class Space>
 class stepper_base : public odeint::algebra_stepper_base<typename Space::algebra_type,
                                                          typename Space::operations_type>
 {
@@ -31,7 +29,7 @@ protected:
     using real = typename Space::real;
     using space_type = Space;
     using method_type = Method;
-    using run_type = Run<Method, typename Space::traits>;
+    using policy_type = Policy<Method, typename Space::traits>;
 
 public:
     using algebra_type = typename Space::algebra_type;
@@ -62,15 +60,15 @@ public:
     /// estimate or a callable has given one.
     real frequency() const
     {
-        return m_settings.frequency.omega(m_run ? m_run->frequency()
-                                                : m_settings.frequency.known());
+        return m_settings.frequency.omega(is_initialized() ? m_engine.run->policy.frequency()
+                                                           : m_settings.frequency.known());
     }
 
     /// Forgets the history. The next step is that of a new stepper.
-    void reset() { m_run.reset(); }
+    void reset() { m_engine.replace_run({}); }
 
     /// Whether there is a history.
-    bool is_initialized() const { return m_run != nullptr; }
+    bool is_initialized() const { return m_engine.is_running(); }
 
     /// Turns a named stepper's probes and its test for oscillation on (the default) or off.
     void set_checks(bool on) { m_settings.checked = on; }
@@ -105,7 +103,7 @@ public:
         }
         space().assign(x, trial);
         t += static_cast<time_type>(steps - 1) * dt;
-        take_run(fresh);
+        m_engine = std::move(fresh.m_engine);
     }
 
     /// Sizes are checked at every step, so this only drops a history of another size.
@@ -114,8 +112,8 @@ public:
     {
         if constexpr (is_pair_v<StateIn>)
             adjust_size(arguments::position_of(x));
-        else if (m_run &&
-                 (arguments::is_flat ? 1 : 2) * space().access.count(x) != m_run->layout().values)
+        else if (is_initialized() && (arguments::is_flat ? 1 : 2) * space().access.count(x) !=
+                                         m_engine.run->core.state.size())
             reset();
     }
 
@@ -140,7 +138,7 @@ protected:
             [&] { unwrap(system)(trial.first, trial.second, force, t + dt); });
         owners.processes().any(false);
         space().assign(out, trial);
-        take_run(next);
+        m_engine = std::move(next.m_engine);
     }
 
     void state_form(stated_form<real> stated)
@@ -149,45 +147,26 @@ protected:
         reset();
     }
 
-    const run_type* run() const { return m_run.get(); }
+    step_statistics counts() const { return m_engine.counts(); }
 
 private:
     template <class Stepper>
-    friend class dense_engine;
+    friend class dense_stepper;
     template <class Stepper>
     friend class controller;
     friend checkpoint_access;
-    friend checkpoint_version_1;
 
-    using adapter_type = typename Space::adapter_type;
-
-    static constexpr run_kind kind = run_type::kind;
+    static constexpr run_kind kind = policy_type::kind;
 
     Space space() const { return Space(this->m_algebra); }
-
-    void take_run(stepper_base& other)
-    {
-        m_run = std::move(other.m_run);
-        m_adapter = std::move(other.m_adapter);
-    }
+    stepper_settings<real, time_type>& settings() { return m_settings; }
 
     template <class System, class In, class Out>
     BOOST_FORCEINLINE void step(System& system, const In& in, Out& out, const time_type& t,
                                 const time_type& dt, const time_type& end)
     {
-        if constexpr (!Space::traits::distributed && adapter_type::template contiguous<const In> &&
-                      adapter_type::template contiguous<Out>) {
-            if (BOOST_LIKELY(m_run && m_adapter && m_adapter->fits(space().access, in) &&
-                             m_adapter->template has_signature_of<System>())) {
-                adapter_type& adapter = *m_adapter;
-                adapter.bind(system, space().access, communicator<real>());
-                if (BOOST_LIKELY(m_run->try_routine_step(
-                        adapter, m_settings,
-                        {adapter.read(in), adapter.begin_writing(out), t, dt, end})))
-                    return;
-            }
-        }
-        general_step(system, in, out, t, dt, end);
+        if (!m_engine.try_inlined_step(m_settings, system, in, out, t, dt, end))
+            general_step(system, in, out, t, dt, end);
     }
 
     template <class System, class In, class Out>
@@ -196,61 +175,13 @@ private:
     {
         require_finite_times(t, dt);
         if (dt == 0)
-            return space().assign(out, in);
-        typename Space::owners_type owners(arguments::position_of(in));
-        const communicator<real> processes = owners.processes();
-        space().require_equal_halves(processes, in);
-        const auto connect = [&]() -> step_call<real, time_type> {
-            adapter_type& adapter = space().connect(m_adapter, system, in, processes);
-            return {adapter.read(in), adapter.begin_writing(out), t, dt, end};
-        };
-
-        resumption outcome = resumption::restart;
-        if (m_run && m_run->layout().values == space().values(in)) {
-            const step_call<real, time_type> call = connect();
-            outcome = m_run->resume(*m_adapter, m_settings, call);
-        } else {
-            run_type::request_restart(processes);
-        }
-        if (outcome != resumption::done) {
-            // The functor's arguments are copied from the state again, whatever else it holds.
-            m_adapter.reset();
-            restart(connect(), outcome == resumption::other_layout);
-        }
-        m_adapter->finish_writing(out);
+            space().assign(out, in);
+        else
+            m_engine.general_step(space(), m_settings, system, in, out, t, dt, end, false);
     }
-
-    ODEINT_PHASELAG_COLD void restart(const step_call<real, time_type>& call, bool in_other_layout)
-    {
-        state_layout excluded = in_other_layout ? m_run->layout() : state_layout();
-        for (int attempt = in_other_layout ? 1 : 0; attempt < 2; ++attempt) {
-            copying_ptr<run_type> fresh(new run_type());
-            if (fresh->start(*m_adapter, m_settings, call, m_run.get(), excluded) ==
-                resumption::done) {
-                m_run = std::move(fresh);
-                return;
-            }
-            excluded = fresh->layout();
-        }
-        fail_rate(call.end);
-    }
-
-    template <class Stream>
-    void transfer(Stream& stream)
-    {
-        stream(m_settings, m_run);
-        if (Stream::loading)
-            m_adapter.reset();
-    }
-
-    const stepper_settings<real, time_type>& settings() const { return m_settings; }
-
-    /// The number of reals in the state of the run; 0 if there is none.
-    std::size_t stored_values() const { return m_run ? m_run->layout().values : 0; }
 
     stepper_settings<real, time_type> m_settings;
-    copying_ptr<run_type> m_run;
-    cache_ptr<adapter_type> m_adapter;
+    engine<policy_type, Space> m_engine;
 };
 
 } // namespace odeint_phaselag::detail

@@ -4,8 +4,8 @@
 #ifndef ODEINT_PHASELAG_STEPPER_SYMMETRIC_MULTISTEP_HPP
 #define ODEINT_PHASELAG_STEPPER_SYMMETRIC_MULTISTEP_HPP
 
+#include <odeint_phaselag/control/named_policy.hpp>
 #include <odeint_phaselag/stepper/flat_stepper.hpp>
-#include <odeint_phaselag/symmetric/run.hpp>
 
 #include <boost/serialization/level.hpp>
 
@@ -27,7 +27,7 @@ template <class Family, std::size_t Fitted, class State, class Value = double, c
               typename boost::numeric::odeint::operations_dispatcher<State>::operations_type,
           class Resizer = boost::numeric::odeint::initially_resizer>
 class symmetric_multistep
-    : public detail::flat_stepper<detail::symmetric_run, detail::method<Family, Fitted>, State,
+    : public detail::flat_stepper<detail::named_policy, detail::method<Family, Fitted>, State,
                                   Value, Deriv, Time, Algebra, Operations, Resizer>
 {
     using base_type = typename symmetric_multistep::flat_stepper;

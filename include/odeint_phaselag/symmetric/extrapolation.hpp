@@ -51,9 +51,7 @@ public:
             const residual best = extrapolate();
             if (m_wrong_rate)
                 return std::nullopt;
-            // A smooth force, however faint, does not fail ten times.
-            if (best.overall <= tolerance + clock_noise + best.noise ||
-                (best.faint && failures >= 10)) {
+            if (best.overall <= tolerance + clock_noise + best.noise) {
                 accept_piece();
                 continue;
             }
@@ -82,8 +80,6 @@ private:
         real worst_coordinate;
         /// How much of `overall` the rounding of the positions may explain.
         real noise;
-        /// Whether the whole motion may be round-off in the functor.
-        bool faint;
     };
 
     static int bits()
@@ -108,7 +104,7 @@ private:
         // A size is compiled in only where the loops' own cost would dominate.
         constexpr std::size_t extent =
             Traits::is_flat && Traits::coordinates <= 4 ? Traits::coordinates : 0;
-        return Traits::executor::template run<real, extent>(m_piece.origin.size, kernel);
+        return run_kernel<Traits, extent>(m_piece.origin.size, kernel);
     }
 
     time time_at(const real& fraction) const
@@ -165,10 +161,9 @@ private:
             fail_non_finite("force or the state", m_end);
         m_wrong_rate = mismatch > 0;
         if (!(motion > 0))
-            return {0, ratio, 0, false};
+            return {0, ratio, 0};
         const real h = magnitude<real>(m_piece.origin.h);
-        return {change / motion, ratio, m_piece.length * epsilon<real>() * position / h / motion,
-                may_be_round_off<real>(position + h * motion)};
+        return {change / motion, ratio, m_piece.length * epsilon<real>() * position / h / motion};
     }
 
     /// Adds columns until round-off, or until progress stops. Keeps the best in m_best_weights.
@@ -177,7 +172,7 @@ private:
         const real huge = (std::numeric_limits<real>::max)();
         const std::size_t most_columns =
             (std::min)(6 + static_cast<std::size_t>(bits()) / 7, capacity);
-        residual best{huge, huge, 0, false};
+        residual best{huge, huge, 0};
         m_count = 0;
         for (int stalls = 0; m_count < most_columns && stalls < 2 && !m_wrong_rate;) {
             add_column();
@@ -240,8 +235,10 @@ private:
         std::copy_n(m_system.arguments().position, size, state.position);
         std::copy_n(m_system.arguments().momentum, size, state.momentum);
         std::copy_n(m_system.evaluate(t).force, size, m_columns[1].moment);
-        probe<real, time>(m_system, m_piece.origin.inverse_mass, t, state, m_columns[1].moment,
-                          m_piece.origin.h)
+        probe<real, time>(
+            m_system, m_piece.origin.inverse_mass, t,
+            [&](const state_rows<real>& x) { copy_state<real>(state, x, 2 * size); },
+            m_columns[1].moment, m_piece.origin.h)
             .require(0);
     }
 

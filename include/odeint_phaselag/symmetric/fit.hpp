@@ -43,6 +43,14 @@ BOOST_NOINLINE void require_stable(const Real& w, const Real& h, const Time& t)
                           limit / omega, ". pl::automatic takes a larger one with another method.");
 }
 
+/// Whether a stored w, and a stored list of them, can be those of a run with `size` coordinates.
+template <class Method, class Real>
+bool are_fits(const Real& w, const std::vector<Real>& each, std::size_t size)
+{
+    return is_stable<Method>(w) && is_stable<Method>(largest(each.data(), each.size())) &&
+           (each.empty() || each.size() == size);
+}
+
 /// The weights in use, for one w = (omega h)^2 or for one in each coordinate.
 template <class Method, class Real>
 class fit
@@ -106,14 +114,8 @@ public:
         return tabulated_weights<Method, Weights>(w);
     }
 
-    /// The weights are derived again on loading.
-    template <class Stream>
-    void transfer(Stream& stream)
-    {
-        stream(m_many_refits, m_w, m_each);
-        if (Stream::loading)
-            is_shared() ? assign(m_w) : assign_each(m_each);
-    }
+    /// The w of each coordinate; empty if they share one.
+    const std::vector<Real>& each() const { return m_each; }
 
 private:
     std::size_t stride() const { return row_stride(m_each.size()); }

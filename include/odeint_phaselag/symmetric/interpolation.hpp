@@ -50,10 +50,8 @@ public:
                 force[i] = integral[0];
             if (!state.position)
                 continue;
-            // p_n = difference + h lag
             const Real& difference = method.rows.difference()[i];
-            const Real lag = method.sum(at, step_weights<Method>::velocity, f) -
-                             (f[0] + method.rows.excess(0)[i]);
+            const Real lag = method.momentum_lag(at, f);
             const Real mean = m_theta * difference + h * (m_theta * lag + integral[2]);
             state.position[i] = method.rows.position()[i] +
                                 method.displacement(at, mean, method.rows.position_error()[i]);

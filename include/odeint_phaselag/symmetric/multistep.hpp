@@ -6,23 +6,31 @@
 
 #include <odeint_phaselag/symmetric/fit.hpp>
 #include <odeint_phaselag/symmetric/interpolation.hpp>
+#include <odeint_phaselag/system/probe.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cstddef>
 #include <utility>
+#include <vector>
 
 namespace odeint_phaselag::detail {
 
-/// The mathematics alone. What to check between predict() and commit() is up to its user.
+/// The mathematics alone. What to check between evaluate() and commit() is up to its user. `System`
+/// is a system_adapter or an inlined_system.
 template <class Method, class Traits>
 class multistep
 {
 public:
     using real = typename Traits::real;
-    using adapter = system_adapter<real, typename Traits::time>;
+    using time = typename Traits::time;
+    using adapter = system_adapter<real, time>;
     using fit_type = fit<Method, real>;
-    using scalar_recurrence = recurrence<Method, real, typename fit_type::scalar_weights>;
+    using history_type = history<real, Method::steps, Traits::is_small>;
     static constexpr std::size_t steps = Method::steps;
+
+    template <class Row>
+    using scalar_recurrence = recurrence<Method, Row, typename fit_type::scalar_weights>;
 
     multistep() = default;
 
@@ -35,74 +43,159 @@ public:
     history_rows<real, steps> rows() { return past.rows(form.inverse_mass()); }
     history_rows<const real, steps> rows() const { return past.rows(form.inverse_mass()); }
 
-    /// The position at the newest grid point, and the momentum that was last given out. Both are
-    /// of the usual size.
-    BOOST_FORCEINLINE state_rows<const real> state()
-    {
-        const history_rows<real, steps> all = past.template rows<Traits::coordinates>(nullptr);
-        return {all.position(), all.output_momentum()};
-    }
-
     /// The formulas, for one coordinate at a time.
-    scalar_recurrence formulas() { return {rows(), fitted.scalar(), h}; }
+    scalar_recurrence<real> formulas() { return {rows(), fitted.scalar(), h}; }
+    scalar_recurrence<const real> formulas() const { return {rows(), fitted.scalar(), h}; }
 
-    /// Puts the state at the next grid point into the system's arguments, unless it is there.
-    BOOST_FORCEINLINE void predict(adapter& system)
+    /// Evaluates the system at the next grid point, which is at t. Each commit predicts that point.
+    /// A small state keeps it in the history, and a long one in the functor's own arguments.
+    template <class System>
+    BOOST_FORCEINLINE derivative_rows<real> evaluate(System& system, const time& t)
     {
-        if (BOOST_UNLIKELY(!system.holds_prediction()))
-            predict_afresh(system);
+        if constexpr (Traits::is_small)
+            run_kernel<Traits, System::extent>(
+                past.size(), copy_kernel<real>{prediction(system), system.arguments()});
+        else if (BOOST_UNLIKELY(!system.holds_prediction()))
+            run<0>(predict_pass<real>{system.prediction()});
+        return system.evaluate(t);
     }
 
-    /// Moves on to the predicted state, where the system gave `force`, and writes that state to
-    /// `out`. Returns the largest defect, as an acceleration. It cannot fail.
-    BOOST_FORCEINLINE real commit(adapter& system, const real* force, const state_rows<real>& out)
+    /// Moves on to the predicted state, where the system gave `force`, and writes that state.
+    /// Returns the largest defect, as an acceleration. It cannot fail.
+    template <class System>
+    BOOST_FORCEINLINE real commit(System& system, const real* force, const step_output<real>& out)
     {
-        const state_rows<real> next = system.prediction();
-        real defect = BOOST_LIKELY(is_usual())
-                          ? commit_usual(next, force, out)
-                          : run_unusual(commit_pass<real>{next, force, out})[0];
+        real defect = run<System::extent>(
+            commit_pass<real, Traits::is_small>{prediction(system), force, out})[0];
         past.rotate();
         return defect;
     }
 
-    /// Applies pass(formulas, lanes) to all coordinates.
-    template <class Pass>
-    BOOST_FORCEINLINE auto run(const Pass& pass)
+    /// For a history that has been filled by other means than commit().
+    void predict_afresh()
     {
-        return BOOST_LIKELY(is_usual())
-                   ? run_with<Traits::coordinates>(pass, fitted.shared(), form.inverse_mass())
-                   : run_unusual(Pass(pass));
+        if constexpr (Traits::is_small)
+            for (std::size_t i = 0; i < past.size(); ++i)
+                predict_pass<real>{rows().prediction()}(formulas(), lanes<real, 1>{i});
     }
 
-    /// The state at `lapse` after the newest grid point, and the force there if it is asked for.
-    void interpolate(const real& lapse, const state_rows<real>& state, real* force = nullptr)
+    /// Applies pass(formulas, lanes) to all coordinates. With an `Extent` they share their weights.
+    template <std::size_t Extent, class Pass>
+    BOOST_FORCEINLINE auto run(const Pass& pass)
     {
-        m_interpolation.prepare(fitted, lapse / h, past.size());
-        m_interpolation.apply(formulas(), state, force);
+        if constexpr (Extent != 0)
+            return run_with<Extent>(pass, fitted.shared());
+        else
+            return BOOST_LIKELY(fitted.is_shared()) ? run_out_of_line<true>(pass)
+                                                    : run_out_of_line<false>(pass);
+    }
+
+    /// Writes the state at the newest grid point.
+    void write_state(const state_rows<real>& state) const
+    {
+        const scalar_recurrence<const real> method = formulas();
+        for (std::size_t i = 0; i < method.rows.size; ++i) {
+            const lanes<real, 1> at{i};
+            state.position[i] = method.rows.position()[i];
+            state.momentum[i] =
+                method.rows.difference()[i] + h * method.momentum_lag(at, method.past_forces(at));
+        }
+    }
+
+    /// A probe of the newest grid point, as if that were at time t.
+    probe<real, time> probe_at(adapter& system, const time& t) const
+    {
+        return {system,
+                form.inverse_mass(),
+                t,
+                [this](const state_rows<real>& state) { write_state(state); },
+                rows().force(0),
+                h};
+    }
+
+    /// The state at `offset` after the newest grid point, and the force there, each unless null.
+    void interpolate(const real& offset, const state_rows<real>& state, real* force)
+    {
+        m_interpolation.prepare(fitted, offset / h, past.size());
+        m_interpolation.apply(std::as_const(*this).formulas(), state, force);
     }
 
     /// The same, without keeping the weights for the next call.
-    void interpolate_once(const real& lapse, const state_rows<real>& state) const
+    void interpolate(const real& offset, const state_rows<real>& state) const
     {
         interpolation<Method, real> weights;
-        weights.prepare(fitted, lapse / h, past.size());
-        weights.apply(
-            recurrence<Method, const real, typename fit_type::scalar_weights>{rows(),
-                                                                              fitted.scalar(), h},
-            state, nullptr);
+        weights.prepare(fitted, offset / h, past.size());
+        weights.apply(formulas(), state, nullptr);
+    }
+
+    /// Completes a history that has its forces, and its position and momentum in the rows of the
+    /// position and the difference. The excesses come from the interpolant of the forces.
+    void complete_from_forces()
+    {
+        const scalar_recurrence<real> method = formulas();
+        const history_rows<real, steps>& all = method.rows;
+        for (std::size_t i = 0; i < all.size; ++i) {
+            const lanes<real, 1> at{i};
+            const std::array<real, steps> f = method.past_forces(at);
+            std::array<real, steps> reversed;
+            std::reverse_copy(f.begin(), f.end(), reversed.begin());
+            for (std::size_t age = 1; age < Method::k; ++age) {
+                all.excess(age)[i] = method.interpolated_excess(at, f, age);
+                all.excess(steps - 1 - age)[i] = method.interpolated_excess(at, reversed, age);
+            }
+            all.excess(0)[i] = method.next_excess(at, f, 1);
+            all.position_error()[i] = all.difference_error()[i] = 0;
+            add_compensated(all.difference()[i], all.difference_error()[i],
+                            -h * method.momentum_lag(at, f));
+        }
+        predict_afresh();
     }
 
     template <class Stream>
-    void transfer(Stream& stream)
+    void transfer(Stream& stream, const system_form<real>& system)
     {
-        stream(form, fitted, h);
-        past.transfer(stream, form.layout.size());
+        std::vector<real> list = past.list();
+        real w = fitted.w();
+        std::vector<real> each_w = fitted.each();
+        real step = h;
+        real given = frequency;
+        stream(list, w, each_w, step, given);
+        const std::size_t size = system.layout.size();
+        stream.require(list.size() == history_type::listed_rows * size &&
+                       are_fits<Method>(w, each_w, size));
+        if (Stream::loading) {
+            *this = multistep(system, step, true);
+            restore(list, given, w, each_w);
+        }
+        transfer_prediction(stream);
+    }
+
+    /// Takes a history::list(), and the fit that goes with it.
+    void restore(const std::vector<real>& list, const real& given, const real& w,
+                 const std::vector<real>& each_w)
+    {
+        past.assign(list);
+        frequency = given;
+        each_w.empty() ? fitted.assign(w) : fitted.assign_each(each_w);
+        predict_afresh();
+    }
+
+    /// What a checkpoint needs beside the history, for a run to go on with the same bits.
+    template <class Stream>
+    void transfer_prediction(Stream& stream)
+    {
+        if constexpr (Traits::is_small) {
+            stream.row(rows().prediction().position, past.size());
+            stream.row(rows().prediction().momentum, past.size());
+        }
     }
 
     system_form<real> form;
-    history<real, steps> past;
+    history_type past;
     fit_type fitted;
     real h = 0;
+    /// The frequency of the fit, in the form in which the user gives it.
+    real frequency = 0;
 
 private:
     template <class Pass, class Weights>
@@ -115,51 +208,37 @@ private:
         }
 
         static constexpr bool streams = Pass::streams;
+
         Pass pass;
         recurrence<Method, real, Weights> formulas;
     };
 
     template <std::size_t Extent, class Pass, class Weights>
-    BOOST_FORCEINLINE maxima<real, kernel<Pass, Weights>>
-    run_with(const Pass& pass, const Weights& weights, const real* inverse_mass)
+    BOOST_FORCEINLINE maxima<real, kernel<Pass, Weights>> run_with(const Pass& pass,
+                                                                   const Weights& weights)
     {
-        return Traits::executor::template run<real, Extent>(
-            past.size(),
-            kernel<Pass, Weights>{pass, {past.template rows<Extent>(inverse_mass), weights, h}});
+        return run_inlined<Traits, Extent>(
+            past.size(), kernel<Pass, Weights>{
+                             pass, {past.template rows<Extent>(form.inverse_mass()), weights, h}});
     }
 
-    /// Whether all coordinates share their weights, and are as many as the state's type says.
-    BOOST_FORCEINLINE bool is_usual() const
+    template <bool Shared, class Pass>
+    ODEINT_PHASELAG_ONE_COPY maxima<real, kernel<Pass, shared_weights<real>>>
+    run_out_of_line(const Pass& pass)
     {
-        return fitted.is_shared() &&
-               (Traits::is_flat || Traits::coordinates == 0 || past.size() == Traits::coordinates);
+        if constexpr (Shared)
+            return run_with<0>(pass, fitted.shared());
+        else
+            return run_with<0>(pass, fitted.rows());
     }
 
-    ODEINT_PHASELAG_ONE_COPY real commit_usual(const state_rows<real> next, const real* force,
-                                               const state_rows<real> out)
+    template <class System>
+    BOOST_FORCEINLINE state_rows<real> prediction([[maybe_unused]] System& system)
     {
-        const commit_pass<real> pass{next, force, out};
-        // Small systems without masses get code of their own, since every test counts there.
-        if (Traits::coordinates != 0 && form.inverse_masses.empty())
-            return run_with<Traits::coordinates>(pass, fitted.shared(), nullptr)[0];
-        return run_with<Traits::coordinates>(pass, fitted.shared(), form.inverse_mass())[0];
-    }
-
-    /// For a frequency in each coordinate, or a mass matrix.
-    template <class Pass>
-    ODEINT_PHASELAG_ONE_COPY maxima<real, kernel<Pass, weight_rows<real>>>
-    run_unusual(const Pass& pass)
-    {
-        if constexpr (!Traits::is_flat && Traits::coordinates != 0)
-            if (fitted.is_shared())
-                return run_with<0>(pass, fitted.shared(), form.inverse_mass());
-        return run_with < Traits::is_flat ? Traits::coordinates
-                                          : 0 > (pass, fitted.rows(), form.inverse_mass());
-    }
-
-    ODEINT_PHASELAG_ONE_COPY void predict_afresh(adapter& system)
-    {
-        run(predict_pass<real>{system.prediction()});
+        if constexpr (Traits::is_small)
+            return past.template rows<System::extent>(nullptr).prediction();
+        else
+            return system.prediction();
     }
 
     interpolation<Method, real> m_interpolation;

@@ -71,7 +71,7 @@ struct recurrence
         forces<Lanes> f;
         ODEINT_PHASELAG_UNROLL
         for (std::size_t age = 0; age < steps; ++age)
-            f[age] = at.load(rows.force(age));
+            f[age] = at.load_padded(rows.force(age));
         return f;
     }
 
@@ -83,7 +83,7 @@ struct recurrence
         f[0] = at.load(newest);
         ODEINT_PHASELAG_UNROLL
         for (std::size_t age = 1; age < steps; ++age)
-            f[age] = at.load(rows.force(age - 1));
+            f[age] = at.load_padded(rows.force(age - 1));
         return f;
     }
 
@@ -117,12 +117,12 @@ struct recurrence
     BOOST_FORCEINLINE pack_t<Lanes> next_excess(Lanes at, const forces<Lanes>& f,
                                                 std::size_t previous) const
     {
-        pack_t<Lanes> total = -at.load(rows.excess(previous + 2 * centre - 1));
+        pack_t<Lanes> total = -at.load_padded(rows.excess(previous + 2 * centre - 1));
         ODEINT_PHASELAG_UNROLL
         for (std::size_t age = 2 * centre - 1; age > 0; --age) {
             const int c = Method::c[age > centre ? age - centre : centre - age];
             if (c != 0)
-                total -= static_cast<real>(c) * at.load(rows.excess(previous + age - 1));
+                total -= static_cast<real>(c) * at.load_padded(rows.excess(previous + age - 1));
         }
         return add_symmetric_sum(at, offsets::excess, f, total);
     }
@@ -133,14 +133,14 @@ struct recurrence
     template <class Lanes>
     BOOST_FORCEINLINE pack_t<Lanes> defect(Lanes at, const forces<Lanes>& f) const
     {
-        return add_symmetric_sum(at, offsets::central, f, -at.load(rows.excess(centre - 1)));
+        return add_symmetric_sum(at, offsets::central, f, -at.load_padded(rows.excess(centre - 1)));
     }
 
     /// p_(n+1), for f from forces_with().
     template <class Lanes>
     BOOST_FORCEINLINE pack_t<Lanes> momentum(Lanes at, const forces<Lanes>& f) const
     {
-        return at.load(rows.difference()) + h * sum(at, offsets::velocity, f);
+        return at.load_padded(rows.difference()) + h * sum(at, offsets::velocity, f);
     }
 
     /// The force after f[0] on the interpolant of f: the one that would need no correction.
@@ -179,15 +179,19 @@ struct recurrence
         return h * per_mass(at, rows.inverse_mass, difference) + position_error;
     }
 
-    /// Writes the state at the grid point after the one of f[0].
+    /// p_(n+1) before f_(n+1) is known, for f from past_forces().
     template <class Lanes>
-    BOOST_FORCEINLINE void predict(Lanes at, const pack_t<Lanes>& position,
-                                   const pack_t<Lanes>& position_error,
-                                   const pack_t<Lanes>& difference, const forces<Lanes>& f,
-                                   const state_rows<real>& next) const
+    BOOST_FORCEINLINE pack_t<Lanes> predicted_momentum(Lanes at, const pack_t<Lanes>& difference,
+                                                       const forces<Lanes>& f) const
     {
-        at.store(next.position, position + displacement(at, difference, position_error));
-        at.overwrite(next.momentum, difference + h * sum(at, offsets::next_velocity, f));
+        return difference + h * sum(at, offsets::next_velocity, f);
+    }
+
+    /// (p_n - difference) / h, for f from past_forces().
+    template <class Lanes>
+    BOOST_FORCEINLINE pack_t<Lanes> momentum_lag(Lanes at, const forces<Lanes>& f) const
+    {
+        return sum(at, offsets::velocity, f) - (f[0] + at.load_padded(rows.excess(0)));
     }
 
     history_rows<Row, steps> rows;
@@ -202,57 +206,86 @@ struct predict_pass
     template <class Recurrence, class Lanes>
     BOOST_FORCEINLINE void operator()(const Recurrence& method, Lanes at) const
     {
-        method.predict(at, at.load(method.rows.position()), at.load(method.rows.position_error()),
-                       at.load(method.rows.difference()), method.past_forces(at), next);
+        const pack_t<Lanes>& d = at.load_padded(method.rows.difference());
+        at.store(next.position,
+                 at.load_padded(method.rows.position()) +
+                     method.displacement(at, d, at.load_padded(method.rows.position_error())));
+        at.store(next.momentum, method.predicted_momentum(at, d, method.past_forces(at)));
     }
 
     static constexpr bool streams = false;
     state_rows<Real> next;
 };
 
-/// Takes the force at the predicted state into the history, and writes the state to `out`. While
-/// the forces are in registers, it also predicts the next step. Returns the size of the defect.
-template <class Real>
+/// Takes the force at the predicted state into the history, and writes that state. While the forces
+/// are in registers, it also predicts the next step. Returns the size of the defect.
+template <class Real, bool Small>
 struct commit_pass
 {
     template <class Recurrence, class Lanes>
     BOOST_FORCEINLINE packs<Lanes, 1> operator()(const Recurrence& method, Lanes at) const
     {
+        ODEINT_PHASELAG_STRICT_ARITHMETIC
         using pack = pack_t<Lanes>;
-        constexpr std::size_t oldest = Recurrence::steps - 1;
         const history_rows<Real, Recurrence::steps>& rows = method.rows;
-
         const packs<Lanes, Recurrence::steps> f = method.forces_with(at, force);
         const pack e = method.next_excess(at, f, 0);
         const pack defect = per_mass(at, rows.inverse_mass, method.defect(at, f));
         const pack p = method.momentum(at, f);
-        // NOLINTNEXTLINE(performance-unnecessary-copy-initialization): it is overwritten below.
-        const pack q = at.load(next.position);
-
-        pack d = at.load(rows.difference());
-        pack d_error = at.load(rows.difference_error());
+        // NOLINTBEGIN(performance-unnecessary-copy-initialization): they are overwritten below.
+        const pack q = at.load_padded(next.position);
+        const pack old_d = at.load_padded(rows.difference());
+        // NOLINTEND(performance-unnecessary-copy-initialization)
         const pack q_error =
-            lost_part<pack>(method.displacement(at, d, at.load(rows.position_error())),
-                            at.load(rows.position()), q);
+            lost_part<pack>(method.displacement(at, old_d, at.load_padded(rows.position_error())),
+                            at.load_padded(rows.position()), q);
+        pack d = old_d;
+        pack d_error = at.load_padded(rows.difference_error());
         add_compensated(d, d_error, method.h * (f[0] + e));
 
-        method.predict(at, q, q_error, d, f, next);
-        at.store(rows.position(), q);
-        at.store(rows.position_error(), q_error);
-        at.store(rows.difference(), d);
-        at.store(rows.difference_error(), d_error);
-        at.overwrite(rows.force(oldest), f[0]);
-        at.overwrite(rows.excess(oldest), e);
-        at.overwrite(rows.output_momentum(), p);
-        at.overwrite(out.position, q);
-        at.overwrite(out.momentum, p);
+        if constexpr (Small) {
+            // A short step waits for the force and then for the next position. So the newest force
+            // enters that through one multiplication and addition. The next q_error mends the sum.
+            packs<Lanes, Recurrence::steps> older = f;
+            older[0] = -pack{};
+            const pack early = old_d + method.h * method.next_excess(at, older, 0);
+            const pack share =
+                pack{} +
+                method.h * method.h *
+                    (1 + method.weight(at, Recurrence::offsets::excess + Recurrence::centre));
+            at.store_padded(next.position, (q + method.displacement(at, early, q_error)) +
+                                               per_mass(at, rows.inverse_mass, share) * f[0]);
+        } else {
+            at.store(next.position, q + method.displacement(at, d, q_error));
+        }
+        renew(at, next.momentum, method.predicted_momentum(at, d, f));
+
+        at.store_padded(rows.position(), q);
+        at.store_padded(rows.position_error(), q_error);
+        at.store_padded(rows.difference(), d);
+        at.store_padded(rows.difference_error(), d_error);
+        renew(at, rows.next_force(), f[0]);
+        renew(at, rows.next_excess(), e);
+        out.write_position(at, q);
+        out.write_momentum(at, p);
         return {Lanes::abs(defect)};
     }
 
+    /// Stores to a row that the pass does not read. Those of a small state are all in its history.
+    template <class Lanes>
+    BOOST_FORCEINLINE static void renew(Lanes at, Real* row, const same_t<pack_t<Lanes>>& value)
+    {
+        if constexpr (Small)
+            at.store_padded(row, value);
+        else
+            at.overwrite(row, value);
+    }
+
     static constexpr bool streams = true;
+
     state_rows<Real> next;
     const Real* force;
-    state_rows<Real> out;
+    step_output<Real> out;
 };
 
 } // namespace odeint_phaselag::detail

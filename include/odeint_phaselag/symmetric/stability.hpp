@@ -66,6 +66,25 @@ struct motion_scale
     Real position;
 };
 
+/// What the check remembers. All sizes are accelerations, and an age counts steps since the
+/// start-up.
+template <class Real>
+struct stability_memory
+{
+    /// The largest that has been seen.
+    Real peak = 0;
+    /// How much of the defect has been put down to kinks, and to round-off.
+    Real kink_allowance = 0;
+    Real noise_allowance = 0;
+    /// The age until which the last kink that was counted can still be seen.
+    std::int64_t kink_leaves = 0;
+    /// The largest defect so far, and as it was at the start of this period and of the one before.
+    std::array<Real, 3> largest{};
+    std::int64_t period_end = 0;
+    /// Whether the run began at a state of zeros, so that all its motion may come from round-off.
+    bool began_at_zero = false;
+};
+
 template <class Method, class Traits>
 class stability_check
 {
@@ -75,15 +94,19 @@ class stability_check
     using rows_type = history_rows<const real, Method::steps>;
 
 public:
-    /// The largest acceleration that has been seen.
-    const real& peak() const { return m_peak; }
+    explicit stability_check(const stability_memory<real>& memory = {}) : m_memory(memory)
+    {
+        update_limit();
+    }
+
+    const stability_memory<real>& memory() const { return m_memory; }
 
     /// Whether a defect is too small to be worth a call of throw_if_unstable.
     BOOST_FORCEINLINE bool is_small(const real& defect) const { return defect <= m_small; }
 
     void note(const real& acceleration)
     {
-        update_max_abs(m_peak, acceleration);
+        update_max_abs(m_memory.peak, acceleration);
         update_limit();
     }
 
@@ -102,26 +125,29 @@ public:
             allow_for_kink(system.processes(), rows, defect, age);
         if (defect <= m_limit || is_rising(system.processes(), rows, motion))
             return;
-        if (motion.below_round_off(defect, h) ||
-            (may_be_round_off<real>(motion.length(h)) &&
-             force_ignores_perturbation(system, rows, t)) ||
-            defect <= explained_by_noise(system, method, t, age)) {
-            update_max_abs(m_noise_allowance, 4 * defect);
+        using std::sqrt;
+        // The effect of round-off on the defect grows like a random walk.
+        const auto is_noise = [&](const real& spacing, bool moves_time) {
+            return defect <= noise_in_force(system, method, t, spacing, moves_time) *
+                                 sqrt(static_cast<real>(age + 16));
+        };
+        // A motion below the functor's own rounding, as in a lattice at rest, meets a force in
+        // constant pieces. Unlike a real jump, those go on far beyond the reach of the motion.
+        if (motion.below_round_off(defect, h) || is_noise(real(1) / 64, true) ||
+            (m_memory.began_at_zero && force_ignores_perturbation(system, rows, t) &&
+             is_noise(16 * motion.length(h) /
+                          (magnitude<real>(h) *
+                           (motion.velocity + magnitude<real>(h) * motion.acceleration)),
+                      false))) {
+            update_max_abs(m_memory.noise_allowance, 4 * defect);
             return update_limit();
         }
         fail<step_size_error>(
             "a parasitic oscillation has taken over by t = ", t, " with dt = ", h, ": it is ",
-            static_cast<double>(real(defect / (std::max)(m_peak, motion.acceleration))),
+            static_cast<double>(real(defect / (std::max)(m_memory.peak, motion.acceleration))),
             " times the largest force. The likely causes are a step-size resonance (change dt, or "
             "use the hairer_lubich8 family), a mode too fast for this step (reduce dt), or a jump "
             "in the force (call reset() there). pl::automatic carries on in all these cases.");
-    }
-
-    template <class Stream>
-    void transfer(Stream& stream)
-    {
-        stream(m_peak, m_kink_allowance, m_noise_allowance);
-        update_limit();
     }
 
 private:
@@ -150,17 +176,18 @@ private:
     /// resonance raises it slowly, and can look like a kink by chance.
     bool is_sudden(const real& defect, std::int64_t age)
     {
-        if (age >= m_period_end) {
-            m_largest = {m_largest[0], m_largest[0], m_largest[1]};
-            m_period_end = age + 16;
+        if (age >= m_memory.period_end) {
+            m_memory.largest = {m_memory.largest[0], m_memory.largest[0], m_memory.largest[1]};
+            m_memory.period_end = age + 16;
         }
-        update_max_abs(m_largest[0], defect);
-        return 32 * defect > 33 * m_largest[2];
+        update_max_abs(m_memory.largest[0], defect);
+        return 32 * defect > 33 * m_memory.largest[2];
     }
 
     void update_limit()
     {
-        m_limit = m_peak / 40 + (std::min)(m_kink_allowance, m_peak) + m_noise_allowance;
+        m_limit = m_memory.peak / 40 + (std::min)(m_memory.kink_allowance, m_memory.peak) +
+                  m_memory.noise_allowance;
         m_small = m_limit / 4;
     }
 
@@ -171,10 +198,10 @@ private:
         for (std::size_t i = 0; i < rows.size; ++i)
             update_max_abs(kink, kink_size(rows, i));
         kink = processes.maximum(kink);
-        if (age < m_kink_leaves || !(32 * kink > defect))
+        if (age < m_memory.kink_leaves || !(32 * kink > defect))
             return;
-        m_kink_leaves = age + static_cast<std::int64_t>(Method::steps) / 2;
-        m_kink_allowance += 4 * kink;
+        m_memory.kink_leaves = age + static_cast<std::int64_t>(Method::steps) / 2;
+        m_memory.kink_allowance += 4 * kink;
         update_limit();
     }
 
@@ -190,10 +217,10 @@ private:
                 if ((growth < 0) != (rows.force(0)[i] < 0))
                     update_max_abs(swing, per_mass(lanes<real, 1>{i}, rows.inverse_mass, growth));
             }
-        return processes.maximum(swing) <= m_peak && motion.acceleration > m_peak * 17 / 16;
+        return processes.maximum(swing) <= m_memory.peak &&
+               motion.acceleration > m_memory.peak * 17 / 16;
     }
 
-    /// A motion that is smaller than the functor's own rounding meets a force in constant pieces.
     static bool force_ignores_perturbation(adapter& system, const rows_type& rows, const time& t)
     {
         const state_rows<real> arguments = system.arguments();
@@ -205,11 +232,10 @@ private:
         return !system.processes().any(!std::equal(force, force + rows.size, rows.force(0)));
     }
 
-    /// Measures the round-off in the force, as its fifth differences along a short stretch of the
-    /// path. Its effect on the defect grows like a random walk. A jump spoils only one of the two
-    /// groups of samples.
-    static real explained_by_noise(adapter& system, const multistep<Method, Traits>& method,
-                                   const time& t, std::int64_t age)
+    /// Measures the round-off in the force, as its fifth differences along a line back from the
+    /// state. The samples are `spacing` steps apart. A jump spoils only one of their two groups.
+    static real noise_in_force(adapter& system, const multistep<Method, Traits>& method,
+                               const time& t, const real& spacing, bool moves_time)
     {
         constexpr int group = 12;
         constexpr std::array<int, 6> binomials = {1, -5, 10, -10, 5, -1};
@@ -218,7 +244,7 @@ private:
         std::vector<real> samples(binomials.size() * rows.size);
         std::array<real, 2> noise{};
         for (int j = 0; j < 2 * group; ++j) {
-            const real back = h * static_cast<real>(j) / 64;
+            const real back = h * static_cast<real>(j) * spacing;
             const state_rows<real> arguments = system.arguments();
             for (std::size_t i = 0; i < rows.size; ++i) {
                 // The force's share keeps the samples apart at a turning point.
@@ -229,7 +255,8 @@ private:
                     rows.position()[i] - back * per_mass(lanes<real, 1>{i}, rows.inverse_mass,
                                                          p < 0 ? real(p - push) : real(p + push));
             }
-            const real* force = system.evaluate(t - static_cast<time>(back)).force;
+            const real* force =
+                system.evaluate(moves_time ? time(t - static_cast<time>(back)) : t).force;
             std::copy_backward(samples.data(), samples.data() + 5 * rows.size,
                                samples.data() + 6 * rows.size);
             std::copy_n(force, rows.size, samples.begin());
@@ -242,21 +269,13 @@ private:
             }
         }
         noise = system.processes().maximum(noise);
-        using std::sqrt;
-        return (std::min)(noise[0], noise[1]) * sqrt(static_cast<real>(age + 16));
+        return (std::min)(noise[0], noise[1]);
     }
 
-    real m_peak = 0;
-    real m_kink_allowance = 0;
-    real m_noise_allowance = 0;
-    /// The largest defect that is accepted. It follows from the three above.
+    stability_memory<real> m_memory;
+    /// The largest defect that is accepted, and the largest that needs no closer look.
     real m_limit = 0;
     real m_small = 0;
-    /// The age until which the last kink that was counted can still be seen.
-    std::int64_t m_kink_leaves = 0;
-    /// The largest defect so far, and as it was at the start of this period and of the one before.
-    std::array<real, 3> m_largest{};
-    std::int64_t m_period_end = 0;
 };
 
 } // namespace odeint_phaselag::detail

@@ -10,10 +10,9 @@
 #include <algorithm>
 #include <cstddef>
 #include <optional>
+#include <vector>
 
 namespace odeint_phaselag::detail {
-
-struct checkpoint_version_1;
 
 /// Adds positions, forces and excesses to a history. The first differences are not known until the
 /// history is full, so meanwhile the starter keeps the momenta.
@@ -37,6 +36,16 @@ public:
     };
 
     explicit starter(std::size_t size = 0) : m_size(size), m_rows(3 * size) {}
+
+    /// Goes on from the list() of another, whose history held this many points.
+    starter(const std::vector<real>& list, std::size_t points)
+        : m_size(list.size() / 3), m_points(points), m_rows(list.begin(), list.end())
+    {
+    }
+
+    /// Three rows: the momentum, its rounding error, and the part of the newest point's excess that
+    /// comes from the step before it.
+    std::vector<real> list() const { return {m_rows.begin(), m_rows.end()}; }
 
     /// How many grid points the history holds.
     std::size_t points() const { return m_points; }
@@ -71,7 +80,7 @@ public:
     void stage(method_type& method, const real* force)
     {
         const history_rows<real, Method::steps> rows = method.rows();
-        std::copy_n(force, m_size, rows.force(Method::steps - 1));
+        std::copy_n(force, m_size, rows.next_force());
         std::transform(incoming(), incoming() + m_size, m_work[0], rows.excess(0),
                        std::plus<real>());
     }
@@ -85,7 +94,7 @@ public:
                                        method.h};
         const force_integrals<real> integrals{m_work[0], m_work[1]};
         const state_rows<real> next = system.arguments();
-        const real* force = rows.force(Method::steps - 1);
+        const real* force = rows.next_force();
         for (std::size_t i = 0; i < m_size; ++i) {
             const std::array<real, 2> change = increments(origin, integrals, i);
             rows.position_error()[i] =
@@ -102,31 +111,22 @@ public:
     /// Completes a full history: the recurrence gives the newest excess, and that the difference.
     void hand_over(method_type& method)
     {
-        const typename method_type::scalar_recurrence formulas = method.formulas();
+        const typename method_type::template scalar_recurrence<real> formulas = method.formulas();
         const history_rows<real, Method::steps>& rows = formulas.rows;
         for (std::size_t i = 0; i < m_size; ++i) {
             const lanes<real, 1> at{i};
             const real excess = formulas.next_excess(at, formulas.past_forces(at), 1);
             rows.excess(0)[i] = excess;
-            rows.output_momentum()[i] = momentum()[i];
             rows.difference()[i] = momentum()[i];
             rows.difference_error()[i] = momentum_error()[i];
             add_compensated(rows.difference()[i], rows.difference_error()[i],
                             method.h * (excess - incoming()[i]));
         }
-    }
-
-    template <class Stream>
-    void transfer(Stream& stream)
-    {
-        stream(m_size, m_points, m_rows);
+        method.predict_afresh();
     }
 
 private:
-    friend checkpoint_version_1;
-
     real* momentum_error() { return m_rows.data() + m_size; }
-    /// The part of the newest point's excess that comes from the step before it.
     real* incoming() { return m_rows.data() + 2 * m_size; }
 
     /// What a step adds to the position and to the momentum of one coordinate.

@@ -4,31 +4,17 @@
 #ifndef ODEINT_PHASELAG_SYSTEM_ADAPTER_HPP
 #define ODEINT_PHASELAG_SYSTEM_ADAPTER_HPP
 
-#include <odeint_phaselag/parallel/communicator.hpp>
 #include <odeint_phaselag/system/form.hpp>
+#include <odeint_phaselag/system/refusals.hpp>
+#include <odeint_phaselag/system/traits.hpp>
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <type_traits>
+#include <limits>
+#include <utility>
 
 namespace odeint_phaselag::detail {
-
-/// What the methods are compiled for. `Extent` is the number of reals in the state if its type
-/// fixes that, and otherwise 0. `Width` is the number of reals in a point or complex element.
-template <class Real, class Time, class Executor, std::size_t Extent, std::size_t Width, bool Flat,
-          bool Distributed>
-struct state_traits
-{
-    using real = Real;
-    using time = Time;
-    using executor = Executor;
-    static constexpr std::size_t coordinates = Extent % 2 == 0 ? Extent / 2 : 0;
-    static constexpr std::size_t values = Extent;
-    static constexpr std::size_t width = Width;
-    static constexpr bool is_flat = Flat;
-    static constexpr bool distributed = Distributed;
-};
 
 template <class Real>
 struct derivative_rows
@@ -38,17 +24,15 @@ struct derivative_rows
     const Real* force;
 };
 
-/// One call of a stepper, with the states in the order of their storage. They may be the same.
-template <class Real, class Time>
-struct step_call
+/// Whether a functor has left these values as they were.
+template <class Real>
+BOOST_FORCEINLINE bool are_unchanged(const Real* before, const Real* after, std::size_t count)
 {
-    state_rows<const Real> in;
-    state_rows<Real> out;
-    Time t;
-    Time dt;
-    /// t + dt. The system is never evaluated beyond it.
-    Time end;
-};
+    bool same = true;
+    for (std::size_t i = 0; i < count; ++i) // NOLINTNEXTLINE(misc-redundant-expression): NaN
+        same = same && (before[i] == after[i] || before[i] != before[i]);
+    return same;
+}
 
 /// Calls the user's functor on rows in a layout of the caller's choice. The functor and the state
 /// types stay behind this class, so the methods are compiled once for each precision. A contiguous
@@ -57,6 +41,9 @@ template <class Real, class Time>
 class system_adapter
 {
 public:
+    /// The number of coordinates is not known at compile time, as it is for an inlined_system.
+    static constexpr std::size_t extent = 0;
+
     system_adapter(const system_adapter&) = delete;
     system_adapter& operator=(const system_adapter&) = delete;
 
@@ -65,12 +52,12 @@ public:
     const state_layout& layout() const { return m_layout; }
     std::size_t values() const { return m_layout.values; }
     std::uint64_t evaluations() const { return m_evaluations; }
+    /// The number of reals in a point or complex element of the state.
+    std::size_t width() const { return m_width; }
+    bool has_positions() const { return m_layout.kind != equation_kind::first_order; }
 
     /// Whether the state's own storage holds the rows of the layout.
     bool is_direct() const { return m_direct; }
-    /// Whether the layout is direct and of second order.
-    bool is_in_place() const { return m_in_place; }
-
     BOOST_FORCEINLINE void use_layout(const state_layout& layout)
     {
         if (!(layout == m_layout) || !m_arguments.momentum)
@@ -99,17 +86,29 @@ public:
 
     void discard_prediction() { m_holds_prediction = false; }
 
-    /// The derivative at (t, arguments()). It is valid until the next evaluation.
+    /// The derivative at (t, arguments()). It is valid until the next evaluation. A history cannot
+    /// follow a functor that changes its state, so that is refused or else gives NaN.
     BOOST_FORCEINLINE derivative_rows<Real> evaluate(const Time& t)
     {
-        return BOOST_LIKELY(m_in_place) ? evaluate_in_place(t) : evaluate_with_copies(t);
+        if (BOOST_UNLIKELY(!m_direct))
+            return evaluate_with_copies(t);
+        const state_rows<const Real> found = call(t);
+        return m_in_place ? derivative_rows<Real>{found.position, found.momentum}
+                          : derivative_rows<Real>{nullptr, found.position};
     }
 
-    /// The same, for a layout that is_in_place().
-    BOOST_FORCEINLINE derivative_rows<Real> evaluate_in_place(const Time& t)
+    /// The derivative at x, as odeint's own steppers get it: what the functor writes to x stays
+    /// there. All rows are in the order of their storage. Without t, only q' is found.
+    BOOST_NOINLINE state_rows<const Real> evaluate_stored(const state_rows<Real>& x, const Time* t)
     {
-        call(t);
-        return {m_derivative.position, m_derivative.momentum};
+        m_holds_prediction = false;
+        m_evaluations += t ? 1 : 0;
+        copy_state<Real>(x, m_storage, values());
+        m_call(*this, t ? *t : Time(0), t != nullptr);
+        if (m_may_write)
+            copy_state<Real>(m_storage, x, values());
+        return {m_derivative.position ? m_derivative.position : m_storage.momentum,
+                m_derivative.momentum};
     }
 
     /// The q' of a pair system at these momenta. Valid until the next evaluation.
@@ -162,7 +161,10 @@ protected:
     /// Calls the functor on `m_storage`, for the force or for q' alone, and sets `m_derivative`.
     using call_type = void (*)(system_adapter&, Time t, bool with_force);
 
-    explicit system_adapter(std::size_t values) : m_layout{values} {}
+    system_adapter(std::size_t values, std::size_t width, bool refuses_writes)
+        : m_layout{values}, m_width(width), m_refuses_writes(refuses_writes)
+    {
+    }
     ~system_adapter() = default;
 
     /// The functor's arguments, and its results, in the order of their storage.
@@ -170,7 +172,10 @@ protected:
     state_rows<const Real> m_derivative{};
     call_type m_call = nullptr;
     signature m_signature = signature::flat;
+    /// False if the functor is known to take its state as const.
+    bool m_may_write = false;
     communicator<Real> m_processes;
+    std::uint64_t m_evaluations = 0;
 
 private:
     // The rows of m_staging. The first two are the arguments.
@@ -187,13 +192,35 @@ private:
         return m_staging.data() + row * stride;
     }
 
-    BOOST_FORCEINLINE void call(const Time& t)
+    BOOST_FORCEINLINE state_rows<const Real> call(const Time& t)
     {
         ++m_evaluations;
+        if (BOOST_UNLIKELY(m_may_write))
+            return watched_call(t);
         m_call(*this, t, true);
+        return m_derivative;
     }
 
-    ODEINT_PHASELAG_COLD void change_layout(const state_layout& layout)
+    BOOST_NOINLINE state_rows<const Real> watched_call(const Time t)
+    {
+        const std::size_t half = values() / 2;
+        m_watched.resize(values());
+        const state_rows<Real> before = halves(m_watched.data(), values());
+        const bool held_prediction = std::exchange(m_holds_prediction, false);
+        copy_state<Real>(m_storage, before, values());
+        m_call(*this, t, true);
+        if (are_unchanged(before.position, m_storage.position, half) &&
+            are_unchanged(before.momentum, m_storage.momentum, values() - half)) {
+            m_holds_prediction = held_prediction;
+            return m_derivative;
+        }
+        if (m_refuses_writes)
+            m_processes.attempt([&t] { fail_changed_state(t); });
+        std::fill(m_watched.begin(), m_watched.end(), std::numeric_limits<Real>::quiet_NaN());
+        return before;
+    }
+
+    BOOST_NOINLINE void change_layout(const state_layout& layout)
     {
         m_layout = layout;
         m_holds_prediction = false;
@@ -209,16 +236,10 @@ private:
 
     BOOST_NOINLINE derivative_rows<Real> evaluate_with_copies(const Time& t)
     {
-        if (m_direct) {
-            call(t);
-            return {nullptr, m_derivative.position};
-        }
         scatter(m_arguments, m_storage);
-        call(t);
+        const state_rows<const Real> found = call(t);
         const state_rows<Real> result{staged(rate_row), staged(force_row)};
-        gather({m_derivative.position ? m_derivative.position : m_storage.momentum,
-                m_derivative.momentum},
-               result);
+        gather({found.position ? found.position : m_storage.momentum, found.momentum}, result);
         complete_force(result.momentum);
         return {m_layout.kind == equation_kind::second_order ? result.position : nullptr,
                 result.momentum};
@@ -232,21 +253,39 @@ private:
     }
 
     state_layout m_layout;
+    std::size_t m_width;
+    bool m_refuses_writes;
     state_rows<Real> m_arguments{};
     bool m_direct = false;
+    /// Whether the layout is direct and of second order.
     bool m_in_place = false;
     bool m_holds_prediction = false;
-    std::uint64_t m_evaluations = 0;
     buffer<Real> m_staging;
+    buffer<Real> m_watched;
 };
 
-/// The processes of a run. Unless the state is distributed, the compiler knows that there is one.
+/// Adds the form in which odeint's Runge-Kutta steppers call a system.
 template <class Traits>
-BOOST_FORCEINLINE communicator<typename Traits::real>
-processes_of(const system_adapter<typename Traits::real, typename Traits::time>& system)
+class row_system : public system_adapter<typename Traits::real, typename Traits::time>
 {
-    return Traits::distributed ? system.processes() : communicator<typename Traits::real>();
-}
+    using real = typename Traits::real;
+    using time = typename Traits::time;
+    using row = typename Traits::row;
+
+public:
+    BOOST_FORCEINLINE void derive(row& x, row& dxdt, const time& t) { m_derive(*this, x, dxdt, t); }
+
+protected:
+    using row_system::system_adapter::system_adapter;
+
+    static void derive_with_copies(row_system& self, row& x, row& dxdt, time t)
+    {
+        copy_state<real>(self.evaluate_stored(halves(x.data(), x.size()), &t),
+                         halves(dxdt.data(), x.size()), x.size());
+    }
+
+    void (*m_derive)(row_system&, row& x, row& dxdt, time t) = nullptr;
+};
 
 } // namespace odeint_phaselag::detail
 

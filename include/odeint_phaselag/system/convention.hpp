@@ -52,6 +52,29 @@ decltype(auto) state_view(T& x)
         return (x);
 }
 
+template <class Functor>
+using call_operator = decltype(&Functor::operator());
+
+template <class Functor, class Member>
+using overload_of = decltype(static_cast<Member Functor::*>(&Functor::operator()));
+
+/// Whether a functor is known to take its first argument as const. A template cannot be asked to
+/// take a const one, since a body that writes to it would not compile. So it is first asked whether
+/// it has an overload for one that is not const.
+template <class Qualified, class First, class... Rest>
+constexpr bool only_reads()
+{
+    using functor = std::remove_const_t<Qualified>;
+    if constexpr (!std::is_class_v<functor> || has<call_operator, functor>)
+        return std::is_invocable_v<Qualified&, const First&, Rest...>;
+    else if constexpr (boost::is_detected_v<overload_of, functor, void(First&, Rest...) const> ||
+                       boost::is_detected_v<overload_of, functor, void(First&, Rest...)>)
+        return false;
+    else
+        return boost::is_detected_v<overload_of, functor, void(const First&, Rest...) const> ||
+               boost::is_detected_v<overload_of, functor, void(const First&, Rest...)>;
+}
+
 /// Values held within an argument start on a cache line, so that no pack of them straddles two.
 template <class T>
 inline constexpr std::size_t
@@ -65,9 +88,17 @@ struct flat_arguments
     using state_type = State;
     using position_type = State;
     using momentum_type = State;
+    using rate_type = Deriv;
+    using force_type = Deriv;
 
     template <class System>
     static constexpr signature kind = signature::flat;
+
+    template <class System, class Time>
+    static constexpr bool may_write()
+    {
+        return !only_reads<System, State, Deriv&, Time>();
+    }
 
     template <class T>
     static T& position_of(T& state)
@@ -82,6 +113,8 @@ struct flat_arguments
     {
         return state;
     }
+
+    flat_arguments() = default;
 
     template <class Access, class In>
     flat_arguments(const Access& access, const In& state, const In& /*same*/)
@@ -113,6 +146,8 @@ struct pair_arguments
     using state_type = std::pair<Coor, Momentum>;
     using position_type = Coor;
     using momentum_type = Momentum;
+    using rate_type = CoorDeriv;
+    using force_type = MomentumDeriv;
 
     template <class System>
     static constexpr signature kind =
@@ -121,6 +156,18 @@ struct pair_arguments
                              std::is_invocable<System&, Coor&, MomentumDeriv&>>
             ? signature::force_only
             : signature::verlet;
+
+    template <class System, class Time>
+    static constexpr bool may_write()
+    {
+        if constexpr (kind<System> == signature::symplectic)
+            return !only_reads<unwrapped_t<decltype(System::first)>, Momentum, CoorDeriv&>() ||
+                   !only_reads<unwrapped_t<decltype(System::second)>, Coor, MomentumDeriv&>();
+        else if constexpr (kind<System> == signature::force_only)
+            return !only_reads<System, Coor, MomentumDeriv&>();
+        else
+            return !only_reads<System, Coor, const Momentum&, MomentumDeriv&, Time>();
+    }
 
     template <class T>
     static auto& position_of(T& state)
@@ -134,6 +181,8 @@ struct pair_arguments
     {
         return unwrap(unwrap(state).second);
     }
+
+    pair_arguments() = default;
 
     template <class Access, class Q, class P>
     pair_arguments(const Access& access, const Q& coor, const P& mom)

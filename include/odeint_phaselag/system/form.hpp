@@ -6,6 +6,7 @@
 
 #include <odeint_phaselag/util/lanes.hpp>
 
+#include <algorithm>
 #include <cstddef>
 #include <limits>
 #include <type_traits>
@@ -13,7 +14,7 @@
 
 namespace odeint_phaselag::detail {
 
-/// odeint's ways of writing a system.
+/// odeint's ways of writing a system. The values are stored in checkpoints.
 enum class signature
 {
     /// sys(x, dxdt, t)
@@ -64,6 +65,16 @@ struct state_layout
 
     bool is_halves() const { return block == 0 && !momenta_first; }
 
+    bool is_consistent(std::size_t count) const
+    {
+        const bool has_halves =
+            kind == equation_kind::second_order || kind == equation_kind::mass_matrix;
+        return values == count &&
+               (has_halves ? values % 2 == 0 : kind == equation_kind::first_order) &&
+               (is_halves() ||
+                (kind == equation_kind::second_order && (block == 0 || values / 2 % block == 0)));
+    }
+
     friend bool operator==(const state_layout& a, const state_layout& b)
     {
         return a.values == b.values && a.kind == b.kind && a.block == b.block &&
@@ -112,6 +123,58 @@ struct state_rows
     Real* momentum;
 };
 
+/// Where a step puts the new state: into the run's own copy, and into the caller's.
+template <class Real>
+struct step_output
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE void write_position(Lanes at, const pack_t<Lanes>& q) const
+    {
+        at.overwrite(kept.position, q);
+        at.overwrite(given.position, q);
+    }
+
+    template <class Lanes>
+    BOOST_FORCEINLINE void write_momentum(Lanes at, const pack_t<Lanes>& p) const
+    {
+        at.overwrite(kept.momentum, p);
+        at.overwrite(given.momentum, p);
+    }
+
+    state_rows<Real> kept;
+    state_rows<Real> given;
+};
+
+/// The two halves of a row of `count` values. Of an odd count, the second has one more.
+template <class Real>
+BOOST_FORCEINLINE state_rows<Real> halves(Real* row, std::size_t count)
+{
+    return {row, row + count / 2};
+}
+
+/// Copies a state of `count` values, in the order of its storage.
+template <class Real>
+BOOST_FORCEINLINE void copy_state(const state_rows<const Real>& from, const state_rows<Real>& to,
+                                  std::size_t count)
+{
+    std::copy_n(from.position, count / 2, to.position);
+    std::copy_n(from.momentum, count - count / 2, to.momentum);
+}
+
+template <class Real>
+struct copy_kernel
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE void operator()(Lanes at) const
+    {
+        at.store(to.position, at.load(from.position));
+        at.store(to.momentum, at.load(from.momentum));
+    }
+
+    state_rows<const Real> from;
+    state_rows<Real> to;
+};
+
 /// Calls action(value in storage, the same value in the layout) for each real of a state.
 template <class A, class B, class Action>
 void for_each_value(const state_layout& layout, const state_rows<A>& stored,
@@ -147,6 +210,13 @@ struct system_form
     const Real* inverse_mass() const
     {
         return inverse_masses.empty() ? nullptr : inverse_masses.data();
+    }
+
+    /// Whether a stored form can be that of a state of this many values.
+    bool is_consistent(std::size_t values) const
+    {
+        return layout.is_consistent(values) &&
+               (inverse_masses.empty() || inverse_masses.size() == layout.size());
     }
 
     template <class Stream>

@@ -8,6 +8,7 @@
 #include <odeint_phaselag/system/convention.hpp>
 #include <odeint_phaselag/system/refusals.hpp>
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <type_traits>
@@ -18,11 +19,12 @@ namespace odeint_phaselag::detail {
 /// Owns the objects that the functor is called with, and shows states to the methods as rows.
 /// Containers that are not contiguous pass through a copy.
 template <class Traits, class Arguments, class Access>
-class functor_adapter final : public system_adapter<typename Traits::real, typename Traits::time>
+class functor_adapter final : public row_system<Traits>
 {
     using real = typename Traits::real;
     using time = typename Traits::time;
-    using base = system_adapter<real, time>;
+    using row = typename Traits::row;
+    using position_type = typename Arguments::position_type;
 
     template <class State>
     using position_t =
@@ -31,14 +33,34 @@ class functor_adapter final : public system_adapter<typename Traits::real, typen
     using momentum_t =
         std::remove_reference_t<decltype(Arguments::momentum_of(std::declval<State&>()))>;
 
+    static constexpr std::size_t position_extent = Access::template extent<position_type>;
+    template <class Object>
+    static constexpr bool is_like_position = Access::template extent<Object> == position_extent;
+
 public:
+    /// Whether a type has the size of a small state, so that small_rows() can show its values.
     template <class State>
-    static constexpr bool contiguous =
-        Access::template all_contiguous<position_t<State>, momentum_t<State>>;
+    static constexpr bool has_fixed_size =
+        is_like_position<position_t<State>>&& is_like_position<momentum_t<State>>;
 
     template <class State>
-    functor_adapter(const Access& access, const State& x)
-        : base((Arguments::is_flat ? 1 : 2) * access.count(Arguments::position_of(x))),
+    BOOST_FORCEINLINE static auto small_rows(State& x)
+    {
+        auto* q = Access::data(Arguments::position_of(x));
+        return state_rows<std::remove_pointer_t<decltype(q)>>{
+            q, Access::data(Arguments::momentum_of(x)) +
+                   (Arguments::is_flat ? Traits::values / 2 : 0)};
+    }
+
+    /// Whether the functor takes the rows of odeint's one-step methods as they are.
+    static constexpr bool takes_rows = std::is_same_v<Arguments, flat_arguments<row, row>>;
+
+    template <class State>
+    functor_adapter(const Access& access, const State& x, bool refuses_writes)
+        : row_system<Traits>(
+              (Arguments::is_flat ? 1 : 2) *
+                  access.template values_in<position_type>(Arguments::position_of(x)),
+              element_width<local_t<position_type>, real>(), refuses_writes),
           m_access(access), m_rows_of_matrix(row_count(Arguments::position_of(x))),
           m_objects(access, Arguments::position_of(x), Arguments::momentum_of(x))
     {
@@ -57,15 +79,9 @@ public:
     template <class State>
     BOOST_FORCEINLINE bool fits(const Access& access, const State& x) const
     {
-        return access.count(Arguments::position_of(x)) == object_size() &&
-               access.count(Arguments::momentum_of(x)) == object_size() &&
-               (Traits::values != 0 || row_count(Arguments::position_of(x)) == m_rows_of_matrix);
-    }
-
-    template <class System>
-    BOOST_FORCEINLINE bool has_signature_of() const
-    {
-        return Arguments::is_flat || this->kind() == Arguments::template kind<unwrapped_t<System>>;
+        return access.template values_in<position_type>(Arguments::position_of(x)) ==
+                   object_size() &&
+               (Traits::is_small || row_count(Arguments::position_of(x)) == m_rows_of_matrix);
     }
 
     /// Sets the functor, and the processes, for one call of the stepper.
@@ -75,12 +91,23 @@ public:
     {
         m_functor = std::addressof(system);
         this->m_call = &call<System>;
+        this->m_may_write = Arguments::template may_write<unwrapped_t<System>, time>();
         if constexpr (!Arguments::is_flat)
             this->m_signature = Arguments::template kind<unwrapped_t<System>>;
         if constexpr (Traits::distributed)
             this->m_processes = processes;
         if constexpr (!std::is_empty_v<typename Access::algebra_type>)
             m_access = access;
+    }
+
+    /// The same, for a stepper that also takes steps of odeint's one-step methods.
+    template <class System>
+    BOOST_FORCEINLINE void bind_for_rows()
+    {
+        if constexpr (takes_rows)
+            this->m_derive = &derive_directly<System>;
+        else
+            this->m_derive = &functor_adapter::derive_with_copies;
     }
 
     /// A state as rows, in the order of its storage.
@@ -130,6 +157,9 @@ private:
     BOOST_FORCEINLINE void copy_in(const Q& q, const P& p, buffer<real>& copy) const
     {
         if constexpr (!Access::template all_contiguous<Q, P>) {
+            // A range may be shorter than a State of fixed size.
+            if constexpr (Access::template extent<position_type> != 0)
+                std::fill(copy.begin(), copy.end(), real(0));
             m_access.read(q, copy.data());
             if constexpr (!Arguments::is_flat)
                 m_access.read(p, copy.data() + total() / 2);
@@ -146,9 +176,9 @@ private:
         }
     }
 
-    /// The one place where a functor is called.
     template <class System>
-    ODEINT_PHASELAG_ONE_COPY static void call(base& adapter, time t, bool with_force)
+    ODEINT_PHASELAG_ONE_COPY static void call(system_adapter<real, time>& adapter, time t,
+                                              bool with_force)
     {
         auto& self = static_cast<functor_adapter&>(adapter);
         Arguments& objects = self.m_objects;
@@ -159,6 +189,8 @@ private:
             if constexpr (!Arguments::is_flat)
                 self.require_size(objects.rate());
         });
+        if constexpr (Arguments::template may_write<unwrapped_t<System>, time>())
+            self.copy_in(objects.position(), objects.momentum(), self.m_argument_copy);
         // A functor may have assigned new storage to its output.
         if constexpr (!Arguments::is_flat ||
                       Access::template extent<std::remove_reference_t<decltype(objects.force())>> ==
@@ -168,6 +200,18 @@ private:
         self.copy_in(objects.rate(), objects.force(), self.m_derivative_copy);
         if constexpr (!gives_rate(Arguments::template kind<unwrapped_t<System>>))
             self.m_derivative.position = nullptr;
+    }
+
+    template <class System>
+    static void derive_directly(row_system<Traits>& adapter, row& x, row& dxdt, time t)
+    {
+        auto& self = static_cast<functor_adapter&>(adapter);
+        ++self.m_evaluations;
+        // odeint does not clear its arrays, and functors leave out derivatives that are zero.
+        if constexpr (Traits::is_small)
+            dxdt = {};
+        unwrap (*static_cast<System*>(self.m_functor))(x, dxdt, t);
+        self.require_size(dxdt);
     }
 
     template <class Deriv>

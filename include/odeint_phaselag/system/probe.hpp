@@ -12,6 +12,8 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
+#include <functional>
+#include <utility>
 #include <vector>
 
 namespace odeint_phaselag::detail {
@@ -30,16 +32,6 @@ template <class Real>
 Real negligible(const Real& size)
 {
     return epsilon<Real>() * (size > 0 ? size : epsilon<Real>());
-}
-
-/// The largest difference; infinite if either holds a NaN.
-template <class Real>
-Real distance(const Real* a, const Real* b, std::size_t count)
-{
-    Real result = 0;
-    for (std::size_t i = 0; i < count; ++i)
-        update_max_abs(result, a[i] - b[i]);
-    return result;
 }
 
 /// Whether coor(p, dqdt) is additive near these momenta.
@@ -64,6 +56,37 @@ ODEINT_PHASELAG_COLD bool rate_is_linear(system_adapter<Real, Time>& system, con
     return all[0] <= 1024 * epsilon<Real>() * all[1];
 }
 
+/// Sets `noise` to what rounding the state can do to each force, with a wide margin. write(rows)
+/// gives the state. Each value is moved in proportion to its size, so the result holds in any
+/// units. A jump in the force lies to one side only. `noise` must have room for two forces.
+template <class Real, class Time>
+BOOST_NOINLINE void measure_round_off(system_adapter<Real, Time>& system, const Time& t,
+                                      const std::function<void(const state_rows<Real>&)>& write,
+                                      Real* noise)
+{
+    constexpr int move_in_ulps = 4096;
+    constexpr int noise_in_ulps = 512;
+    const std::size_t size = system.layout().size();
+    Real* middle = noise + size;
+    for (const int side : {0, 1, -1}) {
+        const state_rows<Real> x = system.arguments();
+        write(x);
+        const Real shift = static_cast<Real>(side * move_in_ulps) * epsilon<Real>();
+        for (std::size_t i = 0; i < size; ++i) {
+            if (system.has_positions())
+                x.position[i] *= 1 + shift * irregular_fraction<Real>(i);
+            x.momentum[i] *= 1 - shift * irregular_fraction<Real>(i + size);
+        }
+        const Real* force = system.evaluate(t).force;
+        for (std::size_t i = 0; i < size; ++i) {
+            middle[i] = side == 0 ? force[i] : middle[i];
+            const Real change =
+                magnitude<Real>(force[i] - middle[i]) * noise_in_ulps / move_in_ulps;
+            noise[i] = side >= 0 || change < noise[i] ? change : noise[i];
+        }
+    }
+}
+
 enum class probe_result
 {
     passed,
@@ -82,11 +105,14 @@ template <class Real, class Time>
 class probe
 {
 public:
+    /// Writes the state of the earlier evaluation to the given rows.
+    using state_source = std::function<void(const state_rows<Real>&)>;
+
     /// `force` is what the system gave at (t, state), and `h` is the step.
     probe(system_adapter<Real, Time>& system, const Real* inverse_mass, const Time& t,
-          const state_rows<const Real>& state, const Real* force, const Real& h)
-        : m_system(system), m_inverse_mass(inverse_mass), m_t(t), m_state(state), m_force(force),
-          m_h(h), m_size(system.layout().size())
+          state_source state, const Real* force, const Real& h)
+        : m_system(system), m_inverse_mass(inverse_mass), m_t(t), m_state(std::move(state)),
+          m_force(force), m_h(h), m_size(system.layout().size())
     {
     }
 
@@ -103,11 +129,26 @@ public:
         return find_cause(std::vector<Real>(force, force + m_size), scale);
     }
 
-    /// The same test in one evaluation, which does not look for the cause of a failure.
-    bool passes() const { return has_constant_masses() && agrees(evaluate(true)); }
-
-    /// Whether the same arguments still give the same force.
-    bool is_unchanged() const { return agrees(evaluate(false)); }
+    /// Whether every coordinate still has its force, to its own round-off. With `perturbed` momenta
+    /// that also shows that none depends on them. `noise` is room for two forces.
+    BOOST_NOINLINE bool holds_for_each(bool perturbed, Real* noise) const
+    {
+        if (perturbed && !has_constant_masses())
+            return false;
+        const auto agrees = [&](bool with_noise) {
+            const Real* force = evaluate(perturbed);
+            bool all = true;
+            for (std::size_t i = 0; i < m_size; ++i)
+                all = all && magnitude<Real>(force[i] - m_force[i]) <=
+                                 round_off(magnitude<Real>(m_force[i])) +
+                                     (with_noise ? noise[i] : Real(0));
+            return !m_system.processes().any(!all);
+        };
+        if (agrees(false))
+            return true;
+        measure_round_off<Real>(m_system, m_t, m_state, noise);
+        return agrees(true);
+    }
 
     /// \throws unsuitable_system unless the probe is passed.
     void require(const Real& peak) const
@@ -131,31 +172,24 @@ private:
 
     bool has_constant_masses() const
     {
-        return m_system.layout().kind != equation_kind::mass_matrix ||
-               rate_is_linear(m_system, m_state.momentum + m_size / 2);
-    }
-
-    bool agrees(const Real* force) const
-    {
-        const auto [difference, size] = compare(force, m_force);
-        return difference <= round_off(size);
+        if (m_system.layout().kind != equation_kind::mass_matrix)
+            return true;
+        m_state(m_system.arguments());
+        return rate_is_linear(m_system, m_system.arguments().momentum + m_size / 2);
     }
 
     const Real* evaluate(bool perturbed) const
     {
         const state_rows<Real> arguments = m_system.arguments();
-        if (m_system.layout().kind != equation_kind::first_order)
-            std::copy_n(m_state.position, m_size, arguments.position);
-        if (!perturbed || !force_sees_momentum(m_system.kind())) {
-            std::copy_n(m_state.momentum, m_size, arguments.momentum);
+        m_state(arguments);
+        if (!perturbed || !force_sees_momentum(m_system.kind()))
             return m_system.evaluate(m_t).force;
-        }
         // Each speed falls by up to 0.1%. A coordinate at rest moves the way that it is pushed.
         const Real at_rest = negligible(Real(0));
         for (std::size_t i = 0; i < m_size; ++i) {
-            const Real& p = m_state.momentum[i];
+            Real& p = arguments.momentum[i];
             const Real change = p != 0 ? Real(-p) : Real(m_h * m_force[i] + at_rest);
-            arguments.momentum[i] = p + change * (irregular_fraction<Real>(i) * (Real(1) / 1024));
+            p += change * (irregular_fraction<Real>(i) * (Real(1) / 1024));
         }
         return m_system.evaluate(m_t).force;
     }
@@ -192,15 +226,21 @@ private:
         if (!(noise <= most_noise))
             return probe_result::random;
         const Real harmless = (std::max)(round_off(scale), Real(1024 * noise));
-        return !(effect <= harmless) ? probe_result::depends_on_velocity
-               : change > harmless   ? probe_result::changed
-                                     : probe_result::passed;
+        if (!(effect <= harmless))
+            return probe_result::depends_on_velocity;
+        if (change <= harmless)
+            return probe_result::passed;
+        // The routine step has a copy of the functor of its own, which may round differently.
+        std::vector<Real> rounding(2 * m_size);
+        measure_round_off<Real>(m_system, m_t, m_state, rounding.data());
+        const Real explained = compare(rounding.data(), rounding.data())[1];
+        return change > explained ? probe_result::changed : probe_result::passed;
     }
 
     system_adapter<Real, Time>& m_system;
     const Real* m_inverse_mass;
     Time m_t;
-    state_rows<const Real> m_state;
+    state_source m_state;
     const Real* m_force;
     Real m_h;
     std::size_t m_size;

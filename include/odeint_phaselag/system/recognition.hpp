@@ -18,33 +18,26 @@
 
 namespace odeint_phaselag::detail {
 
-/// Evaluates a system at a state, and then tries to put it into second-order form.
+/// Tries to put a system into second-order form.
 template <class Real, class Time>
 class recognition
 {
 public:
-    /// `width` is the number of reals in an element of the state.
-    recognition(system_adapter<Real, Time>& system, const state_rows<const Real>& x, const Time& t,
-                std::size_t width)
-        : m_system(system), m_t(t), m_width(width), m_values(system.values()), m_state(m_values),
-          m_derivative(m_values)
+    /// `derivative` is that at (t, x). Both are in the order of their storage, and are copied.
+    recognition(system_adapter<Real, Time>& system, const Real* x, const Real* derivative,
+                const Time& t)
+        : m_system(system), m_t(t), m_width(system.width()), m_values(system.values()),
+          m_state(x, x + m_values), m_derivative(derivative, derivative + m_values)
     {
         system.use_layout({m_values});
-        system.gather(x, {nullptr, m_state.data()});
-        if (any(!is_finite<Real>(largest(m_state.data(), m_values))))
-            fail_non_finite("state", t);
-        std::copy_n(evaluate(m_state.data()), m_values, m_derivative.data());
-        if (any(!is_finite<Real>(largest(m_derivative.data(), m_values))))
-            fail_non_finite("force", t);
     }
 
-    /// The derivative at the state, in the order of its storage.
     const Real* derivative() const { return m_derivative.data(); }
 
     /// The second-order form, if there is one. A layout that has proved wrong can be `excluded`.
     /// \throws unsuitable_system if a stated form is not the system's.
-    std::optional<system_form<Real>> find(const stated_form<Real>& stated,
-                                          const state_layout& excluded = state_layout())
+    BOOST_NOINLINE std::optional<system_form<Real>>
+    find(const stated_form<Real>& stated, const state_layout& excluded = state_layout())
     {
         if (stated.given)
             return adopt(stated);
@@ -90,14 +83,14 @@ private:
 
     /// The state with its momenta changed a little. If the layout is a wrong guess, that moves
     /// positions instead, so for a flat state the change is barely above round-off.
-    buffer<Real> trial(const state_layout& layout, std::size_t pattern) const
+    std::vector<Real> trial(const state_layout& layout, std::size_t pattern) const
     {
         using std::cbrt;
         const Real share = m_system.kind() == signature::flat
                                ? Real(std::cbrt(static_cast<double>(epsilon<Real>())) / 8)
                                : Real(Real(1) / 1024);
         const Real at_rest = negligible(largest(m_state.data(), m_values));
-        buffer<Real> state = m_state;
+        std::vector<Real> state = m_state;
         for_each_coordinate(layout, [&](std::size_t i, std::size_t /*q*/, std::size_t p) {
             const Real part = irregular_fraction<Real>(i + pattern * m_values);
             state[p] = state[p] != 0 ? Real(state[p] * (1 - share * part)) : Real(at_rest * part);
@@ -108,7 +101,7 @@ private:
     /// Whether q' = p / m, coordinate by coordinate. If so, stores the masses in the form.
     bool find_masses(system_form<Real>& form)
     {
-        buffer<Real> state = trial(form.layout, 0);
+        std::vector<Real> state = trial(form.layout, 0);
         const Real* derivative = evaluate(state.data());
         if (is_proportional(form, state.data(), derivative))
             return is_proportional(form, m_state.data(), m_derivative.data());
@@ -227,8 +220,8 @@ private:
     Time m_t;
     std::size_t m_width;
     std::size_t m_values;
-    buffer<Real> m_state;
-    buffer<Real> m_derivative;
+    std::vector<Real> m_state;
+    std::vector<Real> m_derivative;
 };
 
 } // namespace odeint_phaselag::detail

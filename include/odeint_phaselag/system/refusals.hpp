@@ -42,6 +42,13 @@ template <class Time>
                             "each change, or use pl::automatic.");
 }
 
+template <class Time>
+[[noreturn]] void fail_changed_state(const Time& t)
+{
+    fail<unsuitable_system>("the system has changed the state that it was given at t = ", t,
+                            ". Change the state between steps, or use pl::automatic.");
+}
+
 } // namespace odeint_phaselag::detail
 
 #endif // ODEINT_PHASELAG_SYSTEM_REFUSALS_HPP

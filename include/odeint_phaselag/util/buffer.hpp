@@ -5,9 +5,10 @@
 #define ODEINT_PHASELAG_UTIL_BUFFER_HPP
 
 #include <boost/align/aligned_allocator.hpp>
+#include <boost/throw_exception.hpp>
 
 #include <cstddef>
-#include <cstdint>
+#include <new>
 #include <vector>
 
 #if defined(__linux__)
@@ -18,8 +19,9 @@ namespace odeint_phaselag::detail {
 
 inline constexpr std::size_t cache_line = 64;
 
-/// Aligns to a cache line. On Linux it also asks for huge pages for a large block: faults on small
-/// pages would take half the time of a large system's start-up.
+/// Aligns to a cache line. On Linux a large block gets huge pages, since faults on small ones would
+/// take half the time of a large system's start-up. It is mapped apart from the heap, which would
+/// keep that advice after the block is freed.
 template <class T>
 struct row_allocator : boost::alignment::aligned_allocator<T, cache_line>
 {
@@ -36,19 +38,29 @@ struct row_allocator : boost::alignment::aligned_allocator<T, cache_line>
     {
     }
 
+#if defined(MADV_HUGEPAGE)
+    static constexpr std::size_t large = (std::size_t(4) << 20U) / sizeof(T);
+
     T* allocate(std::size_t count)
     {
-        T* block = row_allocator::aligned_allocator::allocate(count);
-#if defined(MADV_HUGEPAGE)
-        constexpr std::size_t huge_page = std::size_t(1) << 21U;
-        const std::size_t bytes = count * sizeof(T);
-        const std::size_t skipped = huge_page - reinterpret_cast<std::uintptr_t>(block) % huge_page;
-        if (bytes >= 2 * huge_page)
-            ::madvise(reinterpret_cast<char*>(block) + skipped,
-                      (bytes - skipped) / huge_page * huge_page, MADV_HUGEPAGE);
-#endif
-        return block;
+        if (count < large)
+            return row_allocator::aligned_allocator::allocate(count);
+        void* block = ::mmap(nullptr, count * sizeof(T), PROT_READ | PROT_WRITE,
+                             MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        if (block == MAP_FAILED) // NOLINT(performance-no-int-to-ptr)
+            boost::throw_exception(std::bad_alloc());
+        ::madvise(block, count * sizeof(T), MADV_HUGEPAGE);
+        return static_cast<T*>(block);
     }
+
+    void deallocate(T* block, std::size_t count)
+    {
+        if (count < large)
+            row_allocator::aligned_allocator::deallocate(block, count);
+        else
+            ::munmap(block, count * sizeof(T));
+    }
+#endif
 };
 
 template <class Real>

@@ -7,7 +7,7 @@
 #include <boost/config.hpp>
 
 // One copy of a function in the program. Two inlined copies may contract multiplications and
-// additions differently, and the steppers compare results bit for bit.
+// additions differently, and a run must give the same bits wherever it is called from.
 #if defined(BOOST_GCC)
 #define ODEINT_PHASELAG_ONE_COPY __attribute__((noinline, noclone))
 #else
@@ -35,6 +35,28 @@
 #define ODEINT_PHASELAG_STRICT_ARITHMETIC _Pragma("clang fp reassociate(off)")
 #else
 #define ODEINT_PHASELAG_STRICT_ARITHMETIC
+#endif
+
+// The widest vectors that the compiler may use. MinGW does not align its stack for more than 16
+// bytes. Code that depends on the width stands in an inline namespace of that name, so that files
+// with different -march do not share definitions that differ.
+#if !defined(__GNUC__)
+#define ODEINT_PHASELAG_REGISTER_BYTES 0
+#define ODEINT_PHASELAG_INSTRUCTION_SET scalar
+#elif defined(__AVX512F__) && !defined(_WIN32)
+#define ODEINT_PHASELAG_REGISTER_BYTES 64
+#define ODEINT_PHASELAG_INSTRUCTION_SET simd512
+#elif defined(__AVX__) && !defined(_WIN32)
+#define ODEINT_PHASELAG_REGISTER_BYTES 32
+#define ODEINT_PHASELAG_INSTRUCTION_SET simd256
+#else
+#define ODEINT_PHASELAG_REGISTER_BYTES 16
+#define ODEINT_PHASELAG_INSTRUCTION_SET simd128
+#endif
+
+#if defined(_M_FP_FAST)
+#error "odeint_phaselag: /fp:fast lets the compiler delete the compensated sums and the checks \
+for NaN. Use /fp:precise."
 #endif
 
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) ||                                     \

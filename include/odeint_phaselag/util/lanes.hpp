@@ -28,15 +28,9 @@ constexpr std::size_t row_stride(std::size_t size)
     return size <= 2 ? 2 : size <= 4 ? 4 : ((size + 7) / 8 | 1) * 8;
 }
 
-#if !defined(__GNUC__)
-inline constexpr std::size_t register_bytes = 0;
-#elif defined(__AVX512F__)
-inline constexpr std::size_t register_bytes = 64;
-#elif defined(__AVX__)
-inline constexpr std::size_t register_bytes = 32;
-#else
-inline constexpr std::size_t register_bytes = 16;
-#endif
+inline namespace ODEINT_PHASELAG_INSTRUCTION_SET {
+
+inline constexpr std::size_t register_bytes = ODEINT_PHASELAG_REGISTER_BYTES;
 
 template <class Real>
 inline constexpr std::size_t widest_lanes = register_bytes != 0 && (std::is_same_v<Real, double> ||
@@ -76,6 +70,10 @@ struct lanes
         *reinterpret_cast<unaligned_pack*>(row + index) = value;
     }
 
+    /// The same for a row of a history, which is padded with zeros to its row_stride().
+    BOOST_FORCEINLINE pack load_padded(const Real* row) const { return load(row); }
+    BOOST_FORCEINLINE void store_padded(Real* row, const pack& value) const { store(row, value); }
+
     /// Stores to a row that the pass does not read.
     BOOST_FORCEINLINE void overwrite(Real* row, const pack& value) const { store(row, value); }
 
@@ -102,11 +100,11 @@ struct lanes
         if constexpr (std::is_same_v<Real, double> && Width == 2)
             return __builtin_ia32_movmskpd(reinterpret_cast<pack>(x != 0)) == 0;
 #endif
-#if defined(__AVX__)
+#if ODEINT_PHASELAG_REGISTER_BYTES >= 32
         if constexpr (std::is_same_v<Real, double> && Width == 4)
             return __builtin_ia32_movmskpd256(reinterpret_cast<pack>(x != 0)) == 0;
 #endif
-#if defined(__AVX512F__)
+#if ODEINT_PHASELAG_REGISTER_BYTES >= 64
         constexpr int not_equal = 4;
         constexpr int present_rounding = 4;
         if constexpr (std::is_same_v<Real, double> && Width == 8)
@@ -150,6 +148,8 @@ struct lanes<Real, 1>
     BOOST_FORCEINLINE const Real& load(const Real* row) const { return row[index]; }
     BOOST_FORCEINLINE void store(Real* row, const Real& value) const { row[index] = value; }
     BOOST_FORCEINLINE void overwrite(Real* row, const Real& value) const { row[index] = value; }
+    BOOST_FORCEINLINE const Real& load_padded(const Real* row) const { return row[index]; }
+    BOOST_FORCEINLINE void store_padded(Real* row, const Real& value) const { row[index] = value; }
 
     BOOST_FORCEINLINE static Real abs(const Real& x) { return magnitude<Real>(x); }
     BOOST_FORCEINLINE static Real larger(const Real& a, const Real& b) { return a > b ? a : b; }
@@ -164,6 +164,23 @@ struct lanes<Real, 1>
     }
 
     std::size_t index;
+};
+
+/// The three coordinates of a point in space, in one pack of four.
+template <class Real>
+struct three_lanes : lanes<Real, 4>
+{
+    using pack = typename lanes<Real, 4>::pack;
+
+    BOOST_FORCEINLINE pack load(const Real* row) const { return pack{row[0], row[1], row[2], 0}; }
+
+    BOOST_FORCEINLINE void store(Real* row, const pack& value) const
+    {
+        lanes<Real, 2>{0}.store(row, typename lanes<Real, 2>::pack{value[0], value[1]});
+        row[2] = value[2];
+    }
+
+    BOOST_FORCEINLINE void overwrite(Real* row, const pack& value) const { store(row, value); }
 };
 
 template <class Lanes>
@@ -222,6 +239,9 @@ BOOST_FORCEINLINE void apply_kernel(const Kernel& kernel, Lanes at, packs<Lanes,
     }
 }
 
+/// The `Extent` of a row of which nothing is left.
+inline constexpr std::size_t used_up = ~std::size_t(0);
+
 /// Applies `kernel` to [begin, end), widest packs first. `Extent` is the length, if that is known
 /// at compile time, and otherwise 0. `total` holds the results so far, unless this is the `First`.
 template <class Real, std::size_t Extent = 0, std::size_t Width = widest_lanes_for<Real>(Extent),
@@ -232,7 +252,6 @@ sweep(std::size_t begin, std::size_t end, const Kernel& kernel,
 {
     using lanes_type = lanes<Real, Width>;
     constexpr std::size_t count = kernel_results<Real, Kernel>;
-    constexpr std::size_t used_up = ~std::size_t(0);
     constexpr bool is_used_up = Extent == used_up;
     std::size_t stop = begin;
     if constexpr (Extent / Width == 1 || Extent / Width == 2) {
@@ -264,6 +283,20 @@ sweep(std::size_t begin, std::size_t end, const Kernel& kernel,
     }
 }
 
+/// sweep() over all of `Extent` coordinates.
+template <class Real, std::size_t Extent, class Kernel>
+BOOST_FORCEINLINE maxima<Real, Kernel> sweep_all(const Kernel& kernel)
+{
+    if constexpr (Extent == 3 && widest_lanes<Real> >= 4) {
+        constexpr std::size_t count = kernel_results<Real, Kernel>;
+        packs<lanes<Real, 4>, count> total{};
+        apply_kernel<true, Kernel, three_lanes<Real>, count>(kernel, three_lanes<Real>{{0}}, total);
+        return sweep<Real, used_up, 4, false>(Extent, Extent, kernel, total);
+    } else {
+        return sweep<Real, Extent>(0, Extent, kernel);
+    }
+}
+
 /// Whether a kernel gives 0 for all of `Extent` coordinates from `begin` on.
 template <class Real, std::size_t Extent, class Kernel>
 BOOST_FORCEINLINE bool gives_zeros(const Kernel& kernel, std::size_t begin = 0)
@@ -280,6 +313,7 @@ BOOST_FORCEINLINE bool gives_zeros(const Kernel& kernel, std::size_t begin = 0)
                gives_zeros<Real, Extent % width>(kernel, begin + Extent / width * width);
 }
 
+} // namespace ODEINT_PHASELAG_INSTRUCTION_SET
 } // namespace odeint_phaselag::detail
 
 #endif // ODEINT_PHASELAG_UTIL_LANES_HPP

@@ -83,14 +83,6 @@ Real largest(const Real* values, std::size_t count)
     return peak;
 }
 
-/// Whether displacements of this size may be lost in sums within a functor, such as with the sites
-/// of a lattice. The force at rest is then nothing but its round-off.
-template <class Real>
-bool may_be_round_off(const Real& length)
-{
-    return length < 65536 * epsilon<Real>();
-}
-
 /// x, rounded to its type, and hidden from the compiler. Neither excess precision nor options that
 /// loosen the arithmetic can then change a sum that goes through it.
 template <class T>

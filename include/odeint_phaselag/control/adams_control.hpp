@@ -1,0 +1,142 @@
+/// \file
+/// Chooses the order, the step and the number of evaluations of the Adams method.
+
+#ifndef ODEINT_PHASELAG_CONTROL_ADAMS_CONTROL_HPP
+#define ODEINT_PHASELAG_CONTROL_ADAMS_CONTROL_HPP
+
+#include <odeint_phaselag/adams/method.hpp>
+#include <odeint_phaselag/control/tuning.hpp>
+
+#include <algorithm>
+#include <cmath>
+#include <cstddef>
+#include <utility>
+
+namespace odeint_phaselag::detail {
+
+/// The factor on the step that takes an `error` of this order to `target`.
+inline double step_factor(double error, double target, std::size_t order)
+{
+    const auto ratio = static_cast<float>(std::clamp(target / (error + 1e-300), 1e-30, 1e30));
+    return std::pow(ratio, 1 / static_cast<float>(order + 1));
+}
+
+class adams_control
+{
+public:
+    explicit adams_control(std::size_t order = tuning::lowest_adams_order) : m_order(order) {}
+
+    std::size_t order() const { return m_order; }
+    /// The steps since the last decision.
+    int held() const { return m_held; }
+
+    /// A second evaluation is needed for stability, and now and then to measure that need.
+    bool needs_second_evaluation() const
+    {
+        return !m_knows_feedback || m_insists || !is_stable_with_one(m_order);
+    }
+    int evaluations_per_step() const { return is_stable_with_one(m_order) ? 1 : 2; }
+    void forget_feedback() { m_knows_feedback = false; }
+    /// Asks for second evaluations until the next decision.
+    void insist_on_second_evaluations() { m_insists = true; }
+
+    /// The change that a second evaluation made in the force, as a fraction of the residual.
+    void note_feedback(double feedback)
+    {
+        // The residual passes through zero now and then, which makes single values wild.
+        m_feedback = (std::min)(feedback, m_last_feedback > 0 ? 2 * m_last_feedback : feedback);
+        m_last_feedback = feedback;
+        m_knows_feedback = true;
+    }
+
+    /// After a step that was taken. True if a decision is due.
+    BOOST_FORCEINLINE bool note_step(const order_errors& errors)
+    {
+        m_worst = {(std::max)(m_worst.lower, errors.lower),
+                   (std::max)(m_worst.current, errors.current),
+                   (std::max)(m_worst.higher, errors.higher)};
+        m_rejections = 0;
+        return ++m_held >= tuning::holding_steps || errors.current >= tuning::close_to_limit;
+    }
+
+    /// Moves to the order with the least error over the steps that were held, and returns that
+    /// error.
+    BOOST_NOINLINE double choose_order(std::size_t samples)
+    {
+        const order_errors worst = std::exchange(m_worst, {});
+        m_held = 0;
+        m_insists = false;
+        // An order that is a little lower is worth having if it saves the second evaluation.
+        const bool is_ample = m_order >= tuning::ample_adams_order;
+        const bool saves = m_order > tuning::ample_adams_order && !is_stable_with_one(m_order) &&
+                           is_stable_with_one(m_order - 2);
+        const bool costs =
+            is_ample && is_stable_with_one(m_order) && !is_stable_with_one(m_order + 1);
+        if (m_order > tuning::lowest_adams_order && (worst.lower < worst.current || saves)) {
+            --m_order;
+            return worst.lower;
+        }
+        if (m_order < highest_adams_order && samples > m_order + 1 && !costs &&
+            worst.higher < tuning::gain_for_higher_order * worst.current) {
+            ++m_order;
+            return worst.higher;
+        }
+        return worst.current;
+    }
+
+    /// Chooses the order, and returns the factor on the step.
+    double decide(std::size_t samples)
+    {
+        const double error = choose_order(samples);
+        const double factor = step_factor(error, tuning::adams_target, m_order);
+        if (factor >= tuning::least_growth)
+            return (std::min)(factor, tuning::most_growth);
+        return error < tuning::close_to_limit ? 1 : factor;
+    }
+
+    /// After a step whose error was above 1. Returns the factor on it, or 0 to give up.
+    double reject(const order_errors& errors)
+    {
+        m_worst = {};
+        forget_feedback();
+        if (!(errors.current < tuning::error_of_a_jump) ||
+            ++m_rejections >= tuning::most_rejections)
+            return 0;
+        // A cut leaves the samples as far apart as they were, so a second one must be deeper.
+        const double factor =
+            step_factor(errors.current, tuning::adams_target, m_rejections == 1 ? m_order : 1);
+        if (m_order > tuning::lowest_adams_order &&
+            (errors.lower < errors.current || m_rejections > 1))
+            --m_order;
+        return std::clamp(factor, tuning::sharpest_cut, tuning::mildest_cut);
+    }
+
+    template <class Stream>
+    void transfer(Stream& stream)
+    {
+        stream(m_order, m_held, m_worst.lower, m_worst.current, m_worst.higher, m_rejections,
+               m_knows_feedback, m_insists, m_feedback, m_last_feedback);
+        stream.require(m_order >= tuning::lowest_adams_order && m_order <= highest_adams_order);
+    }
+
+private:
+    bool is_stable_with_one(std::size_t order) const
+    {
+        return m_feedback * static_cast<double>(1U << order) < tuning::stable_feedback;
+    }
+
+    std::size_t m_order;
+    int m_held = 0;
+    /// The largest errors since the last decision.
+    order_errors m_worst{};
+    /// The rejections in a row.
+    int m_rejections = 0;
+    bool m_knows_feedback = false;
+    bool m_insists = false;
+    double m_feedback = 0;
+    double m_last_feedback = 0;
+};
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_CONTROL_ADAMS_CONTROL_HPP

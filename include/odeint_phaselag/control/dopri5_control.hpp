@@ -1,0 +1,106 @@
+/// \file
+/// Chooses the steps of dopri5: as odeint does, but with more care at a jump and for a pulse.
+
+#ifndef ODEINT_PHASELAG_CONTROL_DOPRI5_CONTROL_HPP
+#define ODEINT_PHASELAG_CONTROL_DOPRI5_CONTROL_HPP
+
+#include <odeint_phaselag/control/adams_control.hpp>
+
+#include <boost/numeric/odeint/stepper/controlled_runge_kutta.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace odeint_phaselag::detail {
+
+/// Errors and the other measures of a step are in units of the tolerance. Lengths are positive.
+class dopri5_control
+{
+public:
+    struct verdict
+    {
+        bool is_taken;
+        /// On the length of the step.
+        double factor;
+        /// Whether the step has met a jump, or is too long for its samples to be of use.
+        bool is_rough;
+    };
+
+    /// Another method has failed, perhaps at a jump within this distance.
+    void expect_jump(double distance)
+    {
+        m_careful_rejections = tuning::most_careful_rejections;
+        m_distance_past_jump = distance;
+    }
+
+    /// `motion` is the step times the derivative, and `change` the same for its change over the
+    /// step. A step that `is_sampled` is to start a multistep method.
+    verdict judge(double length, double error, double motion, double change, bool is_sampled,
+                  bool is_instant)
+    {
+        const boost::numeric::odeint::default_step_adjuster<double, double> adjuster;
+        // A first step at rest may be far too long. The tails of a pulse that it has leapt over are
+        // all that shows.
+        if (m_first_rejections > 0 && motion < 1 && change < 1 && change > 0 &&
+            tuning::dopri5_error_ratio * error > change) {
+            --m_first_rejections;
+            return {false, adjuster.decrease_step(1, HUGE_VAL, error_order), true};
+        }
+        const bool is_surprise = !(error < tuning::surprising_error);
+        if (is_surprise && m_calm_steps >= tuning::calm_steps)
+            expect_jump(length);
+        const bool is_careful = m_careful_rejections > 0;
+        const double bound = is_careful ? tuning::dopri5_underestimate * error : error;
+        // A step far below the rounding of the time crosses a jump as well as any can.
+        const bool is_at_jump =
+            is_instant && m_last_error < tuning::negligible_error && error < HUGE_VAL;
+        if (!(bound <= 1) && !is_at_jump) {
+            m_calm_steps = 0;
+            m_careful_rejections -= error <= 1 ? 1 : 0;
+            // At a jump the error is in proportion to the step.
+            const double factor = adjuster.decrease_step(
+                1, is_careful ? std::pow(bound, error_order - 1) : bound, error_order);
+            return {false, factor, is_surprise};
+        }
+        m_last_error = error;
+        m_first_rejections = 0;
+        // An oscillation has such an error only in a step of more than a radian.
+        const bool is_rough =
+            tuning::dopri5_error_ratio * error > change && tuning::dopri5_error_ratio * bound > 1;
+        m_distance_past_jump -= length;
+        m_careful_rejections = m_distance_past_jump > 0 && !is_rough ? m_careful_rejections : 0;
+        m_calm_steps = is_rough ? 0 : (std::min)(m_calm_steps + 1, tuning::calm_steps);
+        if (is_rough || !is_sampled)
+            return {true, adjuster.increase_step(1, bound, order), is_rough};
+        const bool is_moving = change > 0 && 2 * change < motion;
+        const double factor =
+            tuning::part_of_dopri5_step * step_factor(bound, usual_error, error_order);
+        return {true, (std::min)(factor, is_moving ? usual_growth : tuning::growth_at_rest), false};
+    }
+
+    template <class Stream>
+    void transfer(Stream& stream)
+    {
+        stream(m_calm_steps, m_careful_rejections, m_distance_past_jump, m_last_error,
+               m_first_rejections);
+    }
+
+private:
+    static constexpr int order = 5;
+    static constexpr int error_order = 4;
+    /// What odeint's adjuster aims at, and the most that it lets a step grow.
+    static constexpr double usual_error = 0.59;
+    static constexpr double usual_growth = 4.5;
+
+    /// The smooth steps since the last rejection.
+    int m_calm_steps = 0;
+    double m_last_error = 1;
+    int m_first_rejections = tuning::most_careful_rejections;
+    /// While a jump is being crossed: the rejections that are left, and how far that reaches.
+    int m_careful_rejections = 0;
+    double m_distance_past_jump = 0;
+};
+
+} // namespace odeint_phaselag::detail
+
+#endif // ODEINT_PHASELAG_CONTROL_DOPRI5_CONTROL_HPP

@@ -1,0 +1,168 @@
+/// \file
+/// Every tuned number of pl::automatic, with its reason.
+
+#ifndef ODEINT_PHASELAG_CONTROL_TUNING_HPP
+#define ODEINT_PHASELAG_CONTROL_TUNING_HPP
+
+#include <cstddef>
+#include <cstdint>
+
+namespace odeint_phaselag::detail::tuning {
+
+// Both policies.
+
+/// The Adams method starts from this many samples of a one-step method.
+inline constexpr std::size_t starting_samples = 8;
+/// A start has paid for itself after this many multistep steps.
+inline constexpr std::int64_t worthwhile_steps = 32;
+/// The steps between two reviews, at which the force is also sampled between grid points.
+inline constexpr std::int64_t review_interval = 32;
+/// The steps between two checks that the caller has not changed the force between calls.
+inline constexpr std::int64_t change_interval = 8;
+/// Where in the step the sample of a review lies. No small multiple of the golden section is near
+/// an integer, so no fast oscillation hides from both this sample and the grid.
+inline constexpr double review_point = 0.381966;
+/// The largest error that this sample may show. A smooth force gives a fifth of the step's own.
+inline constexpr double review_limit = 0.25;
+/// The symmetric method corrects its predicted momentum by about h times this part of the force's
+/// highest difference.
+inline constexpr double correction_share = 0.065;
+/// After this many layouts that proved wrong, a system counts as one of first order.
+inline constexpr int most_wrong_layouts = 2;
+
+// The order and step of the Adams method.
+
+/// Below this order it cannot beat the one-step methods that it stands in for.
+inline constexpr std::size_t lowest_adams_order = 5;
+/// From this order on, a higher one gains less than a second evaluation costs.
+inline constexpr std::size_t ample_adams_order = 8;
+/// A change of step means new weights, so order and step are held for this many steps.
+inline constexpr int holding_steps = 6;
+/// The error that a new step aims at. It leaves room for the error to rise while the step is held.
+inline constexpr double adams_target = 0.15;
+/// An error that ends the hold at once.
+inline constexpr double close_to_limit = 0.5;
+/// A higher order must have at most this part of the error, or the order would swing to and fro.
+inline constexpr double gain_for_higher_order = 0.8;
+/// Less growth is not worth new weights, and more spoils the higher differences.
+inline constexpr double least_growth = 1.1;
+inline constexpr double most_growth = 2;
+/// The range of the factor on a step that was rejected.
+inline constexpr double sharpest_cut = 0.3;
+inline constexpr double mildest_cut = 0.8;
+/// An error this far over the limit comes from a jump or a kink, which no order can help with.
+inline constexpr double error_of_a_jump = 100;
+/// So do this many rejections in a row.
+inline constexpr int most_rejections = 4;
+/// One evaluation a step is stable while 2^order times its feedback on the force is below this.
+inline constexpr double stable_feedback = 1.6;
+
+// With a fixed dt.
+
+/// The error that a multistep step may have, as a part of the force's fourth difference. At its
+/// best runge_kutta4 is Simpson's rule, whose part is 1/2880, and the estimate is 5 to 8 times the
+/// true error. The symplectic stepper is more accurate still, and Verlet's is of order 2.
+inline constexpr double share_against_runge_kutta = 1.0 / 512;
+inline constexpr double share_against_symplectic = 1.0 / 1024;
+inline constexpr double share_against_verlet = 1.0 / 256;
+/// How much of that difference is remembered from step to step, since it passes through zero.
+inline constexpr double memory_of_difference = 0.875;
+/// A negligible force may also have this part of that difference's rise. An instability needs more.
+inline constexpr double share_of_rise = 0.1;
+/// A force is at such a front if that difference has grown this much between two measurements.
+inline constexpr double growth_at_front = 16;
+/// Fehlberg's step is kept if its error is below this part of the motion's second-order term. A
+/// step that is rough, or a third of a period long, has more.
+inline constexpr double starting_error_limit = 1e-3;
+/// This many starts in a row may be cut short before the stepper begins to wait between them.
+inline constexpr int free_starts = 3;
+/// A step with a smaller error has crept over its limit, as at a resonance.
+inline constexpr double creeping_error = 4;
+/// How often the Adams method looks whether the force has ceased to depend on the velocity.
+inline constexpr std::int64_t return_interval = 256;
+/// How often the round-off of the force is measured, and an estimated frequency is checked.
+inline constexpr std::int64_t measurement_interval = 128;
+
+// With a tolerance.
+
+/// A multistep method takes several times the steps of dopri5, so each must be that much more
+/// accurate for the same error at the end. These factors were set by comparing the two.
+inline constexpr double adams_caution = 25;
+inline constexpr double symmetric_caution = 2;
+/// The largest angle of an oscillation that a step may cover, unless the user has vouched for the
+/// force. It is 1/49 of a period, so a sample falls well inside any pulse of 1/40 of one.
+inline constexpr double largest_angle = 0.128;
+/// The angle may rise by this factor before the step is cut.
+inline constexpr double angle_slack = 1.07;
+/// The error of dopri5 is about the fourth difference of the force over this.
+inline constexpr double dopri5_error_ratio = 1200;
+/// That limit gives way rather than cost more than these evaluations for each step of dopri5, which
+/// itself takes 6. It is reached only by motions that are barely above the tolerance.
+inline constexpr double most_evaluations_per_dopri5_step = 9;
+/// The period is the mean over about this angle. At its far end, an orbit seems slower than it is.
+inline constexpr double angle_of_mean = 6;
+/// While dopri5 takes samples, its steps are this part of odeint's. The Adams method can then go on
+/// with the same step, and the stages are close enough to see a pulse.
+inline constexpr double part_of_dopri5_step = 0.6;
+/// The Adams method gives up if its error limits it, and its last difference is this many times the
+/// fourth. Noise doubles with each order, and a smooth force falls.
+inline constexpr double growth_of_noise = 2;
+/// dopri5 takes no samples while its step grows faster, since the Adams method would be slow to
+/// follow.
+inline constexpr double steady_growth = 2;
+/// While nothing happens, dopri5's step grows no faster, so that it does not leap over a pulse.
+inline constexpr double growth_at_rest = 1.5;
+/// At a jump, dopri5's true error is up to this many times its estimate.
+inline constexpr double dopri5_underestimate = 200;
+/// A jump is isolated after this many smooth steps, and is then crossed with that factor on the
+/// error. Chatter and noise are left to odeint's estimate, and so cost what they cost there.
+inline constexpr int calm_steps = 3;
+/// At most this many steps that odeint would take are rejected for that.
+inline constexpr int most_careful_rejections = 6;
+/// A step with a smaller error has met no change in the force worth the name.
+inline constexpr double negligible_error = 1e-6;
+/// A step that is this many times shorter than the time can resolve for certain is an instant.
+inline constexpr int instants_in_resolution = 64;
+/// A rejection with a smaller error is no sign of a jump.
+inline constexpr double surprising_error = 4;
+/// A step that is this many times shorter or longer than the one before spoils the differences.
+inline constexpr double most_uneven_steps = 4;
+/// A dt of more steps than this is refused, so that an observer sees the steps.
+inline constexpr double most_steps_in_a_dt = 64;
+/// A call gives up after this many tries, so that max_step_checker can end a run that crawls.
+inline constexpr int most_tries_in_a_call = 1024;
+/// A step that has shrunk this often, and that the time cannot resolve, has met a singularity.
+inline constexpr int most_vanishing_steps = 500;
+
+// The symmetric method with a tolerance.
+
+/// The error that its step aims at, and the largest that is accepted. One above 1 cuts later steps.
+inline constexpr double symmetric_target = 0.3;
+inline constexpr double symmetric_limit = 4;
+/// The Adams steps before its first try, and the most between two tries.
+inline constexpr std::int64_t first_wait = 24;
+inline constexpr std::int64_t longest_wait = 4096;
+/// Its first errors still show the change from the earlier steps.
+inline constexpr std::int64_t settling_steps = 8;
+/// The steps that are watched before its first change of step. Each change spoils the symmetry, so
+/// each later one is based on twice as many.
+inline constexpr std::int64_t first_window = 16;
+/// The range of a growth of its step that is worth that loss.
+inline constexpr double least_symmetric_growth = 1.15;
+inline constexpr double most_symmetric_growth = 3;
+/// It may take this many times the evaluations of the Adams method, since its steps are cheaper.
+inline constexpr double affordable_cost = 1.4;
+/// After this many steps the drift of the Adams method's energy matters more than the cost.
+inline constexpr std::int64_t long_run = 32768;
+inline constexpr double affordable_cost_in_long_run = 3;
+/// Steps are steady if the shortest is this part of the mean. A fit may then allow twice the step
+/// that is predicted without it.
+inline constexpr double steady_steps = 0.75;
+/// Errors are even if a varying step would be on average no longer than the held one over this.
+inline constexpr double even_errors = 0.88;
+/// Modes beside the fitted one are stable only up to about this part of the classical limit.
+inline constexpr double part_of_stability_limit = 0.9;
+
+} // namespace odeint_phaselag::detail::tuning
+
+#endif // ODEINT_PHASELAG_CONTROL_TUNING_HPP
