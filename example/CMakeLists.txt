@@ -1,26 +1,27 @@
-# Most programs share one precompiled copy of odeint.
-file(GENERATE OUTPUT empty.cpp CONTENT "")
-add_library(precompiled_odeint OBJECT ${CMAKE_CURRENT_BINARY_DIR}/empty.cpp)
-target_link_libraries(precompiled_odeint PRIVATE program_settings)
-target_precompile_headers(precompiled_odeint PRIVATE <boost/numeric/odeint.hpp>)
-
 # Each example checks its own result, and is a test too.
+foreach(name charged_particle comet fpu_chain migration options pendulum perihelion
+        satellite switching)
+  add_program(${name} quick_to_compile ${name}.cpp)
+  add_test(NAME example/${name} COMMAND ${name})
+endforeach()
+
+add_program(outer_planets quick_to_run outer_planets.cpp)
+add_test(NAME example/outer_planets COMMAND outer_planets)
+
+# For an example that needs other headers or options than the precompiled ones.
 function(add_example name)
   add_executable(${name} ${name}.cpp)
-  target_link_libraries(${name} PRIVATE program_settings ${ARGN})
+  target_link_libraries(${name} PRIVATE quick_to_compile ${ARGN})
 endfunction()
 
-foreach(name charged_particle comet cross_section double_well fpu_chain migration molecule options
-        outer_planets pendulum perihelion predissociation rutherford satellite switching)
+foreach(name cross_section double_well molecule predissociation rutherford)
   add_example(${name})
-  if(NOT name MATCHES "cross_section|double_well|molecule|predissociation|rutherford")
-    target_precompile_headers(${name} REUSE_FROM precompiled_odeint)
-  endif()
   add_test(NAME example/${name} COMMAND ${name})
 endforeach()
 
 if(TARGET Boost::serialization)
-  add_example(checkpoint Boost::serialization)
+  add_program(checkpoint quick_to_compile checkpoint.cpp)
+  target_link_libraries(checkpoint PRIVATE Boost::serialization)
   add_test(NAME example/checkpoint_save COMMAND checkpoint save orbit.txt)
   add_test(NAME example/checkpoint_resume COMMAND checkpoint resume orbit.txt)
   set_tests_properties(example/checkpoint_save PROPERTIES FIXTURES_SETUP saved_orbit)

@@ -3,6 +3,7 @@
 
 #include <odeint_phaselag/odeint_phaselag.hpp>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdio>
@@ -46,6 +47,17 @@ int main()
 {
     const state controlled = trace(make_controlled(1e-9, 1e-9, pl::automatic<state>()));
     const state fixed = trace(pl::automatic<state>());
+
+    // The reference takes short steps of odeint's own, and ends one of them at the jump.
+    state exact = {1, 0};
+    const auto before_jump = [](const state& x, state& dxdt, double t) {
+        oscillator(x, dxdt, std::min(t, 300.0));
+    };
+    integrate_n_steps(runge_kutta_fehlberg78<state>(), before_jump, exact, 0.0, 0.05, 6001);
+    const double rest = 450 - 300.05;
+    const double position = 1 + (exact[0] - 1) * std::cos(rest) + exact[1] * std::sin(rest);
     // A fixed step cannot place the jump better than to a part of its length.
-    return std::hypot(fixed[0] - controlled[0], fixed[1] - controlled[1]) < 0.125 / 3 ? 0 : 1;
+    return std::abs(controlled[0] - position) < 1e-7 && std::abs(fixed[0] - position) < 0.125 / 3
+               ? 0
+               : 1;
 }

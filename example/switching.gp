@@ -1,7 +1,7 @@
 # Draws switching.csv of the current directory. Load style.gp first.
 eval svg(900, 620)
 set output 'switching.svg'
-methods = '"symmetric" "Adams" "Fehlberg 7(8)" "Runge-Kutta 4"'
+methods = '"symmetric" "Adams" "starting" "fallback"'
 types = '4 2 3 5'
 only(i, value) = column(4) == i - 1 ? value : NaN
 set xrange [0:450]

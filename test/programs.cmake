@@ -29,6 +29,34 @@ target_compile_definitions(program_settings INTERFACE BOOST_ALLOW_DEPRECATED_HEA
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
   target_compile_options(program_settings INTERFACE -Wall -Wextra)
 endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
+  # odeint copies the scratch arrays of its Runge-Kutta steppers before it fills them.
+  target_compile_options(program_settings INTERFACE -Wno-maybe-uninitialized -Wno-uninitialized)
+endif()
+
+# Compiling takes far longer than most programs run. So test/run.sh asks for the build type None,
+# which has no optimisation, and only the programs that run long then get some.
+add_library(quick_to_compile INTERFACE)
+add_library(quick_to_run INTERFACE)
+if(CMAKE_BUILD_TYPE STREQUAL "None" AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(quick_to_run INTERFACE -O1)
+endif()
+
+# The programs of each kind share one precompiled copy of odeint and of this library.
+foreach(kind quick_to_compile quick_to_run)
+  target_link_libraries(${kind} INTERFACE program_settings)
+  file(GENERATE OUTPUT ${kind}.cpp CONTENT "")
+  add_library(${kind}_headers OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/${kind}.cpp)
+  target_link_libraries(${kind}_headers PRIVATE ${kind})
+  target_precompile_headers(${kind}_headers PRIVATE <odeint_phaselag/odeint_phaselag.hpp>)
+endforeach()
+
+# add_program(NAME KIND SOURCES...)
+function(add_program name kind)
+  add_executable(${name} ${ARGN})
+  target_link_libraries(${name} PRIVATE ${kind})
+  target_precompile_headers(${name} REUSE_FROM ${kind}_headers)
+endfunction()
 
 # Runs a program on some ranks of this machine, over shared memory.
 function(add_mpi_test name ranks program)

@@ -7,8 +7,7 @@ need_packages libgsl-dev
 
 # Where the packages were just installed, a test that is left out for want of one is a failure.
 command -v apt-get >/dev/null && complete=ON || complete=OFF
-configure "$root/build/test" -DCMAKE_BUILD_TYPE=Release -DCMAKE_CXX_FLAGS_RELEASE=-O2 \
-    -DODEINT_PHASELAG_REQUIRE_ALL=$complete
+configure "$root/build/test" -DCMAKE_BUILD_TYPE=None -DODEINT_PHASELAG_REQUIRE_ALL=$complete
 build "$root/build/test"
 cd "$root/build/test"
 ctest --parallel "$jobs" --output-on-failure "$@"

@@ -2,8 +2,6 @@
 find_package(benchmark REQUIRED)
 find_package(GSL REQUIRED)
 add_custom_target(benchmarks)
-# odeint copies the scratch arrays of its Runge-Kutta steppers before it fills them.
-add_compile_options($<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized> $<$<CXX_COMPILER_ID:GNU>:-Wno-uninitialized>)
 
 function(add_benchmark name source options)
   add_executable(${name} ${source})

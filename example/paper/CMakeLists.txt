@@ -1,12 +1,12 @@
 # The programs behind example/run.sh.
 add_custom_target(paper)
+set(reference_step_options --quick)
+set(resonance_bands_options --quick)
 foreach(name efficiency analysis reference_step resonance_bands)
-  add_executable(paper_${name} ${name}.cpp)
+  add_program(paper_${name} quick_to_run ${name}.cpp)
   set_target_properties(paper_${name} PROPERTIES OUTPUT_NAME ${name})
-  target_link_libraries(paper_${name} PRIVATE program_settings)
-  target_precompile_headers(paper_${name} REUSE_FROM precompiled_odeint)
   add_dependencies(paper paper_${name})
-  add_test(NAME paper/${name} COMMAND paper_${name})
+  add_test(NAME paper/${name} COMMAND paper_${name} ${${name}_options})
   set_tests_properties(paper/${name} PROPERTIES FIXTURES_SETUP paper_data)
 endforeach()
 set_tests_properties(paper/efficiency PROPERTIES

@@ -4,6 +4,7 @@
 #include "paper/paper.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <complex>
 #include <cstdio>
 #include <fstream>
@@ -67,9 +68,23 @@ void analyse(std::index_sequence<Fitted...> /*methods*/)
     (write_unstable_intervals<Fitted>(map), ...);
 }
 
+/// `limit` is from a bisection in 60 digits. A fitted method has no phase-lag at its own frequency.
+template <std::size_t Fitted>
+bool is_right(double limit)
+{
+    return std::abs(pl::periodicity_limit<paper::family, Fitted>() - limit) < 1e-6 &&
+           !is_unstable<Fitted>(limit - 0.01, limit - 0.01) &&
+           is_unstable<Fitted>(limit + 0.001, limit + 0.001) &&
+           (std::abs(pl::phase_lag<paper::family, Fitted>(0.5, 0.5)) < 1e-14) == (Fitted > 0);
+}
+
 } // namespace
 
 int main()
 {
     analyse(std::make_index_sequence<5>());
+    return is_right<0>(0.718169) && is_right<1>(0.801951) && is_right<2>(0.873328) &&
+                   is_right<3>(1.009636) && is_right<4>(1.864535)
+               ? 0
+               : 1;
 }
