@@ -144,6 +144,44 @@ void compare_fixed(const user_problem& problem, double dt, const trace& own, con
                peer_error, round_off(problem, peer.times.size()), is_luck);
 }
 
+void compare_pair_states(user_problem& problem, dice& random, comparison& errors)
+{
+    // Pair states hold positions and velocities alone.
+    while (problem.natural.count == 0 || problem.natural.writes() ||
+           problem.natural.core < problem.place.size())
+        problem = user_problem(random);
+    const std::size_t count = problem.natural.count;
+    std::iota(problem.place.begin(), problem.place.end(), 0);
+    for (std::size_t i = 0; i < count; ++i)
+        problem.unit[count + i] = problem.unit[i] / problem.time_unit;
+    const double dt = random.power_of_ten(-2.2, -0.2);
+    const plan how = make_plan(problem, random, static_cast<driver>(random.pick(5)), dt);
+    problem.natural.knot_spacing = dt * (random.pick(2) == 0 ? 1 : random.between(0.5, 20));
+
+    vec x = problem.start();
+    vec d = x;
+    const auto middle = x.begin() + static_cast<std::ptrdiff_t>(count);
+    const std::pair<vec, vec> start{{x.begin(), middle}, {middle, x.end()}};
+    const auto verlet = [&](const vec& q, const vec& v, vec& a, double t) {
+        std::copy(v.begin(), v.end(), std::copy(q.begin(), q.end(), x.begin()));
+        problem.evaluate(x.data(), d.data(), t);
+        std::copy_n(d.data() + count, count, a.data());
+    };
+    const auto force = [&](const vec& q, vec& a) { verlet(q, start.second, a, problem.t0); };
+    const auto compare = [&](auto peer, const auto& system) {
+        compare_fixed(problem, dt,
+                      run(pl::partitioned::automatic<vec>(), system, start, problem, how, 1000000),
+                      run(peer, system, start, problem, how, 1000000), errors);
+    };
+    const feature extra = problem.natural.extra;
+    const bool is_separable = extra == feature::none || extra == feature::wall ||
+                              extra == feature::contact || problem.natural.has_input();
+    if (is_separable && random.pick(4) != 0)
+        compare(odeint::symplectic_rkn_sb3a_mclachlan<vec>(), force);
+    else
+        compare(odeint::velocity_verlet<vec>(), verlet);
+}
+
 void compare_controlled(user_problem& problem, dice& random, comparison& errors, comparison& costs)
 {
     const natural_problem& natural = problem.natural;
@@ -263,43 +301,7 @@ BOOST_AUTO_TEST_CASE(a_fixed_dt_against_runge_kutta4)
 
 BOOST_AUTO_TEST_CASE(a_fixed_dt_against_the_symplectic_stepper_and_verlet)
 {
-    for_each_problem(1, 0.2, 3, [](user_problem& problem, dice& random, comparison& errors) {
-        // Pair states hold positions and velocities alone.
-        while (problem.natural.count == 0 || problem.natural.writes() ||
-               problem.natural.core < problem.place.size())
-            problem = user_problem(random);
-        const std::size_t count = problem.natural.count;
-        std::iota(problem.place.begin(), problem.place.end(), 0);
-        for (std::size_t i = 0; i < count; ++i)
-            problem.unit[count + i] = problem.unit[i] / problem.time_unit;
-        const double dt = random.power_of_ten(-2.2, -0.2);
-        const plan how = make_plan(problem, random, static_cast<driver>(random.pick(5)), dt);
-        problem.natural.knot_spacing = dt * (random.pick(2) == 0 ? 1 : random.between(0.5, 20));
-
-        vec x = problem.start();
-        vec d = x;
-        const auto middle = x.begin() + static_cast<std::ptrdiff_t>(count);
-        const std::pair<vec, vec> start{{x.begin(), middle}, {middle, x.end()}};
-        const auto verlet = [&](const vec& q, const vec& v, vec& a, double t) {
-            std::copy(v.begin(), v.end(), std::copy(q.begin(), q.end(), x.begin()));
-            problem.evaluate(x.data(), d.data(), t);
-            std::copy_n(d.data() + count, count, a.data());
-        };
-        const auto force = [&](const vec& q, vec& a) { verlet(q, start.second, a, problem.t0); };
-        const auto compare = [&](auto peer, const auto& system) {
-            compare_fixed(
-                problem, dt,
-                run(pl::partitioned::automatic<vec>(), system, start, problem, how, 1000000),
-                run(peer, system, start, problem, how, 1000000), errors);
-        };
-        const feature extra = problem.natural.extra;
-        const bool is_separable = extra == feature::none || extra == feature::wall ||
-                                  extra == feature::contact || problem.natural.has_input();
-        if (is_separable && random.pick(4) != 0)
-            compare(odeint::symplectic_rkn_sb3a_mclachlan<vec>(), force);
-        else
-            compare(odeint::velocity_verlet<vec>(), verlet);
-    });
+    for_each_problem(1, 0.2, 3, compare_pair_states);
 }
 
 BOOST_AUTO_TEST_CASE(a_tolerance_against_dopri5_and_fehlberg)
@@ -311,7 +313,7 @@ BOOST_AUTO_TEST_CASE(a_tolerance_against_dopri5_and_fehlberg)
     costs.check_groups();
 }
 
-// One problem of each kind that the long run finds beyond the bounds.
+// Problems of the main kinds that the long run finds beyond the bounds.
 
 BOOST_AUTO_TEST_CASE(a_functor_that_wraps_an_angle, *boost::unit_test::expected_failures(1))
 {
@@ -331,6 +333,14 @@ BOOST_AUTO_TEST_CASE(the_error_after_a_bump, *boost::unit_test::expected_failure
 BOOST_AUTO_TEST_CASE(the_cost_of_a_tone_burst, *boost::unit_test::expected_failures(1))
 {
     compare_one(3037);
+}
+
+BOOST_AUTO_TEST_CASE(a_change_to_verlet_in_a_tone_burst, *boost::unit_test::expected_failures(1))
+{
+    dice random(3 * 1116 + 1);
+    user_problem problem(random);
+    comparison errors("error", 3);
+    compare_pair_states(problem, random, errors);
 }
 
 BOOST_AUTO_TEST_SUITE_END()
