@@ -39,7 +39,8 @@ class adams_method
 {
     using real = typename Traits::real;
     using time = typename Traits::time;
-    using word = word_t<real>;
+    static constexpr std::size_t width = (std::min)(widest_lanes<real>, most_steps_ahead);
+    using weights_type = adams_weights<real, width>;
 
 public:
     /// Starts from a state, with no samples yet. The first two will be `spacing` apart.
@@ -50,22 +51,21 @@ public:
         if (rows().has_positions)
             std::copy_n(state.position, size(), rows().position());
         std::copy_n(state.momentum, size(), rows().momentum());
-        m_times = sample_times<real>(static_cast<word>(spacing));
+        m_times = sample_times<real>(spacing);
         m_samples = 0;
-        m_uneven = 0;
-        m_length = 0;
+        m_column = width;
         m_is_provisional = false;
     }
 
     /// Adds a sample after start(), at `spacing` after the last. The last one belongs to the state.
     void add_sample(const real* force, const real& spacing)
     {
-        prepare(spacing, highest_adams_order);
+        const weights_type weights = weights_for(spacing, highest_adams_order);
         const adams_rows<real> all = rows();
         for (std::size_t i = 0; i < size(); ++i) {
             real difference = force[i];
             for (std::size_t j = 0; j <= m_samples; ++j)
-                difference -= m_weights.value[j] * std::exchange(all.difference(j)[i], difference);
+                difference -= *weights.value(j) * std::exchange(all.difference(j)[i], difference);
         }
         advance_times();
         ++m_samples;
@@ -75,7 +75,7 @@ public:
     std::size_t samples() const { return m_samples; }
     real* newest_force() const { return rows().difference(0); }
     /// How far back the interpolant of the force reaches.
-    real span() const { return static_cast<real>(m_times.distance[terms() - 2]); }
+    real span() const { return m_times.length() * m_times.distance(terms() - 1); }
     /// Whether the newest sample is still that of the predicted state.
     bool is_provisional() const { return m_is_provisional; }
     state_rows<const real> state() const { return {rows().position(), rows().momentum()}; }
@@ -99,20 +99,22 @@ public:
         }
     }
 
-    /// The difference of this order of coordinate i, or the highest that is known.
-    const real& difference(std::size_t order, std::size_t i) const
+    /// The differences of this order, or of the highest that is known.
+    const real* difference(std::size_t order) const
     {
-        return rows().difference((std::min)(order, m_samples - 1))[i];
+        return rows().difference((std::min)(order, m_samples - 1));
     }
 
     /// The factor that takes difference(order) to that of samples which are h apart.
-    real to_even_spacing(std::size_t order, const real& h) const
+    BOOST_FORCEINLINE real to_even_spacing(std::size_t order, const real& h) const
     {
-        word factor = 1;
-        for (std::size_t j = 0; j < order; ++j)
-            factor *= static_cast<word>(static_cast<int>(j + 1)) * static_cast<word>(h) *
-                      m_times.reciprocal[j];
-        return static_cast<real>(factor);
+        const real spacing = h / m_times.length();
+        std::array<real, 2> products{1, 1};
+        for (std::size_t j = 1; j <= order; ++j) {
+            products[0] *= static_cast<real>(static_cast<int>(j)) * spacing;
+            products[1] *= m_times.distance(j);
+        }
+        return products[0] / products[1];
     }
 
     /// The second evaluation of the last step, which ended at t. Returns how much it changed the
@@ -146,34 +148,35 @@ public:
          const Criterion& criterion, const step_output<real>& out)
     {
         constexpr std::size_t extent = System::extent;
-        prepare(length, order);
+        const weights_type weights = weights_for(length, order);
         // The prediction for a small state can stay in registers.
-        std::array<real, extent == 0 ? 0 : adams_step<real>::predicted_rows * row_stride(extent)>
+        std::array<real, extent == 0 ? 0 : adams_rows<real>::predicted_rows * row_stride(extent)>
             local;
         const adams_rows<real> all = rows_for(system);
-        const adams_step<real> step{all,
-                                    extent != 0 ? local.data() : all.data + all.count * all.stride,
-                                    &m_weights, order, length};
+        const adams_step<real, width> step{
+            all, extent != 0 ? local.data() : all.data + all.count * all.stride, weights, order,
+            length};
 
-        run_kernel<Traits, extent>(size(), adams_predict_kernel<real>{step, system.arguments()});
+        run_kernel<Traits, extent>(size(),
+                                   adams_predict_kernel<real, width>{step, system.arguments()});
         const derivative_rows<real> result = system.evaluate(t);
         const auto [current, lower, higher, mismatch] =
             processes_of<Traits>(system).maximum(run_kernel<Traits, extent>(
-                size(), adams_check_kernel<real, Criterion>{step, criterion,
-                                                            system.evaluated_state(), result}));
-        const order_errors errors{static_cast<double>(real(m_shares[0] * lower)),
-                                  static_cast<double>(real(m_shares[1] * current)),
-                                  static_cast<double>(real(m_shares[2] * higher))};
+                size(), adams_check_kernel<real, width, Criterion>{
+                            step, criterion, system.evaluated_state(), result}));
+        const order_errors errors{static_cast<double>(real(*weights.error_factor(0) * lower)),
+                                  static_cast<double>(real(*weights.error_factor(1) * current)),
+                                  static_cast<double>(real(*weights.error_factor(2) * higher))};
         const bool is_finite = current < (std::numeric_limits<real>::max)();
         if (BOOST_UNLIKELY(!(errors.current <= 1) || mismatch > 0 || !is_finite))
             return {false,
                     {errors.lower, is_finite ? errors.current : HUGE_VAL, errors.higher},
                     !(mismatch > 0 && is_finite)};
 
-        const std::array<real, 2> corrector{length * m_weights.integrals[order][0],
-                                            length * length * m_weights.integrals[order][1]};
-        run_kernel<Traits, extent>(size(),
-                                   adams_commit_kernel<real>{step, corrector, result.force, out});
+        const std::array<real, 2> corrector{length * *weights.once(order),
+                                            length * length * *weights.twice(order)};
+        run_kernel<Traits, extent>(
+            size(), adams_commit_kernel<real, width>{step, corrector, result.force, out});
         m_corrector = corrector;
         m_corrected_order = order;
         advance_times();
@@ -186,26 +189,9 @@ public:
     BOOST_NOINLINE void interpolate(const real& offset, const state_rows<real>& state,
                                     real* force) const
     {
-        const std::array<std::array<real, 3>, highest_adams_order + 1> weights =
-            interpolation_weights(m_times, static_cast<word>(offset));
-        const adams_rows<real> all = rows();
-        for (std::size_t i = 0; i < size(); ++i) {
-            std::array<real, 3> sums{};
-            for (std::size_t j = terms(); j-- > 0;)
-                for (std::size_t times = 0; times < 3; ++times)
-                    sums[times] += weights[j][times] * all.difference(j)[i];
-            if (force)
-                force[i] = sums[0];
-            if (!state.momentum)
-                continue;
-            const real& p = all.momentum()[i];
-            state.momentum[i] = p + (offset * sums[1] + all.momentum_error()[i]);
-            if (all.has_positions)
-                state.position[i] =
-                    all.position()[i] +
-                    (offset * per_mass(lanes<real, 1>{i}, all.inverse_mass, p + offset * sums[2]) +
-                     all.position_error()[i]);
-        }
+        run_kernel<Traits>(size(),
+                           adams_interpolation_kernel<real>{rows(), weights_at(m_times, offset),
+                                                            terms(), offset, state, force});
     }
 
     template <class Stream>
@@ -213,8 +199,7 @@ public:
     {
         if (Stream::loading)
             allocate(form);
-        stream(m_times.distance, m_times.reciprocal, m_samples, m_uneven, m_order, m_is_provisional,
-               m_corrected_order, m_corrector);
+        stream(m_times, m_samples, m_order, m_is_provisional, m_corrected_order, m_corrector);
         stream.require(m_samples >= 2 && m_samples <= rows().differences &&
                        (std::max)(m_order, m_corrected_order) <= highest_adams_order);
         for (std::size_t row = 0; row < adams_rows<real>::count; ++row)
@@ -229,7 +214,7 @@ private:
     void allocate(const system_form<real>& form)
     {
         m_form = form;
-        m_data.assign((adams_rows<real>::count + adams_step<real>::predicted_rows) *
+        m_data.assign((adams_rows<real>::count + adams_rows<real>::predicted_rows) *
                           row_stride(size()),
                       real(0));
     }
@@ -247,53 +232,40 @@ private:
                 system.has_positions() ? m_form.inverse_mass() : nullptr, system.has_positions()};
     }
 
-    /// Once the samples are evenly spaced, the weights no longer change.
-    BOOST_FORCEINLINE void prepare(const real& length, std::size_t order)
+    BOOST_FORCEINLINE weights_type weights_for(const real& length, std::size_t order)
     {
-        if (m_uneven != 0 || length != m_length || order != m_order)
-            compute_weights(length, order);
+        if (BOOST_UNLIKELY(m_column == width || length != m_times.length() || order != m_order))
+            renew_weights(length, order);
+        return {m_table.data() + m_column};
     }
 
-    ODEINT_PHASELAG_ONE_COPY void compute_weights(const real length, std::size_t order)
+    ODEINT_PHASELAG_ONE_COPY void renew_weights(const real length, std::size_t order)
     {
-        m_weights.compute(m_times, static_cast<word>(length), order);
-        m_length = length;
+        if (length != m_times.length())
+            m_times.set_length(length);
+        compute_adams_weights<Criterion>(weights_type{m_table.data()}, m_times, order);
         m_order = order;
-        // The errors of the orders beside this one are in the ratio of their constants.
-        const double error = m_weights.error(order);
-        const real size = magnitude<real>(length);
-        m_shares = {
-            static_cast<real>(Criterion::adams_share(error * adams_error_ratios[order][0])) * size,
-            static_cast<real>(Criterion::adams_share(error)) * size,
-            static_cast<real>(Criterion::adams_share(error * adams_error_ratios[order][1])) * size};
+        m_column = 0;
     }
 
-    BOOST_FORCEINLINE void advance_times()
-    {
-        if (static_cast<word>(m_length) != m_times.distance[0])
-            m_uneven = highest_adams_order + 1;
-        if (m_uneven != 0) {
-            --m_uneven;
-            m_times = m_weights.next;
-        }
-    }
+    /// Once the samples are evenly spaced, the weights no longer change.
+    BOOST_FORCEINLINE void advance_times() { m_column += m_times.add_step() ? 1U : 0U; }
 
     system_form<real> m_form;
     buffer<real> m_data;
     sample_times<real> m_times;
     std::size_t m_samples = 0;
-    /// How many more even steps it takes until the weights are constant.
-    std::size_t m_uneven = 0;
     bool m_is_provisional = false;
     /// The order of the last step, and the shares of its residual in the momentum and the position.
     std::size_t m_corrected_order = 0;
-    std::array<real, 2> m_corrector{};
+    /// Aligned, since the compiler stores both at once, and that is slow across a page.
+    alignas(2 * alignof(real)) std::array<real, 2> m_corrector{};
 
-    // The step that was tried last, and the factors that take its weighted differences to errors.
+    /// The order of the step that was tried last, and the place of the next in the table of
+    /// weights.
     std::size_t m_order = highest_adams_order;
-    real m_length = 0;
-    adams_weights<real> m_weights;
-    std::array<real, 3> m_shares{};
+    std::size_t m_column = width;
+    alignas(cache_line) std::array<real, weights_type::rows * width> m_table{};
 };
 
 } // namespace odeint_phaselag::detail

@@ -18,6 +18,8 @@ struct adams_rows
 {
     static constexpr std::size_t differences = highest_adams_order + 2;
     static constexpr std::size_t count = 4 + differences;
+    /// A step needs this many more.
+    static constexpr std::size_t predicted_rows = 3;
 
     /// The state, and the rounding errors that its compensated sums carry.
     Real* position() const { return data; }
@@ -34,11 +36,10 @@ struct adams_rows
 };
 
 /// What the kernels of one step share.
-template <class Real>
+template <class Real, std::size_t Width>
 struct adams_step
 {
     /// The rows of the prediction: the force, and what is added to the momentum and the position.
-    static constexpr std::size_t predicted_rows = 3;
     Real* predicted_force() const { return predicted; }
     Real* impulse() const { return predicted + rows.stride; }
     Real* displacement() const { return predicted + 2 * rows.stride; }
@@ -47,12 +48,12 @@ struct adams_step
     template <class Lanes>
     BOOST_FORCEINLINE pack_t<Lanes> term(Lanes at, std::size_t i) const
     {
-        return weights->value[i] * at.load_padded(rows.difference(i));
+        return *weights.value(i) * at.load_padded(rows.difference(i));
     }
 
     adams_rows<Real> rows;
     Real* predicted;
-    const adams_weights<Real>* weights;
+    adams_weights<Real, Width> weights;
     std::size_t order;
     Real length;
 };
@@ -98,7 +99,7 @@ struct adams_refresh_kernel
 };
 
 /// Writes the predicted state to `next`.
-template <class Real>
+template <class Real, std::size_t Width>
 struct adams_predict_kernel
 {
     template <class Lanes>
@@ -113,7 +114,8 @@ struct adams_predict_kernel
         ODEINT_PHASELAG_UNROLL
         for (std::size_t n = 1; n <= terms; ++n) {
             const pack share = step.term(at, terms - n);
-            const auto& [once, twice] = step.weights->integrals[terms - n];
+            const Real& once = *step.weights.once(terms - n);
+            const Real& twice = *step.weights.twice(terms - n);
             packs<Lanes, 3>& sum = sums[n % 2];
             if (n <= 2)
                 sum = {share, pack(once * share), pack(twice * share)};
@@ -136,13 +138,13 @@ struct adams_predict_kernel
         at.store_padded(step.predicted_force(), sums[0][0] + sums[1][0]);
     }
 
-    adams_step<Real> step;
+    adams_step<Real, Width> step;
     state_rows<Real> next;
 };
 
 /// The residual is the force less its prediction. Returns its weighted size, that of the
 /// differences one order lower and higher, and the rate_mismatch.
-template <class Real, class Criterion>
+template <class Real, std::size_t Width, class Criterion>
 struct adams_check_kernel
 {
     template <class Lanes>
@@ -154,7 +156,7 @@ struct adams_check_kernel
         const pack residual = force - at.load_padded(step.predicted_force());
         const pack lower = residual + step.term(at, step.order - 1);
         const pack higher =
-            residual - step.weights->next_value * at.load_padded(rows.difference(step.order));
+            residual - *step.weights.next_value() * at.load_padded(rows.difference(step.order));
         const pack fourth =
             force - ((step.term(at, 0) + step.term(at, 1)) + (step.term(at, 2) + step.term(at, 3)));
         const pack weight =
@@ -166,14 +168,14 @@ struct adams_check_kernel
                     : pack{}};
     }
 
-    adams_step<Real> step;
+    adams_step<Real, Width> step;
     Criterion criterion;
     state_rows<const Real> state;
     derivative_rows<Real> result;
 };
 
 /// Corrects the state, writes it, and takes the force as the newest sample.
-template <class Real>
+template <class Real, std::size_t Width>
 struct adams_commit_kernel
 {
     template <class Lanes>
@@ -185,7 +187,8 @@ struct adams_commit_kernel
 
         // Each new difference is the residual and the terms from its own on, which do not have to
         // wait for the force.
-        const pack beyond = step.weights->next_value * at.load_padded(rows.difference(step.order));
+        const pack beyond =
+            *step.weights.next_value() * at.load_padded(rows.difference(step.order));
         packs<Lanes, highest_adams_order> terms;
         terms.back() = step.term(at, terms.size() - 1);
         ODEINT_PHASELAG_UNROLL
@@ -217,10 +220,46 @@ struct adams_commit_kernel
         return next;
     }
 
-    adams_step<Real> step;
+    adams_step<Real, Width> step;
     std::array<Real, 2> corrector;
     const Real* force;
     step_output<Real> out;
+};
+
+/// Writes the state at `offset` after the newest sample, and the force there, each unless null.
+template <class Real>
+struct adams_interpolation_kernel
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE void operator()(Lanes at) const
+    {
+        using pack = pack_t<Lanes>;
+        packs<Lanes, 3> sums{};
+        for (std::size_t j = terms; j-- > 0;) {
+            const pack& difference = at.load_padded(rows.difference(j));
+            sums = {pack(sums[0] + weights[j][0] * difference),
+                    pack(sums[1] + weights[j][1] * difference),
+                    pack(sums[2] + weights[j][2] * difference)};
+        }
+        if (force)
+            at.store(force, sums[0]);
+        if (!state.momentum)
+            return;
+        const pack& p = at.load_padded(rows.momentum());
+        at.store(state.momentum, p + (offset * sums[1] + at.load_padded(rows.momentum_error())));
+        if (rows.has_positions)
+            at.store(state.position,
+                     at.load_padded(rows.position()) +
+                         (offset * per_mass(at, rows.inverse_mass, p + offset * sums[2]) +
+                          at.load_padded(rows.position_error())));
+    }
+
+    adams_rows<Real> rows;
+    const interpolation_weights<Real>& weights;
+    std::size_t terms;
+    Real offset;
+    state_rows<Real> state;
+    Real* force;
 };
 
 } // namespace odeint_phaselag::detail

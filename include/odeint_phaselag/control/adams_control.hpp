@@ -21,6 +21,14 @@ inline double step_factor(double error, double target, std::size_t order)
     return std::pow(ratio, 1 / static_cast<float>(order + 1));
 }
 
+/// Whether step_factor() is at least `factor`. That is much quicker to tell.
+BOOST_FORCEINLINE bool allows_factor(double factor, double error, double target, std::size_t order)
+{
+    for (std::size_t bits = order + 1, bit = 0; bit < 4; ++bit, factor *= factor)
+        error *= (bits >> bit & 1U) != 0 ? factor : 1;
+    return error <= target;
+}
+
 class adams_control
 {
 public:
@@ -88,10 +96,11 @@ public:
     double decide(std::size_t samples)
     {
         const double error = choose_order(samples);
-        const double factor = step_factor(error, tuning::adams_target, m_order);
-        if (factor >= tuning::least_growth)
-            return (std::min)(factor, tuning::most_growth);
-        return error < tuning::close_to_limit ? 1 : factor;
+        return error < tuning::close_to_limit &&
+                       !allows_factor(tuning::least_growth, error, tuning::adams_target, m_order)
+                   ? 1
+                   : (std::min)(step_factor(error, tuning::adams_target, m_order),
+                                tuning::most_growth);
     }
 
     /// After a step whose error was above 1. Returns the factor on it, or 0 to give up.

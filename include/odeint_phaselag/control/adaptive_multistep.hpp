@@ -56,7 +56,7 @@ public:
         pending = change::none;
         m_longest_leg = 0;
         const auto last = static_cast<time>(taken.spacing(taken.count() - 1));
-        watch_for_pulses(c.processes(), c.settings, last, 1);
+        watch_for_pulses(c.settings, differences(c.processes(), last), last, 1);
         m_follows_caller = last / allowed * static_cast<time>(tuning::angle_slack) < 1 &&
                            m_room > tuning::angle_slack;
         const double factor = m_follows_caller ? tuning::angle_slack : (std::min)(m_room, 1.0);
@@ -207,11 +207,16 @@ private:
         const time length = last > 0 ? longest : time(-longest);
         const int held = methods.control.held();
         double factor = methods.control.decide(methods.adams.samples());
-        if (factor < tuning::least_growth && is_rough(processes, length)) {
+        const difference_sizes<real> sizes =
+            differences(processes, length, methods.control.order() + 1);
+        // Differences that grow with their order show noise, or the limit of the method's
+        // stability.
+        if (factor < tuning::least_growth &&
+            sizes.high > static_cast<real>(tuning::growth_of_noise) * sizes.fourth) {
             pending = change::give_up;
             return;
         }
-        watch_for_pulses(processes, settings, length, held);
+        watch_for_pulses(settings, sizes, length, held);
         if (m_room < factor)
             factor = m_room >= tuning::least_growth || m_room * tuning::angle_slack < 1
                          ? m_room
@@ -294,7 +299,7 @@ private:
         const std::size_t order = (std::min)(Method::steps, methods.adams.samples() - 1);
         const double error = criterion_type::symmetric_share * tuning::correction_share *
                              static_cast<double>(real(
-                                 differences(c.processes(), length).of_adams(order, order)[0] *
+                                 differences(c.processes(), length, order).high *
                                  methods.adams.to_even_spacing(order, static_cast<real>(length))));
         const double most = (std::min)(
             {size_of(static_cast<time>(methods.adams.span()) / length) / (Method::steps - 1),
@@ -360,7 +365,8 @@ private:
         if (is_adams) {
             methods.control.forget_feedback();
         } else {
-            watch_for_pulses(c.processes(), c.settings, step, tuning::review_interval);
+            watch_for_pulses(c.settings, differences(c.processes(), step), step,
+                             tuning::review_interval);
             if (m_room * tuning::angle_slack < 1) {
                 pending = change::to_adams;
                 make_change(c);
@@ -368,32 +374,24 @@ private:
         }
     }
 
-    weighted_differences<Method, Traits> differences(const communicator<real>& processes,
-                                                     const time& length) const
+    difference_sizes<real> differences(const communicator<real>& processes, const time& length,
+                                       std::size_t order = 0) const
     {
-        return {
-            methods, processes, {m_allowed, static_cast<real>(length)}, static_cast<real>(length)};
-    }
-
-    /// Differences that grow with their order show noise, or the limit of the method's stability.
-    bool is_rough(const communicator<real>& processes, const time& length) const
-    {
-        const auto [high, low] =
-            differences(processes, length).of_adams(methods.control.order() + 1, 4);
-        return high > static_cast<real>(tuning::growth_of_noise) * low;
+        return weighted_differences(methods, processes, m_allowed, static_cast<real>(length),
+                                    order);
     }
 
     /// Sets the room for growth, after this many steps of this length.
-    BOOST_NOINLINE void watch_for_pulses(const communicator<real>& processes,
-                                         const settings_type& settings, const time length,
-                                         std::int64_t steps)
+    BOOST_FORCEINLINE void watch_for_pulses(const settings_type& settings,
+                                            const difference_sizes<real>& sizes, const time& length,
+                                            std::int64_t steps)
     {
-        if (!settings.watches_for_pulses())
-            return;
-        const bool is_adams = methods.active == method_choice::adams;
-        m_room = m_watch.room(differences(processes, length).for_pulse_watch(), size_of(length),
-                              static_cast<double>(steps) * size_of(length),
-                              is_adams ? methods.control.evaluations_per_step() : 1);
+        if (settings.watches_for_pulses())
+            m_room = m_watch.room(sizes.for_pulse_watch, size_of(length),
+                                  static_cast<double>(steps) * size_of(length),
+                                  methods.active == method_choice::adams
+                                      ? methods.control.evaluations_per_step()
+                                      : 1);
     }
 
     tolerance<real> m_allowed;

@@ -48,16 +48,19 @@ struct tolerance_criterion
             return 1 / for_momentum;
         const pack at_rest = absolute + relative * Lanes::abs(at.load(state.position));
         if (!inverse_mass)
-            return 1 / Lanes::smaller((at_rest + per_rate * p) * Real(1 / h), for_momentum);
+            return h / Lanes::smaller(at_rest + per_rate * p, h * for_momentum);
         const pack per_momentum = Lanes::abs(at.load(inverse_mass));
         return Lanes::larger(h * per_momentum / (at_rest + per_rate * per_momentum * p),
                              1 / for_momentum);
     }
 
     /// From the error of a step of length 1 with a residual of 1. A jump can do no more than 2.
-    static double adams_share(double error)
+    template <class Lanes>
+    BOOST_FORCEINLINE static pack_t<Lanes> adams_share(Lanes /*at*/,
+                                                       const same_t<pack_t<Lanes>>& error)
     {
-        return (std::min)(tuning::adams_caution * error, 2.0);
+        return Lanes::smaller(static_cast<Real>(tuning::adams_caution) * error,
+                              pack_t<Lanes>{} + 2);
     }
     static constexpr double symmetric_share = tuning::symmetric_caution;
     static constexpr double symmetric_limit = tuning::symmetric_limit;
@@ -98,7 +101,12 @@ struct smoothness_criterion
     }
 
     /// The same share of a residual as the symmetric method's correction has.
-    static double adams_share(double /*error*/) { return tuning::correction_share; }
+    template <class Lanes>
+    BOOST_FORCEINLINE static pack_t<Lanes> adams_share(Lanes /*at*/,
+                                                       const same_t<pack_t<Lanes>>& /*error*/)
+    {
+        return pack_t<Lanes>{} + static_cast<Real>(tuning::correction_share);
+    }
     static constexpr double symmetric_share = 1;
     static constexpr double symmetric_limit = 1;
 

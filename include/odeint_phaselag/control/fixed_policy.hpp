@@ -6,6 +6,7 @@
 
 #include <odeint_phaselag/control/one_step.hpp>
 #include <odeint_phaselag/control/start_schedule.hpp>
+#include <odeint_phaselag/system/inlined_system.hpp>
 
 #include <algorithm>
 #include <array>
@@ -59,10 +60,9 @@ public:
             if (m_method == method_choice::one_step)
                 return fallback_step(system, core, begin, end, core.clock.step, out);
         // Most reviews of the symmetric method only repeat an evaluation.
-        if constexpr (System::extent != 0)
-            if (BOOST_UNLIKELY(m_age >= m_next_review) && system.has_positions() &&
-                m_method == method_choice::symmetric && methods().force_repeats(system))
-                m_next_review += tuning::change_interval;
+        if (BOOST_UNLIKELY(m_age >= m_next_review) && system.has_positions() &&
+            m_method == method_choice::symmetric && methods().force_repeats(system))
+            m_next_review += tuning::change_interval;
         // A step that fails is tried once more in a general call, which then deals with the
         // failure.
         const bool is_taken =
@@ -71,6 +71,23 @@ public:
         if (BOOST_UNLIKELY(!is_taken))
             core.countdown = 0;
         return is_taken;
+    }
+
+    /// A step of the fallback method that is not among the last of its wait.
+    template <class System>
+    BOOST_FORCEINLINE bool routine_step(inlined_row_system<Traits, System>& system, core_type& core,
+                                        const settings_type& /*settings*/, const time& begin,
+                                        const time& end, const state_rows<real>& out)
+    {
+        if (BOOST_UNLIKELY(!fixed_one_step<Traits>::inlined_fallback(
+                system, core.state, begin, end, static_cast<real>(core.clock.step), out))) {
+            core.countdown = 0;
+            return false;
+        }
+        ++core.counts.fallback_steps;
+        ++m_age;
+        --m_wait;
+        return true;
     }
 
     outcome continues(adapter& system, core_type& core, const settings_type& /*settings*/,
@@ -160,7 +177,7 @@ public:
             is_multistep ? until - m_age
                          : m_wait - static_cast<std::int64_t>(tuning::starting_samples);
         core.countdown = core.clock.offset == 0 && steps > 0 ? steps : 0;
-        core.shape = is_multistep ? methods().shape() : inlined_shape::none;
+        core.shape = is_multistep ? methods().shape() : inlined_shape::rows;
     }
 
     template <class Stream>
@@ -219,9 +236,10 @@ private:
     {
         methods_type& all = methods();
         // A store to the heap in mid-step would make the compiler load the history again.
-        std::array<real, System::extent> recent;
+        constexpr std::size_t buffered = Traits::is_small ? System::extent : 0;
+        std::array<real, buffered> recent;
         criterion_type allowed = criterion(step);
-        if constexpr (System::extent != 0)
+        if constexpr (buffered != 0)
             allowed.next_recent = recent.data();
         if (system.has_positions() && m_method == method_choice::symmetric) {
             const step_trial<symmetric_errors> trial =
@@ -241,8 +259,8 @@ private:
             if (BOOST_UNLIKELY(all.control.note_step(trial.errors)))
                 all.control.choose_order(all.adams.samples());
         }
-        if constexpr (System::extent != 0)
-            run_kernel<Traits, System::extent>(
+        if constexpr (buffered != 0)
+            run_kernel<Traits, buffered>(
                 0, [&](auto at) { at.store(m_multistep->recent.data(), at.load(recent.data())); });
         ++m_age;
         return {true, 0, true};

@@ -65,6 +65,34 @@ struct symmetric_error_pass
     derivative_rows<Real> result;
 };
 
+/// For an evaluation between grid points. Returns by how much the `expected` force has missed it,
+/// weighted, and the rate_mismatch. It corrects the momentum by a share of the miss.
+template <class Real, class Criterion>
+struct sample_kernel
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE packs<Lanes, 2> operator()(Lanes at) const
+    {
+        using pack = pack_t<Lanes>;
+        const pack miss = at.load(result.force) - at.load(expected);
+        const pack weight =
+            criterion.weight(at, state, has_positions, inverse_mass, at.load(result.force), pack{});
+        const pack mismatch =
+            result.rate ? rate_mismatch(at, result.rate, inverse_mass, at.load(state.momentum))
+                        : pack{};
+        at.store(state.momentum, at.load(state.momentum) + correction * miss);
+        return {Lanes::nan_to_max(weight * Lanes::abs(miss)), mismatch};
+    }
+
+    Criterion criterion;
+    state_rows<Real> state;
+    bool has_positions;
+    const Real* inverse_mass;
+    derivative_rows<Real> result;
+    const Real* expected;
+    Real correction;
+};
+
 /// When to use which is up to a policy. `System` is a system_adapter or an inlined_system.
 template <class Method, class Traits, class Criterion>
 class multistep_methods
@@ -232,7 +260,7 @@ public:
             return {false, errors, !(mismatch > 0 && whole < (std::numeric_limits<real>::max)())};
 
         if (BOOST_UNLIKELY(fits.is_varying()) && frequency != symmetric.frequency)
-            fitter(fits).fit(real(frequency));
+            fits.fit(frequency);
         symmetric.commit(system, result.force, core.state.begin_output(system, out));
         core.state.finish_output(system, out);
         ++core.counts.symmetric_steps;
@@ -251,24 +279,14 @@ public:
         const derivative_rows<real> result = system.evaluate(t);
         // About the weight that this force would have in the corrector of such a short step.
         const real correction = offset / (2 + real(3) / 2 * offset / h);
-        std::array<real, 2> found{};
-        for (std::size_t i = 0; i < layout().size(); ++i) {
-            const lanes<real, 1> at{i};
-            const real miss = result.force[i] - m_force[i];
-            update_max_abs(found[0],
-                           miss * criterion.weight(at, state, system.has_positions(),
-                                                   form.inverse_mass(), result.force[i], real(0)));
-            if (result.rate)
-                found[1] = at.larger(
-                    rate_mismatch(at, result.rate, form.inverse_mass(), state.momentum[i]),
-                    found[1]);
-            state.momentum[i] += correction * miss;
-        }
-        found = processes_of<Traits>(system).maximum(found);
+        const std::array<real, 2> found = processes_of<Traits>(system).maximum(run_kernel<Traits>(
+            layout().size(), sample_kernel<real, Criterion>{
+                                 criterion, state, system.has_positions(), form.inverse_mass(),
+                                 result, m_force.data(), correction}));
         const double error = Criterion::symmetric_share * tuning::correction_share *
                              std::abs(static_cast<double>(real(h * found[0])));
         return {error <= limit && !(found[1] > 0), error,
-                !(found[1] > 0 && is_finite<real>(found[0]))};
+                !(found[1] > 0 && found[0] < (std::numeric_limits<real>::max)())};
     }
 
     /// Whether the call reaches the point of the step at which a review samples the force.
@@ -306,21 +324,19 @@ public:
             .holds_for_each(perturbed, m_force.data());
     }
 
-    /// The short form of force_holds(), for the symmetric method on a small state. The momentum of
-    /// the next step serves as the perturbed one.
+    /// The short form of force_holds(), for the symmetric method. The mean momentum of the next
+    /// step serves as the perturbed one.
     template <class System>
     BOOST_FORCEINLINE bool force_repeats(System& system)
     {
+        constexpr std::size_t extent = System::extent;
         const history_rows<real, Method::steps> rows =
-            symmetric.past.template rows<System::extent>(nullptr);
-        run_kernel<Traits, System::extent>(
-            0,
-            copy_kernel<real>{{rows.position(), rows.prediction().momentum}, system.arguments()});
+            symmetric.past.template rows<extent>(nullptr);
+        run_kernel<Traits, extent>(
+            rows.size, copy_kernel<real>{{rows.position(), rows.difference()}, system.arguments()});
         const real* force = system.evaluate(m_force_time).force;
-        return std::equal(
-            force, force + System::extent, rows.force(0), [](const real& a, const real& b) {
-                return magnitude<real>(a - b) <= 256 * epsilon<real>() * magnitude<real>(b);
-            });
+        return !(run_kernel<Traits, extent>(
+                     rows.size, force_change_kernel<real>{force, rows.force(0), nullptr})[0] > 0);
     }
 
     /// Takes the Adams method's newest force at its corrected state, for the symmetric method to

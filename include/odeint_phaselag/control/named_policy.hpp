@@ -226,17 +226,14 @@ private:
         const fitter fits{m_method, settings.frequency};
         if constexpr (Reviews)
             review_history(system, settings.checked);
-        real frequency = fits.is_varying()
+        const bool is_varying = fits.is_varying();
+        real frequency = is_varying
                              ? fits.ask(processes_of<Traits>(system), fits.centre(t), true).first
                              : m_method.frequency;
         derivative_rows<real> result = m_method.evaluate(system, t);
 
-        if constexpr (System::extent != 0) {
-            if (BOOST_UNLIKELY(!(gives_zeros<real, System::extent>(check_of(system, result)))))
-                return false;
-        } else if (BOOST_UNLIKELY(!check(system, result, t))) {
+        if (BOOST_UNLIKELY(!(check<Reviews>(system, result, t))))
             return false;
-        }
         if constexpr (Reviews) {
             if (m_age == 0 && settings.checked)
                 result.force = review_first_step(system, result.force, t);
@@ -246,8 +243,8 @@ private:
         }
 
         // Nothing can fail from here on.
-        if (BOOST_UNLIKELY(frequency != m_method.frequency))
-            fitter(fits).fit(real(frequency));
+        if (BOOST_UNLIKELY((Reviews || is_varying) && frequency != m_method.frequency))
+            fits.fit(frequency);
         m_defect = m_method.commit(system, result.force, core.state.begin_output(system, out));
         core.state.finish_output(system, out);
         m_force_time = t;
@@ -255,22 +252,23 @@ private:
         return true;
     }
 
-    template <class System>
-    BOOST_FORCEINLINE evaluation_kernel<real> check_of(System& system,
-                                                       const derivative_rows<real>& result) const
+    /// False if an evaluation is unsound. If it `Throws`, only where q' is not p / m.
+    template <bool Throws, class System>
+    BOOST_FORCEINLINE bool check(System& system, const derivative_rows<real>& result,
+                                 [[maybe_unused]] const time& t) const
     {
-        return {result, system.evaluated_state().momentum, m_method.form.inverse_mass()};
-    }
-
-    /// Throws unless an evaluation is finite. False if q' is not p / m.
-    BOOST_FORCEINLINE bool check(adapter& system, const derivative_rows<real>& result,
-                                 const time& t) const
-    {
-        const real fault = processes_of<Traits>(system).sum(
-            std::array<real, 1>{sum_of<Traits>(m_method.past.size(), check_of(system, result))})[0];
-        if (!(fault == 0) && !(fault > 0))
-            fail_non_finite("force", t);
-        return fault == 0;
+        const std::size_t size = m_method.past.size();
+        const real* momentum = system.evaluated_state().momentum;
+        const real* inverse_mass = m_method.form.inverse_mass();
+        const communicator<real> processes = processes_of<Traits>(system);
+        if (BOOST_LIKELY(!processes.any(
+                !is_sound<Traits, System::extent>(size, result, momentum, inverse_mass))))
+            return true;
+        if constexpr (Throws)
+            if (processes.any(
+                    !is_sound<Traits, 0, real>(size, {nullptr, result.force}, momentum, nullptr)))
+                fail_non_finite("force", t);
+        return false;
     }
 
     /// The checks that need the history alone. Unless `checked`, only that for overflow.
@@ -315,7 +313,7 @@ private:
             return force;
         m_stability.throw_if_unstable(system, m_method, newest, m_force_time, 0);
         const derivative_rows<real> result = m_method.evaluate(system, t);
-        check(system, result, t);
+        check<true>(system, result, t);
         return result.force;
     }
 
@@ -351,7 +349,7 @@ private:
             return false;
         if (next.to_grid) {
             const derivative_rows<real> result = system.evaluate(next.end);
-            if (!check(system, result, next.end))
+            if (!check<true>(system, result, next.end))
                 return false;
             m_starter->stage(m_method, result.force);
             if (completes && m_reviews_fit) {

@@ -38,7 +38,8 @@ protected:
                                        typename odeint::algebra_dispatcher<row>::algebra_type>;
 
     /// odeint's steppers count time from the beginning of the leg, in the precision of the state.
-    struct leg_system
+    template <class System>
+    struct leg_of
     {
         BOOST_FORCEINLINE void operator()(row& x, row& dxdt, const real& elapsed) const
         {
@@ -46,11 +47,13 @@ protected:
                           elapsed == length ? end : time(begin + static_cast<time>(elapsed)));
         }
 
-        row_system<Traits>& system;
+        System& system;
         time begin;
         time end;
         real length;
     };
+
+    using leg_system = leg_of<row_system<Traits>>;
 
 public:
     /// Evaluates the state, which is at t, unless that has been done since the last step. What the
@@ -106,9 +109,16 @@ public:
         forget_acceleration();
         this->derivative(system, state, begin);
         set_size(m_error, state.size());
-        reuse(m_fehlberg)
-            .do_step(leg_system{system, begin, end, h}, this->m_x, this->m_dxdt, real(0),
-                     this->m_next, h, m_error);
+        const auto step = [&] {
+            reuse(m_fehlberg)
+                .do_step(leg_system{system, begin, end, h}, this->m_x, this->m_dxdt, real(0),
+                         this->m_next, h, m_error);
+        };
+        // With all of it in one function, the compiler does not build the tableau for each step.
+        if constexpr (Traits::is_small)
+            flattened(step);
+        else
+            step();
         // The error, and what Euler's step leaves out.
         std::array<real, 2> sizes{};
         for (std::size_t i = 0; i < state.size(); ++i) {
@@ -134,10 +144,24 @@ public:
         } else {
             pair_step(system, state, begin, end, h);
         }
-        real sum = 0;
-        for (const real& value : this->m_next)
-            sum += 0 * value;
-        return !processes_of<Traits>(system).any(!(sum == 0));
+        return !processes_of<Traits>(system).any(!are_finite(this->m_next));
+    }
+
+    /// The same for a small flat state, in registers. If the result may be used, it also commits.
+    template <class System>
+    BOOST_FORCEINLINE static bool inlined_fallback(System& system, stored_state<Traits>& state,
+                                                   const time& begin, const time& end,
+                                                   const real& h, const state_rows<real>& out)
+    {
+        row x;
+        std::copy_n(state.data(), x.size(), x.data());
+        classical().do_step(typename base::template leg_of<System>{system, begin, end, h}, x,
+                            real(0), h);
+        if (!are_finite(x))
+            return false;
+        state.read(halves(x.data(), x.size()), x.size());
+        copy_state<real>(halves(x.data(), x.size()), out, x.size());
+        return true;
     }
 
     /// velocity_verlet keeps the acceleration of its last step, which suits no other state.
@@ -153,10 +177,10 @@ public:
 private:
     /// A stepper for a long state is kept for the sake of its memory.
     template <class Stepper>
-    BOOST_FORCEINLINE static std::conditional_t<Traits::is_small, Stepper, Stepper&>
+    BOOST_FORCEINLINE static std::conditional_t<Traits::is_fixed, Stepper, Stepper&>
     reuse(cache_ptr<Stepper>& kept)
     {
-        if constexpr (Traits::is_small) {
+        if constexpr (Traits::is_fixed) {
             return Stepper();
         } else {
             if (!kept)
@@ -165,6 +189,21 @@ private:
         }
     }
 
+    template <class Action>
+    ODEINT_PHASELAG_FLATTEN static void flattened(const Action& action)
+    {
+        action();
+    }
+
+    BOOST_FORCEINLINE static bool are_finite(const row& x)
+    {
+        real sum = 0;
+        for (const real& value : x)
+            sum += 0 * value;
+        return sum == 0;
+    }
+
+    using classical = odeint::runge_kutta4_classic<row, real, row, real, algebra>;
     using symplectic = odeint::symplectic_rkn_sb3a_mclachlan<half, half, real>;
 
     void pair_step(row_system<Traits>& system, stored_state<Traits>& state, const time& begin,
@@ -205,7 +244,7 @@ private:
 
     row m_error{};
     cache_ptr<odeint::runge_kutta_fehlberg78<row, real, row, real, algebra>> m_fehlberg;
-    cache_ptr<odeint::runge_kutta4_classic<row, real, row, real, algebra>> m_classical;
+    cache_ptr<classical> m_classical;
     cache_ptr<symplectic> m_symplectic;
     half m_q;
     half m_p;

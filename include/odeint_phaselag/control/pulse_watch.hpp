@@ -19,44 +19,47 @@ namespace odeint_phaselag::detail {
 class pulse_watch
 {
 public:
-    /// Over the coordinates, the maxima of what of_coordinate() gives.
-    template <class Real>
-    using sizes = std::array<Real, 3>;
-
     /// From the backward differences of a force, up to the fourth, in units of the tolerance.
-    template <class Real>
-    BOOST_FORCEINLINE static sizes<Real> of_coordinate(const std::array<Real, 5>& d)
+    template <class Real, class Lanes>
+    BOOST_FORCEINLINE static packs<Lanes, 3> of_coordinates(Lanes /*at*/, const packs<Lanes, 5>& d)
     {
+        using pack = pack_t<Lanes>;
         // The force and its derivatives, one step back. For an oscillation or an exponential, the
         // quotient of these two sums is the squared angle of a step, at any phase.
-        const Real slope = d[1] - d[2] / 2;
-        const Real upper = d[2] * d[2] + magnitude<Real>(slope * (d[3] + d[4] / 2));
-        const Real lower = slope * slope + magnitude<Real>((d[0] - d[1]) * d[2]);
-        return {upper, upper < lower ? Real(upper * (upper / lower)) : upper,
-                magnitude<Real>(d[4]) +
-                    static_cast<Real>(tuning::largest_angle) * magnitude<Real>(d[3])};
+        const Real half = Real(1) / 2;
+        const pack slope = d[1] - half * d[2];
+        const pack upper = d[2] * d[2] + Lanes::abs(slope * (d[3] + half * d[4]));
+        const pack lower = slope * slope + Lanes::abs((d[0] - d[1]) * d[2]);
+        return {
+            upper, pack(upper * (upper / Lanes::larger(upper, lower + tiny<Real>()))),
+            pack(Lanes::abs(d[4]) + static_cast<Real>(tuning::largest_angle) * Lanes::abs(d[3]))};
     }
 
     /// The factor on a step of this `length`, with which `elapsed` has passed since the last call.
+    /// `found` has the maxima of of_coordinates().
     template <class Real>
-    double room(const sizes<Real>& found, double length, double elapsed, int evaluations)
+    double room(const std::array<Real, 3>& found, double length, double elapsed, int evaluations)
     {
         const double squared_angle =
             found[0] > 0 ? static_cast<double>(Real(found[1] / found[0])) : 0;
         // Where two oscillations cancel, one value can be wild. So a rise must be confirmed.
-        const double rate = std::sqrt(squared_angle) / length;
+        const double rate = std::sqrt(squared_angle) * (1 / length);
         const double angle = (std::min)(rate, std::exchange(m_last_rate, rate)) * elapsed;
-        const double kept = tuning::angle_of_mean / (tuning::angle_of_mean + angle);
-        m_angle = kept * m_angle + angle;
-        m_time = kept * m_time + elapsed;
-        const double room =
-            m_angle > 0 ? tuning::largest_angle * m_time / (m_angle * length) : HUGE_VAL;
-        if (room >= tuning::most_symmetric_growth)
-            return room;
-        const double dopri5_step =
-            step_factor(static_cast<double>(found[2]), tuning::dopri5_error_ratio / 2, 4);
-        return (std::max)(room,
-                          evaluations * dopri5_step / tuning::most_evaluations_per_dopri5_step);
+        // The earlier sums fade as this angle passes.
+        const double whole = tuning::angle_of_mean + angle;
+        const double total_angle = tuning::angle_of_mean * m_angle + whole * angle;
+        const double total_time = tuning::angle_of_mean * m_time + whole * elapsed;
+        m_angle = total_angle / whole;
+        m_time = total_time / whole;
+        const double room = total_angle > 0
+                                ? tuning::largest_angle * total_time / (total_angle * length)
+                                : HUGE_VAL;
+        const double share = evaluations / tuning::most_evaluations_per_dopri5_step;
+        const auto fourth = static_cast<double>(found[2]);
+        return room >= tuning::most_symmetric_growth ||
+                       !allows_factor(room * (1 / share), fourth, tuning::dopri5_error_ratio / 2, 4)
+                   ? room
+                   : share * step_factor(fourth, tuning::dopri5_error_ratio / 2, 4);
     }
 
     template <class Stream>

@@ -52,12 +52,14 @@ enum class outcome
     refused
 };
 
-/// The shape of the inlined_system with which a small state can take its routine steps.
+/// Which inlined_system or sized_system can take the routine steps of a state of a fixed size.
 enum class inlined_shape
 {
     none,
     first_order,
-    second_order
+    second_order,
+    /// The fallback method, with an inlined_row_system.
+    rows
 };
 
 /// What a run shares with its policy.
@@ -94,7 +96,7 @@ struct call_context
 template <class Traits>
 inlined_shape shape_for(const state_layout& layout)
 {
-    if (!Traits::is_small || !layout.is_halves() || layout.kind == equation_kind::mass_matrix)
+    if (!Traits::is_fixed || !layout.is_halves() || layout.kind == equation_kind::mass_matrix)
         return inlined_shape::none;
     return layout.kind == equation_kind::second_order ? inlined_shape::second_order
            : Traits::is_flat                          ? inlined_shape::first_order
@@ -112,17 +114,20 @@ class run
     using call_type = step_call<real, time>;
 
 public:
-    /// The step that most calls ask for. False if this call must go to resume().
+    /// The step that most calls ask for, from a state of the run's own size. False if this call
+    /// must go to resume().
     template <class System>
-    BOOST_FORCEINLINE bool try_routine_step(System& system, const settings_type& settings,
+    BOOST_FORCEINLINE bool try_routine_step(System&& system, const settings_type& settings,
                                             const call_type& call)
     {
         run_clock<time>& clock = core.clock;
-        const bool is_whole_step =
-            call.dt == clock.step || (Policy::kind == run_kind::controlled &&
-                                      clock.are_close(call.dt, clock.step, call.end));
-        if (BOOST_UNLIKELY(core.countdown == 0 || !is_whole_step || !clock.expects(call.t) ||
-                           !core.state.equals(call.in)))
+        if (BOOST_UNLIKELY(core.countdown == 0))
+            return false;
+        if (BOOST_UNLIKELY(call.dt != clock.step) &&
+            (Policy::kind != run_kind::controlled ||
+             !clock.are_close(call.dt, clock.step, call.end)))
+            return false;
+        if (BOOST_UNLIKELY(!clock.expects(call.t) || !core.state.equals(call.in)))
             return false;
         const std::uint64_t evaluations = system.evaluations();
         const bool is_taken =
@@ -137,17 +142,18 @@ public:
         return true;
     }
 
+    /// Whether the run can go on with a system of this size and kind.
+    bool suits(const system_type& system) const
+    {
+        return core.is_sound && core.state.size() == system.values() &&
+               core.gives_rate == gives_rate(system.kind());
+    }
+
     /// Serves a call that continues the run. For any other it returns `restart`.
     BOOST_NOINLINE outcome resume(system_type& system, const settings_type& settings,
                                   const call_type& call)
     {
-        const bool is_alike = core.is_sound && core.state.size() == system.values() &&
-                              core.gives_rate == gives_rate(system.kind());
-        if (!traits::distributed && is_alike && core.countdown > 0) {
-            policy.use_layout(system);
-            if (try_routine_step(system, settings, call))
-                return outcome::done;
-        }
+        const bool is_alike = suits(system);
         // All processes must agree on whether the state goes on, and on whether the policy does.
         const auto [change, alarm] = processes_of<traits>(system).maximum(
             std::array<real, 2>{real(!is_alike                    ? 2
@@ -231,8 +237,9 @@ private:
     BOOST_NOINLINE outcome take_legs(system_type& system, const settings_type& settings,
                                      const call_type& call)
     {
-        // The clock moves only if the call succeeds.
-        run_clock<time> clock = core.clock;
+        // A named stepper is left as it was unless the call succeeds. The others start again.
+        std::conditional_t<Policy::kind == run_kind::named, run_clock<time>, run_clock<time>&>
+            clock = core.clock;
         clock.begin_call(call.t, call.dt, call.end);
         const call_context<traits> context{system, core, clock, settings, call.takes_one_step};
         bool is_written = false;
@@ -253,7 +260,8 @@ private:
         if (!is_written)
             core.state.write(call.out);
         clock.end_call();
-        core.clock = clock;
+        if constexpr (Policy::kind == run_kind::named)
+            core.clock = clock;
         core.is_sound = true;
         policy.plan(core, settings);
         return outcome::done;

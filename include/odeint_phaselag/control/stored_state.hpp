@@ -13,19 +13,19 @@
 
 namespace odeint_phaselag::detail {
 
-/// Returns 0 only if two states are equal.
+/// Flags where two states differ. A zero that changes its sign only causes a restart.
 template <class Real>
 struct comparison_kernel
 {
     template <class Lanes>
     BOOST_FORCEINLINE packs<Lanes, 1> operator()(Lanes at) const
     {
-        return {pack_t<Lanes>(Lanes::abs(at.load(a.position) - at.load(b.position)) +
-                              Lanes::abs(at.load(a.momentum) - at.load(b.momentum)))};
+        return {Lanes::either(Lanes::differs(at.load(a.position), at.load(b.position)),
+                              Lanes::differs(at.load(a.momentum), at.load(b.momentum)))};
     }
 
     static constexpr bool streams = true;
-    static constexpr bool sums = true;
+    static constexpr bool flags = true;
 
     state_rows<const Real> a;
     state_rows<const Real> b;
@@ -61,22 +61,9 @@ public:
     {
         const std::size_t half = size() / 2;
         const state_rows<const real> own = rows();
-        if constexpr (Traits::is_small && Traits::values <= most_compared_as_bits &&
-                      widest_lanes < real >> 1) {
-            bits_type differing = 0;
-            ODEINT_PHASELAG_UNROLL
-            for (std::size_t i = 0; i < Traits::values; ++i)
-                differing |=
-                    bits(m_values[i]) ^ bits(i < half ? x.position[i] : x.momentum[i - half]);
-            return differing == 0;
-        } else {
-            if (size() % 2 != 0 && !(x.momentum[half] == own.momentum[half]))
-                return false;
-            if constexpr (Traits::coordinates != 0)
-                return gives_zeros<real, Traits::coordinates>(comparison_kernel<real>{x, own});
-            else
-                return sum_of<Traits>(half, comparison_kernel<real>{x, own}) == 0;
-        }
+        return (size() % 2 == 0 || x.momentum[half] == own.momentum[half]) &&
+               (Traits::values == 1 ||
+                all_agree<Traits, Traits::values / 2>(half, comparison_kernel<real>{x, own}));
     }
 
     /// Where a step writes a state in the system's layout, for it to reach this object and `out`.
@@ -116,18 +103,6 @@ public:
     }
 
 private:
-    /// A few values are compared fastest as integers. A zero that changes its sign only causes a
-    /// restart.
-    static constexpr std::size_t most_compared_as_bits = 12;
-    using bits_type = std::conditional_t<sizeof(real) == 4, std::uint32_t, std::uint64_t>;
-
-    BOOST_FORCEINLINE static bits_type bits(const real& value)
-    {
-        bits_type result = 0;
-        std::memcpy(&result, &value, sizeof result);
-        return result;
-    }
-
     alignas(Traits::alignment) typename Traits::template rows<1> m_values{};
 };
 

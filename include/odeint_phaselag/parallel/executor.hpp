@@ -20,6 +20,9 @@
 namespace odeint_phaselag::detail {
 inline namespace ODEINT_PHASELAG_INSTRUCTION_SET {
 
+template <class Make>
+using kernel_from = std::invoke_result_t<const Make&>;
+
 /// From this many coordinates on, the rows of a run take 50 MB or more.
 inline constexpr std::size_t uncached_size = std::size_t(1) << 18U;
 
@@ -47,55 +50,60 @@ struct streaming_lanes : lanes<double, widest_lanes<double>>
 
     BOOST_FORCEINLINE pack load_padded(const double* row) const { return load(row); }
 
+    /// The processor can hold only a few lines that are written in parts past the cache.
     BOOST_FORCEINLINE void overwrite(double* row, const pack& value) const
     {
-        if (reinterpret_cast<std::uintptr_t>(row) % sizeof(__m128d) != 0)
+        if (sizeof(pack) < cache_line ||
+            reinterpret_cast<std::uintptr_t>(row) % sizeof(__m128d) != 0) {
+            __builtin_prefetch(row + index + ahead, 1);
             return store(row, value);
+        }
         ODEINT_PHASELAG_UNROLL
         for (std::size_t j = 0; j < width; j += 2)
             _mm_stream_pd(row + index + j, __m128d{value[j], value[j + 1]});
     }
 };
 
-/// Applies `kernel` to all but the last few coordinates, and moves `begin` to those.
-template <class Kernel, std::size_t Count>
-BOOST_NOINLINE void stream(std::size_t& begin, std::size_t end, const Kernel kernel,
-                           packs<streaming_lanes, Count>& result)
+/// `sweep` over the part [begin, end) of such rows.
+template <class Kernel>
+BOOST_NOINLINE maxima<double, Kernel> stream(std::size_t begin, std::size_t end,
+                                             const Kernel kernel)
 {
+    constexpr std::size_t count = kernel_results<double, Kernel>;
     constexpr std::size_t width = streaming_lanes::width;
-    packs<streaming_lanes, Count> largest{};
-    std::size_t i = begin;
-    for (; i + width + streaming_lanes::ahead <= end; i += width)
-        apply_kernel<false, Kernel, streaming_lanes, Count>(kernel, streaming_lanes{{i}}, largest);
+    packs<streaming_lanes, count> total{};
+    for (; begin + width + streaming_lanes::ahead <= end; begin += width)
+        apply_kernel<false, Kernel, streaming_lanes, count>(kernel, streaming_lanes{{begin}},
+                                                            total);
     _mm_sfence();
-    begin = i;
-    result = largest;
+    return sweep<double, 0, 1>(begin, end, kernel,
+                               sweep<double, used_up, width, false>(0, 0, kernel, total));
 }
 
 #endif
 
-/// `sweep` over the part [begin, end) of rows of `size` values.
-template <class Real, class Kernel>
-BOOST_FORCEINLINE maxima<Real, Kernel> sweep_part(std::size_t begin, std::size_t end,
-                                                  [[maybe_unused]] std::size_t size,
-                                                  const Kernel& kernel)
-{
-    constexpr std::size_t count = kernel_results<Real, Kernel>;
-    packs<lanes<Real, widest_lanes<Real>>, count> largest{};
-#if defined(ODEINT_PHASELAG_STREAMING)
-    if constexpr (std::is_same_v<Real, double> && wants_streaming<Kernel>)
-        if (BOOST_UNLIKELY(size >= uncached_size))
-            stream<Kernel, count>(begin, end, kernel, largest);
-#endif
-    return sweep<Real>(begin, end, kernel, largest);
-}
-
+/// An executor runs the kernel that make() gives over `size` coordinates. A kernel that is made
+/// where it is used can stay in registers.
 struct serial_executor
 {
-    template <class Real, class Kernel>
-    BOOST_FORCEINLINE static maxima<Real, Kernel> run(std::size_t size, const Kernel& kernel)
+    template <class Real, class Make>
+    BOOST_FORCEINLINE static maxima<Real, kernel_from<Make>> run(std::size_t size, const Make& make)
     {
-        return sweep_part<Real>(0, size, size, kernel);
+        return run_part<Real>(0, size, size, make);
+    }
+
+    /// Only over [begin, end).
+    template <class Real, class Make>
+    BOOST_FORCEINLINE static maxima<Real, kernel_from<Make>>
+    run_part(std::size_t begin, std::size_t end, [[maybe_unused]] std::size_t size,
+             const Make& make)
+    {
+#if defined(ODEINT_PHASELAG_STREAMING)
+        if constexpr (std::is_same_v<Real, double> && wants_streaming<kernel_from<Make>>)
+            if (BOOST_UNLIKELY(size >= uncached_size))
+                return stream(begin, end, make());
+#endif
+        return sweep<Real>(begin, end, make());
     }
 };
 
@@ -103,13 +111,13 @@ struct serial_executor
 /// run-time schedule is chosen for single elements.
 struct threaded_executor
 {
-    template <class Real, class Kernel>
-    static maxima<Real, Kernel> run(std::size_t size, const Kernel& kernel)
+    template <class Real, class Make, class Kernel = kernel_from<Make>>
+    static maxima<Real, Kernel> run(std::size_t size, const Make& make)
     {
         constexpr std::size_t grain = 1024;
         constexpr std::size_t most_chunks = 256;
         if (size < 8 * grain)
-            return run_chunk<Real>(0, size, size, kernel);
+            return run_chunk<Real>(0, size, size, make);
 
         // Chunks that depend on the size alone give the same bits for any number of threads.
         const std::size_t length = (size / most_chunks / grain + 1) * grain;
@@ -119,8 +127,7 @@ struct threaded_executor
 #pragma omp parallel for schedule(static)
 #endif
         for (std::size_t c = 0; c < chunks; ++c)
-            found[c] =
-                run_chunk<Real>(c * length, (std::min)((c + 1) * length, size), size, kernel);
+            found[c] = run_chunk<Real>(c * length, (std::min)((c + 1) * length, size), size, make);
 
         for (std::size_t c = 1; c < chunks; ++c)
             std::transform(found[c].begin(), found[c].end(), found[0].begin(), found[0].begin(),
@@ -129,11 +136,11 @@ struct threaded_executor
     }
 
 private:
-    template <class Real, class Kernel>
-    BOOST_NOINLINE static maxima<Real, Kernel> run_chunk(std::size_t begin, std::size_t end,
-                                                         std::size_t size, const Kernel kernel)
+    template <class Real, class Make>
+    BOOST_NOINLINE static maxima<Real, kernel_from<Make>>
+    run_chunk(std::size_t begin, std::size_t end, std::size_t size, const Make& make)
     {
-        return sweep_part<Real>(begin, end, size, kernel);
+        return serial_executor::run_part<Real>(begin, end, size, make);
     }
 };
 

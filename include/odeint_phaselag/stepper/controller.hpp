@@ -174,7 +174,7 @@ private:
     step(System& system, const In& in, Out& out, time_type& t, time_type& dt, bool takes_one_step)
     {
         const time_type end = t + dt;
-        if (!m_engine.try_inlined_step(settings(), system, in, out, t, dt, end)) {
+        if (!m_engine.try_routine_step(space(), settings(), system, in, out, t, dt, end)) {
             // Copies, so that the caller's own can stay in registers.
             std::pair<time_type, time_type> times{t, dt};
             const bool is_served =

@@ -37,20 +37,20 @@ public:
     static constexpr std::size_t object_extent = access_type::template extent<position_type>;
     static constexpr std::size_t extent = (Arguments::is_flat ? 1 : 2) * object_extent;
 
-    /// Whether objects of these types are small ones that can stand on the stack.
+    /// Whether objects of these types have that size, and can stand on the stack.
     template <class... Objects>
-    static constexpr bool are_small = ((access_type::template extent<Objects> == object_extent &&
+    static constexpr bool are_fixed = ((access_type::template extent<Objects> == object_extent &&
                                         std::is_default_constructible_v<Objects>)&&...);
-    static constexpr bool is_small =
-        extent != 0 && extent <= most_small_values && std::is_floating_point_v<real> &&
+    static constexpr bool is_fixed =
+        extent != 0 && extent <= most_fixed_values && std::is_floating_point_v<real> &&
         !owners_type::distributed &&
-        are_small<position_type, typename Arguments::momentum_type, typename Arguments::rate_type,
+        are_fixed<position_type, typename Arguments::momentum_type, typename Arguments::rate_type,
                   typename Arguments::force_type>;
 
     using traits = state_traits<
         real, Time,
-        std::conditional_t<is_small, serial_executor, typename algebra_traits<Algebra>::executor>,
-        is_small ? extent : 0, Arguments::is_flat, owners_type::distributed>;
+        std::conditional_t<is_fixed, serial_executor, typename algebra_traits<Algebra>::executor>,
+        is_fixed ? extent : 0, Arguments::is_flat, owners_type::distributed>;
     using adapter_type = functor_adapter<traits, Arguments, access_type>;
 
     explicit state_space(const Algebra& algebra) : access(algebra) {}
@@ -125,17 +125,21 @@ public:
         write(x, stored);
     }
 
-    /// Throws on all processes unless the two members of a pair have the same size.
+    /// Whether the two members of a pair have the same size.
     template <class State>
-    void require_equal_halves([[maybe_unused]] const communicator<real>& processes,
-                              [[maybe_unused]] const State& x) const
+    BOOST_FORCEINLINE bool has_equal_halves(const State& x) const
     {
-        if constexpr (!Arguments::is_flat) {
-            const std::size_t positions = access.count(Arguments::position_of(x));
-            const std::size_t momenta = access.count(Arguments::momentum_of(x));
-            if (processes.any(positions != momenta))
-                fail_form("q has ", positions, " values and p has ", momenta);
-        }
+        return Arguments::is_flat ||
+               access.count(Arguments::position_of(x)) == access.count(Arguments::momentum_of(x));
+    }
+
+    /// Throws on all processes unless they have.
+    template <class State>
+    void require_equal_halves(const communicator<real>& processes, const State& x) const
+    {
+        if (!Arguments::is_flat && processes.any(!has_equal_halves(x)))
+            fail_form("q has ", access.count(Arguments::position_of(x)), " values and p has ",
+                      access.count(Arguments::momentum_of(x)));
     }
 
     access_type access;

@@ -165,7 +165,7 @@ private:
     BOOST_FORCEINLINE void step(System& system, const In& in, Out& out, const time_type& t,
                                 const time_type& dt, const time_type& end)
     {
-        if (!m_engine.try_inlined_step(m_settings, system, in, out, t, dt, end))
+        if (!m_engine.try_routine_step(space(), m_settings, system, in, out, t, dt, end))
             general_step(system, in, out, t, dt, end);
     }
 

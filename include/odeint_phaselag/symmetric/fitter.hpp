@@ -26,16 +26,29 @@ struct frequency_fitter
 
     /// Whether the step is stable for a frequency. If it is not, a `strict` caller gets an
     /// exception.
-    BOOST_NOINLINE bool allows(const real& frequency, const time& t, bool strict) const
+    BOOST_FORCEINLINE bool allows(const real& frequency, const time& t, bool strict) const
     {
-        const real w = source.w(frequency, method.h, t);
+        return allows(source, method.h, frequency, t, strict);
+    }
+
+    BOOST_NOINLINE static bool allows(const frequency_source<real, time>& source, const real h,
+                                      const real frequency, const time t, bool strict)
+    {
+        const real w = source.w(frequency, h, t);
         if (strict)
-            require_stable<Method>(w, method.h, t);
+            require_stable<Method>(w, h, t);
         return strict || is_stable<Method>(w);
     }
 
     /// `width` is the number of reals in an element of the state. It matters only for a list.
-    BOOST_NOINLINE void fit(const real& frequency, std::size_t width = 1) const
+    BOOST_FORCEINLINE void fit(const real& frequency, std::size_t width = 1) const
+    {
+        fit(method, source, frequency, width);
+    }
+
+    BOOST_NOINLINE static void fit(multistep<Method, Traits>& method,
+                                   const frequency_source<real, time>& source, const real frequency,
+                                   std::size_t width)
     {
         if (source.kind == frequency_kind::listed)
             method.fitted.assign_each(
@@ -57,16 +70,17 @@ struct frequency_fitter
     BOOST_FORCEINLINE std::pair<real, bool> ask(const communicator<real>& processes, const time t,
                                                 bool strict) const
     {
-        const auto answer = [fits = *this, t, strict]() -> std::pair<real, bool> {
-            const real given = fits.source.function(t);
-            return {given, BOOST_LIKELY(given == fits.method.frequency) ||
-                               frequency_fitter(fits).allows(real(given), time(t), strict)};
-        };
         if constexpr (!Traits::distributed)
-            return answer();
+            return answer(t, strict);
         std::pair<real, bool> found{method.frequency, false};
-        processes.attempt([&] { found = answer(); });
+        processes.attempt([&] { found = answer(t, strict); });
         return found;
+    }
+
+    BOOST_FORCEINLINE std::pair<real, bool> answer(const time& t, bool strict) const
+    {
+        const real given = source.function(time(t));
+        return {given, BOOST_LIKELY(given == method.frequency) || allows(given, t, strict)};
     }
 
     /// From a history with its forces and excesses, and the momentum at its newest point.

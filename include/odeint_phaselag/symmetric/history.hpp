@@ -44,18 +44,16 @@ struct history_rows
     const std::remove_const_t<Real>* inverse_mass;
 };
 
-/// The forces and excesses of a long state lie in a ring, so a step copies nothing. Those of a
-/// `Small` one lie in a window that slides down a longer block, so that each age is at a constant
-/// offset. Now and then the window is copied back to the top.
+/// The forces and excesses lie in a ring, so a step copies nothing. Those of a `Small` state lie in
+/// a window that slides down a longer block, so that each age is at a constant offset. Now and then
+/// the window is copied back to the top.
 template <class Real, std::size_t Steps, bool Small>
 class history
 {
 public:
     explicit history(std::size_t size = 0)
-        : m_size(size), m_first(top()),
-          m_data(size == 0
-                     ? 0
-                     : (fixed_rows + 2 * (Small ? top() + 1 + Steps : Steps)) * row_stride(size))
+        : m_size(size), m_stride(size == 0 ? 0 : row_stride(size)),
+          m_data((fixed_rows + 2 * (Small ? top + 1 + Steps : Steps)) * m_stride)
     {
     }
 
@@ -109,7 +107,7 @@ private:
     static constexpr std::size_t fixed_rows = Small ? 6 : 4;
 
     /// How far the window slides. The whole block should stay in the fastest cache.
-    std::size_t top() const { return !Small ? 0 : m_size <= 8 ? 4 * Steps : 2 * Steps; }
+    static constexpr std::size_t top = Small ? 4 * Steps : 0;
 
     Real* listed(std::size_t row) const
     {
@@ -122,15 +120,15 @@ private:
     BOOST_NOINLINE void slide_back()
     {
         const Real* window = rows(nullptr).force(0);
-        m_first = top();
-        std::copy_n(window, 2 * Steps * row_stride(m_size), rows(nullptr).force(0));
+        m_first = top;
+        std::copy_n(window, 2 * Steps * m_stride, rows(nullptr).force(0));
     }
 
     template <std::size_t Extent, class T>
     BOOST_FORCEINLINE history_rows<T, Steps> view(std::size_t first, const Real* inverse_mass) const
     {
         const std::size_t size = Extent != 0 ? Extent : m_size;
-        const std::size_t stride = size == 0 ? 0 : row_stride(size);
+        const std::size_t stride = Extent != 0 ? row_stride(Extent) : m_stride;
         T* data = const_cast<T*>(m_data.data());
         return {data,
                 size,
@@ -148,8 +146,9 @@ private:
     }();
 
     std::size_t m_size;
+    std::size_t m_stride;
     /// The place of age -1.
-    std::size_t m_first;
+    std::size_t m_first = top;
     buffer<Real> m_data;
 };
 

@@ -48,7 +48,7 @@ public:
     scalar_recurrence<const real> formulas() const { return {rows(), fitted.scalar(), h}; }
 
     /// Evaluates the system at the next grid point, which is at t. Each commit predicts that point.
-    /// A small state keeps it in the history, and a long one in the functor's own arguments.
+    /// A small state keeps it in the history, and any other in the functor's own arguments.
     template <class System>
     BOOST_FORCEINLINE derivative_rows<real> evaluate(System& system, const time& t)
     {
@@ -66,7 +66,7 @@ public:
     BOOST_FORCEINLINE real commit(System& system, const real* force, const step_output<real>& out)
     {
         real defect = run<System::extent>(
-            commit_pass<real, Traits::is_small>{prediction(system), force, out})[0];
+            commit_pass<real, Traits::is_small>{out, prediction(system), force})[0];
         past.rotate();
         return defect;
     }
@@ -83,11 +83,14 @@ public:
     template <std::size_t Extent, class Pass>
     BOOST_FORCEINLINE auto run(const Pass& pass)
     {
+        const kernel_maker<Pass, Extent, true> shared{*this, pass};
         if constexpr (Extent != 0)
-            return run_with<Extent>(pass, fitted.shared());
+            return run_kernel<Traits, Extent>(Extent, shared());
         else
-            return BOOST_LIKELY(fitted.is_shared()) ? run_out_of_line<true>(pass)
-                                                    : run_out_of_line<false>(pass);
+            return BOOST_LIKELY(fitted.is_shared())
+                       ? run_out_of_line<Traits>(past.size(), shared)
+                       : run_out_of_line<Traits>(past.size(),
+                                                 kernel_maker<Pass, 0, false>{*this, pass});
     }
 
     /// Writes the state at the newest grid point.
@@ -213,24 +216,24 @@ private:
         recurrence<Method, real, Weights> formulas;
     };
 
-    template <std::size_t Extent, class Pass, class Weights>
-    BOOST_FORCEINLINE maxima<real, kernel<Pass, Weights>> run_with(const Pass& pass,
-                                                                   const Weights& weights)
+    template <class Pass, std::size_t Extent, bool Shared>
+    struct kernel_maker
     {
-        return run_inlined<Traits, Extent>(
-            past.size(), kernel<Pass, Weights>{
-                             pass, {past.template rows<Extent>(form.inverse_mass()), weights, h}});
-    }
+        using weights = std::conditional_t<Shared, shared_weights<real>, weight_rows<real>>;
 
-    template <bool Shared, class Pass>
-    ODEINT_PHASELAG_ONE_COPY maxima<real, kernel<Pass, shared_weights<real>>>
-    run_out_of_line(const Pass& pass)
-    {
-        if constexpr (Shared)
-            return run_with<0>(pass, fitted.shared());
-        else
-            return run_with<0>(pass, fitted.rows());
-    }
+        BOOST_FORCEINLINE kernel<Pass, weights> operator()() const
+        {
+            const history_rows<real, steps> rows =
+                method.past.template rows<Extent>(method.form.inverse_mass());
+            if constexpr (Shared)
+                return {pass, {rows, method.fitted.shared(), method.h}};
+            else
+                return {pass, {rows, method.fitted.rows(), method.h}};
+        }
+
+        multistep& method;
+        const Pass& pass;
+    };
 
     template <class System>
     BOOST_FORCEINLINE state_rows<real> prediction([[maybe_unused]] System& system)

@@ -88,28 +88,34 @@ struct recurrence
     }
 
     /// sum_j weight_(first+j) f_j. The newest force comes last, since it is the last to be known.
+    /// The others make three short sums, which the processor runs side by side.
     template <class Lanes>
     BOOST_FORCEINLINE pack_t<Lanes> sum(Lanes at, std::size_t first, const forces<Lanes>& f) const
     {
-        pack_t<Lanes> total = weight(at, first + steps - 1) * f[steps - 1];
+        packs<Lanes, 3> parts;
         ODEINT_PHASELAG_UNROLL
-        for (std::size_t j = 2; j <= steps; ++j)
-            total += weight(at, first + steps - j) * f[steps - j];
-        return total;
+        for (std::size_t age = steps - 1; age > 0; --age) {
+            const pack_t<Lanes> term = weight(at, first + age) * f[age];
+            parts[age % 3] = age + 3 < steps ? pack_t<Lanes>(parts[age % 3] + term) : term;
+        }
+        return ((parts[0] + parts[2]) + parts[1]) + weight(at, first) * f[0];
     }
 
-    /// Adds the right-hand side of a symmetric formula to `total`.
+    /// The right-hand side of a symmetric formula, less `known`.
     template <class Lanes>
-    BOOST_FORCEINLINE pack_t<Lanes> add_symmetric_sum(Lanes at, std::size_t first,
-                                                      const forces<Lanes>& f,
-                                                      pack_t<Lanes> total) const
+    BOOST_FORCEINLINE pack_t<Lanes> symmetric_sum(Lanes at, std::size_t first,
+                                                  const forces<Lanes>& f,
+                                                  const same_t<pack_t<Lanes>>& known) const
     {
         const pack_t<Lanes> twice = f[centre] + f[centre];
-        total += weight(at, first) * f[centre];
+        const auto term = [&](std::size_t j) -> pack_t<Lanes> {
+            return weight(at, first + j) * ((f[centre + j] - twice) + f[centre - j]);
+        };
+        packs<Lanes, 2> parts{pack_t<Lanes>(weight(at, first) * f[centre] - known), term(1)};
         ODEINT_PHASELAG_UNROLL
-        for (std::size_t j = 1; j <= centre; ++j)
-            total += weight(at, first + j) * ((f[centre + j] - twice) + f[centre - j]);
-        return total;
+        for (std::size_t j = 2; j < centre; ++j)
+            parts[j % 2] += term(j);
+        return (parts[0] + parts[1]) + term(centre);
     }
 
     /// The excess that belongs to f[0]. The one before it has the age `previous`.
@@ -117,14 +123,16 @@ struct recurrence
     BOOST_FORCEINLINE pack_t<Lanes> next_excess(Lanes at, const forces<Lanes>& f,
                                                 std::size_t previous) const
     {
-        pack_t<Lanes> total = -at.load_padded(rows.excess(previous + 2 * centre - 1));
+        packs<Lanes, 2> parts{at.load_padded(rows.excess(previous + 2 * centre - 1)),
+                              pack_t<Lanes>(-pack_t<Lanes>{})};
         ODEINT_PHASELAG_UNROLL
         for (std::size_t age = 2 * centre - 1; age > 0; --age) {
             const int c = Method::c[age > centre ? age - centre : centre - age];
             if (c != 0)
-                total -= static_cast<real>(c) * at.load_padded(rows.excess(previous + age - 1));
+                parts[age < centre ? 1 : 0] +=
+                    static_cast<real>(c) * at.load_padded(rows.excess(previous + age - 1));
         }
-        return add_symmetric_sum(at, offsets::excess, f, total);
+        return symmetric_sum(at, offsets::excess, f, parts[0] + parts[1]);
     }
 
     /// The excess that Cowell's formula gives in the middle of the stencil, less the one that the
@@ -133,7 +141,7 @@ struct recurrence
     template <class Lanes>
     BOOST_FORCEINLINE pack_t<Lanes> defect(Lanes at, const forces<Lanes>& f) const
     {
-        return add_symmetric_sum(at, offsets::central, f, -at.load_padded(rows.excess(centre - 1)));
+        return symmetric_sum(at, offsets::central, f, at.load_padded(rows.excess(centre - 1)));
     }
 
     /// p_(n+1), for f from forces_with().
@@ -168,7 +176,7 @@ struct recurrence
     {
         for (; age < centre; ++age)
             f = shifted(at, extrapolate(at, f), f);
-        return add_symmetric_sum(at, offsets::central, f, {});
+        return symmetric_sum(at, offsets::central, f, {});
     }
 
     /// The change of position over a step, with what earlier sums could not hold.
@@ -283,9 +291,9 @@ struct commit_pass
 
     static constexpr bool streams = true;
 
+    step_output<Real> out;
     state_rows<Real> next;
     const Real* force;
-    step_output<Real> out;
 };
 
 } // namespace odeint_phaselag::detail

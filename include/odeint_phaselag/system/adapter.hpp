@@ -84,17 +84,19 @@ public:
     /// tells whether it is still there.
     bool holds_prediction() const { return m_holds_prediction; }
 
-    void discard_prediction() { m_holds_prediction = false; }
-
     /// The derivative at (t, arguments()). It is valid until the next evaluation. A history cannot
     /// follow a functor that changes its state, so that is refused or else gives NaN.
     BOOST_FORCEINLINE derivative_rows<Real> evaluate(const Time& t)
     {
-        if (BOOST_UNLIKELY(!m_direct))
-            return evaluate_with_copies(t);
+        return BOOST_LIKELY(m_direct) ? evaluate_in_place(t, m_in_place) : evaluate_with_copies(t);
+    }
+
+    /// The same, for a layout that is_direct().
+    BOOST_FORCEINLINE derivative_rows<Real> evaluate_in_place(const Time& t, bool is_second_order)
+    {
         const state_rows<const Real> found = call(t);
-        return m_in_place ? derivative_rows<Real>{found.position, found.momentum}
-                          : derivative_rows<Real>{nullptr, found.position};
+        return is_second_order ? derivative_rows<Real>{found.position, found.momentum}
+                               : derivative_rows<Real>{nullptr, found.position};
     }
 
     /// The derivative at x, as odeint's own steppers get it: what the functor writes to x stays
@@ -234,7 +236,7 @@ private:
                                  : state_rows<Real>{staged(0), staged(1)};
     }
 
-    BOOST_NOINLINE derivative_rows<Real> evaluate_with_copies(const Time& t)
+    BOOST_NOINLINE derivative_rows<Real> evaluate_with_copies(const Time t)
     {
         scatter(m_arguments, m_storage);
         const state_rows<const Real> found = call(t);

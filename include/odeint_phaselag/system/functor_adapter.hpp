@@ -43,6 +43,11 @@ public:
     static constexpr bool has_fixed_size =
         is_like_position<position_t<State>>&& is_like_position<momentum_t<State>>;
 
+    /// Whether the methods can work in a state's own storage.
+    template <class State>
+    static constexpr bool is_contiguous =
+        Access::template all_contiguous<position_t<State>, momentum_t<State>>;
+
     template <class State>
     BOOST_FORCEINLINE static auto small_rows(State& x)
     {
@@ -81,11 +86,12 @@ public:
     {
         return access.template values_in<position_type>(Arguments::position_of(x)) ==
                    object_size() &&
-               (Traits::is_small || row_count(Arguments::position_of(x)) == m_rows_of_matrix);
+               (Traits::is_fixed || row_count(Arguments::position_of(x)) == m_rows_of_matrix);
     }
 
-    /// Sets the functor, and the processes, for one call of the stepper.
-    template <class System>
+    /// Sets the functor, and the processes, for one call of the stepper. One that also takes steps
+    /// of odeint's one-step methods is bound `WithRows`.
+    template <bool WithRows, class System>
     BOOST_FORCEINLINE void bind(System& system, const Access& access,
                                 const communicator<real>& processes)
     {
@@ -98,15 +104,9 @@ public:
             this->m_processes = processes;
         if constexpr (!std::is_empty_v<typename Access::algebra_type>)
             m_access = access;
-    }
-
-    /// The same, for a stepper that also takes steps of odeint's one-step methods.
-    template <class System>
-    BOOST_FORCEINLINE void bind_for_rows()
-    {
-        if constexpr (takes_rows)
+        if constexpr (WithRows && takes_rows)
             this->m_derive = &derive_directly<System>;
-        else
+        else if constexpr (WithRows)
             this->m_derive = &functor_adapter::derive_with_copies;
     }
 
@@ -208,8 +208,16 @@ private:
         auto& self = static_cast<functor_adapter&>(adapter);
         ++self.m_evaluations;
         // odeint does not clear its arrays, and functors leave out derivatives that are zero.
-        if constexpr (Traits::is_small)
+        if constexpr (Traits::is_small) {
+            row result{};
+            unwrap (*static_cast<System*>(self.m_functor))(x, result, t);
+            // odeint reads whole packs, which is slow just after their parts were stored.
+            return static_cast<void>(sweep<real, Traits::values>(0, Traits::values, [&](auto at) {
+                at.store(dxdt.data(), at.gather(result.data()));
+            }));
+        } else if constexpr (Traits::is_fixed) {
             dxdt = {};
+        }
         unwrap (*static_cast<System*>(self.m_functor))(x, dxdt, t);
         self.require_size(dxdt);
     }

@@ -81,6 +81,29 @@ private:
     std::uint64_t m_evaluations = 0;
 };
 
+/// Stands in for a row_system, if the functor takes its rows as they are.
+template <class Traits, class System>
+class inlined_row_system
+{
+    using row = typename Traits::row;
+
+public:
+    BOOST_FORCEINLINE explicit inlined_row_system(System& system) : m_system(system) {}
+
+    std::uint64_t evaluations() const { return m_evaluations; }
+
+    BOOST_FORCEINLINE void derive(row& x, row& dxdt, const typename Traits::time& t)
+    {
+        ++m_evaluations;
+        dxdt = {};
+        m_system(x, dxdt, t);
+    }
+
+private:
+    System& m_system;
+    std::uint64_t m_evaluations = 0;
+};
+
 } // namespace odeint_phaselag::detail
 
 #endif // ODEINT_PHASELAG_SYSTEM_INLINED_SYSTEM_HPP

@@ -87,6 +87,32 @@ BOOST_NOINLINE void measure_round_off(system_adapter<Real, Time>& system, const 
     }
 }
 
+/// What the rounding of a force of this size can amount to.
+template <class Real, class Pack>
+BOOST_FORCEINLINE Pack force_round_off(const Pack& size)
+{
+    return Real(256 * epsilon<Real>()) * size;
+}
+
+/// Positive where a force differs from the `earlier` one by more than its own round-off and its
+/// `noise`, if that is given.
+template <class Real>
+struct force_change_kernel
+{
+    template <class Lanes>
+    BOOST_FORCEINLINE packs<Lanes, 1> operator()(Lanes at) const
+    {
+        using pack = pack_t<Lanes>;
+        const pack excess = Lanes::abs(at.load(force) - at.load(earlier)) -
+                            force_round_off<Real, pack>(Lanes::abs(at.load(earlier)));
+        return {Lanes::nan_to_max(noise ? pack(excess - at.load(noise)) : excess)};
+    }
+
+    const Real* force;
+    const Real* earlier;
+    const Real* noise;
+};
+
 enum class probe_result
 {
     passed,
@@ -124,7 +150,7 @@ public:
         const Real* force = evaluate(true);
         const auto [difference, size] = compare(force, m_force);
         const Real scale = (std::max)(size, peak);
-        if (difference <= round_off(scale))
+        if (difference <= force_round_off<Real>(scale))
             return probe_result::passed;
         return find_cause(std::vector<Real>(force, force + m_size), scale);
     }
@@ -136,13 +162,9 @@ public:
         if (perturbed && !has_constant_masses())
             return false;
         const auto agrees = [&](bool with_noise) {
-            const Real* force = evaluate(perturbed);
-            bool all = true;
-            for (std::size_t i = 0; i < m_size; ++i)
-                all = all && magnitude<Real>(force[i] - m_force[i]) <=
-                                 round_off(magnitude<Real>(m_force[i])) +
-                                     (with_noise ? noise[i] : Real(0));
-            return !m_system.processes().any(!all);
+            const force_change_kernel<Real> change{evaluate(perturbed), m_force,
+                                                   with_noise ? noise : nullptr};
+            return !m_system.processes().any(sweep<Real>(0, m_size, change)[0] > 0);
         };
         if (agrees(false))
             return true;
@@ -168,8 +190,6 @@ public:
     }
 
 private:
-    static Real round_off(const Real& scale) { return 256 * epsilon<Real>() * scale; }
-
     bool has_constant_masses() const
     {
         if (m_system.layout().kind != equation_kind::mass_matrix)
@@ -225,7 +245,7 @@ private:
 
         if (!(noise <= most_noise))
             return probe_result::random;
-        const Real harmless = (std::max)(round_off(scale), Real(1024 * noise));
+        const Real harmless = (std::max)(force_round_off<Real>(scale), Real(1024 * noise));
         if (!(effect <= harmless))
             return probe_result::depends_on_velocity;
         if (change <= harmless)

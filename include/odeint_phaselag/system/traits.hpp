@@ -15,32 +15,36 @@
 
 namespace odeint_phaselag::detail {
 
-/// A state of a fixed size is small if it has at most this many values. Longer ones gain nothing
-/// from code that knows their size.
-inline constexpr std::size_t most_small_values = 128;
+/// Up to this many values, the code for a state whose type fixes its size is compiled for that
+/// size. Longer ones gain nothing from it.
+inline constexpr std::size_t most_fixed_values = 128;
 
-/// `Values` is the number of reals in a small state, and 0 for any other.
+/// Up to this many, such a state is small: it can stay in registers throughout a step.
+inline constexpr std::size_t most_small_values = 12;
+
+/// `Values` is the number of reals in a state of a fixed size, and 0 for any other.
 template <class Real, class Time, class Executor, std::size_t Values, bool Flat, bool Distributed>
 struct state_traits
 {
     using real = Real;
     using time = Time;
     using executor = Executor;
-    static constexpr bool is_small = Values != 0;
+    static constexpr bool is_fixed = Values != 0;
+    static constexpr bool is_small = is_fixed && Values <= most_small_values;
     static constexpr std::size_t values = Values;
     static constexpr std::size_t coordinates = Values % 2 == 0 ? Values / 2 : 0;
-    /// For a whole small state: a pack that straddles two cache lines costs twice.
+    /// For a whole state: a pack that straddles two cache lines costs twice.
     static constexpr std::size_t alignment =
         Values * sizeof(Real) >= 2 * cache_line ? cache_line : alignof(std::max_align_t);
     static constexpr bool is_flat = Flat;
     static constexpr bool distributed = Distributed;
 
     /// A whole state or derivative, as odeint's one-step methods are given it.
-    using row = std::conditional_t<is_small, std::array<Real, Values>, std::vector<Real>>;
+    using row = std::conditional_t<is_fixed, std::array<Real, Values>, std::vector<Real>>;
 
-    /// Room for some whole states. That for small ones needs no allocation.
+    /// Room for some whole states. With a fixed size it needs no allocation.
     template <std::size_t Count>
-    using rows = std::conditional_t<is_small, std::array<Real, Count * Values>, buffer<Real>>;
+    using rows = std::conditional_t<is_fixed, std::array<Real, Count * Values>, buffer<Real>>;
 };
 
 template <class Real, std::size_t Size>
@@ -54,50 +58,55 @@ void set_size(std::vector<Real, Allocator>& row, std::size_t size)
     row.resize(size);
 }
 
-/// Runs a kernel over `size` coordinates. `Extent` is that number, if it is known at compile time.
-template <class Traits, std::size_t Extent = 0, class Kernel>
-BOOST_FORCEINLINE maxima<typename Traits::real, Kernel>
-run_inlined([[maybe_unused]] std::size_t size, const Kernel& kernel)
+/// Runs the kernel that make() gives over the `size` coordinates of a layout.
+template <class Traits, class Make>
+ODEINT_PHASELAG_ONE_COPY maxima<typename Traits::real, kernel_from<Make>>
+run_out_of_line([[maybe_unused]] std::size_t size, const Make make)
 {
     using real = typename Traits::real;
-    if constexpr (Extent != 0)
-        return sweep_all<real, Extent>(kernel);
+    if constexpr (Traits::is_small && Traits::coordinates != 0)
+        return size == Traits::coordinates ? sweep_all<real, Traits::coordinates>(make())
+                                           : sweep_all<real, Traits::values>(make());
     else if constexpr (Traits::is_small)
-        return sweep<real, 0, widest_lanes_for<real>(Traits::values)>(0, size, kernel);
+        return sweep_all<real, Traits::values>(make());
+    else if constexpr (Traits::is_fixed)
+        return sweep<real>(0, size, make());
     else
-        return Traits::executor::template run<real>(size, kernel);
+        return Traits::executor::template run<real>(size, make);
 }
 
-template <class Traits, class Kernel>
-ODEINT_PHASELAG_ONE_COPY maxima<typename Traits::real, Kernel> run_out_of_line(std::size_t size,
-                                                                               const Kernel& given)
+template <class Kernel>
+struct copy_of_kernel
 {
-    // The stores of the loop cannot change a copy, so its pointers stay in registers.
-    const Kernel kernel = given; // NOLINT(performance-unnecessary-copy-initialization)
-    return run_inlined<Traits>(size, kernel);
-}
+    /// The stores of the loop cannot change a copy, so its pointers stay in registers.
+    BOOST_FORCEINLINE Kernel operator()() const { return kernel; }
 
-/// The same, but the kernel is inlined only with an `Extent`.
+    const Kernel& kernel;
+};
+
+/// Runs a kernel over `size` coordinates. It is inlined if that number is known, as its `Extent`.
 template <class Traits, std::size_t Extent = 0, class Kernel>
-BOOST_FORCEINLINE maxima<typename Traits::real, Kernel> run_kernel(std::size_t size,
-                                                                   const Kernel& kernel)
+BOOST_FORCEINLINE maxima<typename Traits::real, Kernel>
+run_kernel([[maybe_unused]] std::size_t size, const Kernel& kernel)
 {
     if constexpr (Extent != 0)
-        return run_inlined<Traits, Extent>(size, kernel);
+        return sweep_all<typename Traits::real, Extent>(kernel);
     else
-        return run_out_of_line<Traits>(size, kernel);
+        return run_out_of_line<Traits>(size, copy_of_kernel<Kernel>{kernel});
 }
 
-/// The result of a kernel that `sums`, and mostly gives 0. A few coordinates are not worth a call.
-template <class Traits, class Kernel>
-BOOST_FORCEINLINE typename Traits::real sum_of(std::size_t size, const Kernel& kernel)
+/// Whether a kernel that `flags` finds no difference in `size` coordinates. A few of them are not
+/// worth a call, and are quickest one by one.
+template <class Traits, std::size_t Extent = 0, class Kernel>
+BOOST_FORCEINLINE bool all_agree(std::size_t size, const Kernel& kernel)
 {
-    constexpr std::size_t few = 8;
-    std::size_t zeros = 0;
-    while (size < few && zeros < size && kernel(lanes<typename Traits::real, 1>{zeros})[0] == 0)
-        ++zeros;
-    return zeros == size ? typename Traits::real(0)
-                         : run_out_of_line<Traits>(size, Kernel(kernel))[0];
+    using real = typename Traits::real;
+    constexpr std::size_t few = 6;
+    if constexpr (Extent > few)
+        return is_clear(sweep_all<real, Extent>(kernel));
+    if (Extent == 0 && size > few)
+        return is_clear(run_kernel<Traits>(size, Kernel(kernel)));
+    return is_clear(sweep<real, Extent, 1>(0, size, kernel));
 }
 
 /// The processes of a run. Unless the state is distributed, the compiler knows that there is one.

@@ -14,6 +14,14 @@
 #define ODEINT_PHASELAG_ONE_COPY BOOST_NOINLINE
 #endif
 
+// Inlines what a function calls. In a long source file, GCC would use up its allowance for inlining
+// before it came to the user's functor.
+#if defined(BOOST_GCC) || defined(__clang__)
+#define ODEINT_PHASELAG_FLATTEN __attribute__((flatten))
+#else
+#define ODEINT_PHASELAG_FLATTEN
+#endif
+
 // A function that runs once in a program or a run, or only when something is amiss. It is compiled
 // for size, which takes much less time.
 #if defined(BOOST_GCC) || defined(__clang__)

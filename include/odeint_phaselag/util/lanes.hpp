@@ -6,14 +6,16 @@
 
 // A kernel is a function object that handles the coordinates of one `lanes`. It returns nothing,
 // or an array of packs, in which a negative number means as much as 0. The loop then returns the
-// maximum of each, or its sum if the kernel declares `sums`. A sum is the cheaper, and it cannot
-// drop a NaN.
+// maximum of each. A kernel that declares `flags` returns differs(), and the loop a number that is
+// not +0 if there was any difference.
 
 #include <odeint_phaselag/util/buffer.hpp>
 #include <odeint_phaselag/util/real.hpp>
 
 #include <array>
 #include <cstddef>
+#include <cstdint>
+#include <cstring>
 #include <limits>
 #include <type_traits>
 #include <utility>
@@ -37,6 +39,33 @@ inline constexpr std::size_t widest_lanes = register_bytes != 0 && (std::is_same
                                                                     std::is_same_v<Real, float>)
                                                 ? register_bytes / sizeof(Real)
                                                 : 1;
+
+template <class To, class From>
+BOOST_FORCEINLINE To bit_copy(const From& value)
+{
+    To result;
+    std::memcpy(&result, &value, sizeof result);
+    return result;
+}
+
+BOOST_FORCEINLINE std::uint32_t bits_of(float value)
+{
+    return bit_copy<std::uint32_t>(value);
+}
+BOOST_FORCEINLINE std::uint64_t bits_of(double value)
+{
+    return bit_copy<std::uint64_t>(value);
+}
+
+/// Whether a kernel that `flags` has found no difference.
+template <class Real>
+BOOST_FORCEINLINE bool is_clear(const std::array<Real, 1>& found)
+{
+    if constexpr (widest_lanes<Real> == 1)
+        return found[0] == 0;
+    else
+        return bits_of(found[0]) == 0;
+}
 
 /// The widest pack that a row of `extent` values fills; 0 stands for any length.
 template <class Real>
@@ -70,6 +99,18 @@ struct lanes
         *reinterpret_cast<unaligned_pack*>(row + index) = value;
     }
 
+    /// Loads the values one by one.
+    BOOST_FORCEINLINE pack gather(const Real* row) const
+    {
+        return gather(row + index, std::make_index_sequence<Width>());
+    }
+
+    template <std::size_t... I>
+    BOOST_FORCEINLINE static pack gather(const Real* first, std::index_sequence<I...> /*all*/)
+    {
+        return pack{first[I]...};
+    }
+
     /// The same for a row of a history, which is padded with zeros to its row_stride().
     BOOST_FORCEINLINE pack load_padded(const Real* row) const { return load(row); }
     BOOST_FORCEINLINE void store_padded(Real* row, const pack& value) const { store(row, value); }
@@ -93,27 +134,17 @@ struct lanes
         return x < most ? x : most;
     }
 
-    /// Whether every value is 0. On x86 that is known much sooner than their sum.
-    BOOST_FORCEINLINE static bool is_zero(const pack& x)
+    /// The bits in which a and b differ, and those that are set in either.
+    BOOST_FORCEINLINE static pack differs(const pack& a, const pack& b)
     {
-#if defined(__SSE2__)
-        if constexpr (std::is_same_v<Real, double> && Width == 2)
-            return __builtin_ia32_movmskpd(reinterpret_cast<pack>(x != 0)) == 0;
-#endif
-#if ODEINT_PHASELAG_REGISTER_BYTES >= 32
-        if constexpr (std::is_same_v<Real, double> && Width == 4)
-            return __builtin_ia32_movmskpd256(reinterpret_cast<pack>(x != 0)) == 0;
-#endif
-#if ODEINT_PHASELAG_REGISTER_BYTES >= 64
-        constexpr int not_equal = 4;
-        constexpr int present_rounding = 4;
-        if constexpr (std::is_same_v<Real, double> && Width == 8)
-            return __builtin_ia32_cmppd512_mask(x, pack{}, not_equal, 0xFF, present_rounding) == 0;
-#endif
-        bool all = true;
-        for (std::size_t i = 0; i < Width; ++i)
-            all = all && x[i] == 0;
-        return all;
+        using bits = decltype(a < b);
+        return reinterpret_cast<pack>(reinterpret_cast<bits>(a) ^ reinterpret_cast<bits>(b));
+    }
+
+    BOOST_FORCEINLINE static pack either(const pack& a, const pack& b)
+    {
+        using bits = decltype(a < b);
+        return reinterpret_cast<pack>(reinterpret_cast<bits>(a) | reinterpret_cast<bits>(b));
     }
 
     /// The two halves of a pack, combined by Rule::combine.
@@ -146,6 +177,7 @@ struct lanes<Real, 1>
     using pack = Real;
 
     BOOST_FORCEINLINE const Real& load(const Real* row) const { return row[index]; }
+    BOOST_FORCEINLINE const Real& gather(const Real* row) const { return row[index]; }
     BOOST_FORCEINLINE void store(Real* row, const Real& value) const { row[index] = value; }
     BOOST_FORCEINLINE void overwrite(Real* row, const Real& value) const { row[index] = value; }
     BOOST_FORCEINLINE const Real& load_padded(const Real* row) const { return row[index]; }
@@ -155,7 +187,21 @@ struct lanes<Real, 1>
     BOOST_FORCEINLINE static Real larger(const Real& a, const Real& b) { return a > b ? a : b; }
     BOOST_FORCEINLINE static Real smaller(const Real& a, const Real& b) { return a < b ? a : b; }
 
-    BOOST_FORCEINLINE static bool is_zero(const Real& x) { return x == 0; }
+    BOOST_FORCEINLINE static Real differs(const Real& a, const Real& b)
+    {
+        if constexpr (widest_lanes<Real> == 1)
+            return a == b ? 0 : 1;
+        else
+            return bit_copy<Real>(bits_of(a) ^ bits_of(b));
+    }
+
+    BOOST_FORCEINLINE static Real either(const Real& a, const Real& b)
+    {
+        if constexpr (widest_lanes<Real> == 1)
+            return larger(a, b);
+        else
+            return bit_copy<Real>(bits_of(a) | bits_of(b));
+    }
 
     BOOST_FORCEINLINE static Real nan_to_max(const Real& x)
     {
@@ -214,12 +260,12 @@ struct reduction_of
 };
 
 template <class Kernel>
-struct reduction_of<Kernel, std::enable_if_t<Kernel::sums>>
+struct reduction_of<Kernel, std::enable_if_t<Kernel::flags>>
 {
     template <class Lanes>
     BOOST_FORCEINLINE static pack_t<Lanes> combine(const pack_t<Lanes>& a, const pack_t<Lanes>& b)
     {
-        return a + b;
+        return Lanes::either(a, b);
     }
 };
 
@@ -261,6 +307,11 @@ sweep(std::size_t begin, std::size_t end, const Kernel& kernel,
             apply_kernel<false, Kernel, lanes_type, count>(kernel, lanes_type{begin + Width},
                                                            total);
         stop += Extent / Width * Width;
+    } else if constexpr (Extent == 0 && !First) {
+        if (end - begin >= Width) {
+            apply_kernel<false, Kernel, lanes_type, count>(kernel, lanes_type{begin}, total);
+            stop += Width;
+        }
     } else if constexpr (Extent == 0 || (Extent >= Width && !is_used_up)) {
         stop += (Extent != 0 ? Extent : end - begin) / Width * Width;
         for (std::size_t i = begin; i < stop; i += Width)
@@ -295,22 +346,6 @@ BOOST_FORCEINLINE maxima<Real, Kernel> sweep_all(const Kernel& kernel)
     } else {
         return sweep<Real, Extent>(0, Extent, kernel);
     }
-}
-
-/// Whether a kernel gives 0 for all of `Extent` coordinates from `begin` on.
-template <class Real, std::size_t Extent, class Kernel>
-BOOST_FORCEINLINE bool gives_zeros(const Kernel& kernel, std::size_t begin = 0)
-{
-    constexpr std::size_t width = widest_lanes_for<Real>(Extent);
-    using lanes_type = lanes<Real, width>;
-    pack_t<lanes_type> total = kernel(lanes_type{begin})[0];
-    for (std::size_t i = width; i + width <= Extent; i += width)
-        total += kernel(lanes_type{begin + i})[0];
-    if constexpr (Extent % width == 0)
-        return lanes_type::is_zero(total);
-    else
-        return lanes_type::is_zero(total) &&
-               gives_zeros<Real, Extent % width>(kernel, begin + Extent / width * width);
 }
 
 } // namespace ODEINT_PHASELAG_INSTRUCTION_SET
