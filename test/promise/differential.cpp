@@ -182,6 +182,26 @@ void compare_pair_states(user_problem& problem, dice& random, comparison& errors
         compare(odeint::velocity_verlet<vec>(), verlet);
 }
 
+/// odeint's integrate_adaptive can initialize it without end, and never take the last step.
+struct bounded_dense_dopri5
+    : odeint::result_of::make_dense_output<odeint::runge_kutta_dopri5<vec>>::type
+{
+    bounded_dense_dopri5(double absolute, double relative)
+        : dense_output_runge_kutta(
+              odeint::make_dense_output<odeint::runge_kutta_dopri5<vec>>(absolute, relative))
+    {
+    }
+
+    void initialize(const vec& x, double t, double dt)
+    {
+        if (++calls > 100000)
+            throw std::runtime_error("the driver does not end");
+        dense_output_runge_kutta::initialize(x, t, dt);
+    }
+
+    int calls = 0;
+};
+
 void compare_controlled(user_problem& problem, dice& random, comparison& errors, comparison& costs)
 {
     const natural_problem& natural = problem.natural;
@@ -209,7 +229,7 @@ void compare_controlled(user_problem& problem, dice& random, comparison& errors,
     const flat_system system{&problem};
     using dopri5 = odeint::runge_kutta_dopri5<vec>;
     constexpr long patience = 100000;
-    const trace peer = is_dense ? run(odeint::make_dense_output<dopri5>(absolute, relative), system,
+    const trace peer = is_dense ? run(bounded_dense_dopri5(absolute, relative), system,
                                       problem.start(), problem, how, patience, false)
                                 : run(odeint::make_controlled<dopri5>(absolute, relative), system,
                                       problem.start(), problem, how, patience, false);
@@ -313,34 +333,23 @@ BOOST_AUTO_TEST_CASE(a_tolerance_against_dopri5_and_fehlberg)
     costs.check_groups();
 }
 
-// Problems of the main kinds that the long run finds beyond the bounds.
-
-BOOST_AUTO_TEST_CASE(a_functor_that_wraps_an_angle, *boost::unit_test::expected_failures(1))
+BOOST_AUTO_TEST_CASE(rare_problems_that_the_long_run_has_found)
 {
-    compare_one(3469);
+    // A wrapped angle, a bump, the cost of a tone, a value that leaves zero, a peer that does not
+    // end, and steps that differ by roundings of the time.
+    for (const unsigned seed : {3469U, 1102U, 3037U, 5361U, 6967U, 19250U})
+        BOOST_TEST_CONTEXT("seed " << seed) compare_one(seed);
+
+    // A tone, at whose end the symmetric method must not give way to Verlet's.
+    dice random(3 * 1116 + 1);
+    user_problem problem(random);
+    comparison errors("error", 3);
+    compare_pair_states(problem, random, errors);
 }
 
 BOOST_AUTO_TEST_CASE(an_orbit_at_a_loose_tolerance, *boost::unit_test::expected_failures(1))
 {
     compare_one(2100);
-}
-
-BOOST_AUTO_TEST_CASE(the_error_after_a_bump, *boost::unit_test::expected_failures(1))
-{
-    compare_one(1102);
-}
-
-BOOST_AUTO_TEST_CASE(the_cost_of_a_tone_burst, *boost::unit_test::expected_failures(1))
-{
-    compare_one(3037);
-}
-
-BOOST_AUTO_TEST_CASE(a_change_to_verlet_in_a_tone_burst, *boost::unit_test::expected_failures(1))
-{
-    dice random(3 * 1116 + 1);
-    user_problem problem(random);
-    comparison errors("error", 3);
-    compare_pair_states(problem, random, errors);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -225,6 +225,65 @@ BOOST_AUTO_TEST_CASE(a_large_t0_costs_no_more_than_with_dopri5)
     }
 }
 
+BOOST_AUTO_TEST_CASE(steps_that_differ_by_a_few_roundings_add_up_to_the_time)
+{
+    // The first value counts the time. An input that changes with each call keeps dopri5 in use.
+    constexpr double t0 = 1e10;
+    dice random(1);
+    double input = 0;
+    const vec_system system = [&](const vec& x, vec& d, double) { d = {1, x[2], -x[1], input}; };
+    auto stepper = controlled(1e-12);
+    vec x = {0, 1, 0, 0};
+    double t = t0;
+    for (double dt = 1e-3; t < t0 + 30;) {
+        input = random.between(1, 2);
+        dt += random.between(-6e-6, 6e-6);
+        stepper.try_step(system, x, t, dt);
+    }
+    BOOST_TEST(std::abs(x[0] - (t - t0)) < 1e-3);
+}
+
+BOOST_AUTO_TEST_CASE(a_relative_tolerance_lets_a_value_leave_zero)
+{
+    // y'' = (t - 1)^3 from t = 1 on, so y(2) = 1/20.
+    const vec_system system =
+        uncoupled{[](double, double, double t) { return std::pow(std::max(t - 1, 0.0), 3); }};
+    for (const double tolerance : {1e-6, 1e-10, 1e-13}) {
+        const vec x =
+            solve(odeint::make_controlled(0.0, tolerance, automatic()), system, {0, 0}, 0, 2);
+        BOOST_TEST(std::abs(20 * x[0] - 1) < 10 * tolerance);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_kink_is_seen_whatever_the_size_of_other_values)
+{
+    // The second value is the integral of a force whose third derivative jumps at t = 1.003.
+    const auto error_beside = [](auto stepper, double other) {
+        const vec_system system = [](const vec& x, vec& d, double t) {
+            d = {-x[0] / 8, std::cos(t) + std::pow(std::max(t - 1.003, 0.0), 3), 0};
+        };
+        vec x = {other, 1, 0};
+        odeint::integrate_n_steps(stepper, system, x, 0.0, 0.01, 200);
+        return std::abs(x[1] - 1 - std::sin(2.0) - std::pow(0.997, 4) / 4);
+    };
+    for (const double other : {1.0, 1e30})
+        BOOST_TEST(error_beside(automatic(), other) <=
+                   3 * error_beside(odeint::runge_kutta4<vec>(), other));
+}
+
+BOOST_AUTO_TEST_CASE(dense_output_ends_where_the_last_dt_rounds_past_the_end)
+{
+    // With these times, t + (end - t) is above the end, and odeint's driver asks for that dt again.
+    const double t0 = -0.1 * 1024;
+    const double end = 0.3 * 1024;
+    BOOST_TEST_REQUIRE(t0 + (end - t0) > end);
+    vec x = {0};
+    odeint::integrate_adaptive(odeint::make_dense_output(1e-9, 1e-9, automatic()),
+                               vec_system([](const vec&, vec& d, double) { d = {1}; }), x, t0, end,
+                               1e4);
+    BOOST_TEST(std::abs(x[0] - (end - t0)) < 1e-10);
+}
+
 BOOST_AUTO_TEST_CASE(max_step_checker_ends_a_run_that_sticks)
 {
     long evaluations = 0;

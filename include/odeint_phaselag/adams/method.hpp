@@ -141,11 +141,11 @@ public:
     }
 
     /// Tries the step of this length that ends at t: predict, evaluate, check. If its error is
-    /// allowed, it commits, and writes the state to `out`.
+    /// within the `limit`, it commits, and writes the state to `out`.
     template <class System>
     BOOST_FORCEINLINE step_trial<order_errors>
     step(System& system, const time& t, const real& length, std::size_t order,
-         const Criterion& criterion, const step_output<real>& out)
+         const Criterion& criterion, double limit, const step_output<real>& out)
     {
         constexpr std::size_t extent = System::extent;
         const weights_type weights = weights_for(length, order);
@@ -168,7 +168,7 @@ public:
                                   static_cast<double>(real(*weights.error_factor(1) * current)),
                                   static_cast<double>(real(*weights.error_factor(2) * higher))};
         const bool is_finite = current < (std::numeric_limits<real>::max)();
-        if (BOOST_UNLIKELY(!(errors.current <= 1) || mismatch > 0 || !is_finite))
+        if (BOOST_UNLIKELY(!(errors.current <= limit) || mismatch > 0 || !is_finite))
             return {false,
                     {errors.lower, is_finite ? errors.current : HUGE_VAL, errors.higher},
                     !(mismatch > 0 && is_finite)};

@@ -159,8 +159,9 @@ struct adams_check_kernel
             residual - *step.weights.next_value() * at.load_padded(rows.difference(step.order));
         const pack fourth =
             force - ((step.term(at, 0) + step.term(at, 1)) + (step.term(at, 2) + step.term(at, 3)));
-        const pack weight =
-            criterion.weight(at, state, rows.has_positions, rows.inverse_mass, force, fourth);
+        // The predicted force is close enough for a weight, whose division then need not wait.
+        const pack weight = criterion.weight(at, state, rows.has_positions, rows.inverse_mass,
+                                             at.load_padded(step.predicted_force()), fourth);
         return {Lanes::nan_to_max(weight * Lanes::abs(residual)), pack(weight * Lanes::abs(lower)),
                 pack(weight * Lanes::abs(higher)),
                 result.rate

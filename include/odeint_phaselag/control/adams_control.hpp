@@ -57,6 +57,14 @@ public:
         m_knows_feedback = true;
     }
 
+    /// The largest error of the next step. One that is far above the last few has met a kink, where
+    /// the estimate is too low.
+    BOOST_FORCEINLINE double limit() const
+    {
+        return std::clamp(tuning::sudden_rise * (std::max)(m_worst.current, m_earlier_worst),
+                          tuning::limit_at_kink, 1.0);
+    }
+
     /// After a step that was taken. True if a decision is due.
     BOOST_FORCEINLINE bool note_step(const order_errors& errors)
     {
@@ -72,6 +80,7 @@ public:
     BOOST_NOINLINE double choose_order(std::size_t samples)
     {
         const order_errors worst = std::exchange(m_worst, {});
+        m_earlier_worst = worst.current;
         m_held = 0;
         m_insists = false;
         // An order that is a little lower is worth having if it saves the second evaluation.
@@ -103,17 +112,17 @@ public:
                                 tuning::most_growth);
     }
 
-    /// After a step whose error was above 1. Returns the factor on it, or 0 to give up.
+    /// After a step whose error was above the limit(). Returns the factor on it, or 0 to give up.
     double reject(const order_errors& errors)
     {
-        m_worst = {};
+        const double excess = errors.current / limit();
+        m_earlier_worst = (std::max)(m_earlier_worst, std::exchange(m_worst, {}).current);
         forget_feedback();
-        if (!(errors.current < tuning::error_of_a_jump) ||
-            ++m_rejections >= tuning::most_rejections)
+        if (!(excess < tuning::error_of_a_jump) || ++m_rejections >= tuning::most_rejections)
             return 0;
         // A cut leaves the samples as far apart as they were, so a second one must be deeper.
         const double factor =
-            step_factor(errors.current, tuning::adams_target, m_rejections == 1 ? m_order : 1);
+            step_factor(excess, tuning::adams_target, m_rejections == 1 ? m_order : 1);
         if (m_order > tuning::lowest_adams_order &&
             (errors.lower < errors.current || m_rejections > 1))
             --m_order;
@@ -123,8 +132,8 @@ public:
     template <class Stream>
     void transfer(Stream& stream)
     {
-        stream(m_order, m_held, m_worst.lower, m_worst.current, m_worst.higher, m_rejections,
-               m_knows_feedback, m_insists, m_feedback, m_last_feedback);
+        stream(m_order, m_held, m_worst.lower, m_worst.current, m_worst.higher, m_earlier_worst,
+               m_rejections, m_knows_feedback, m_insists, m_feedback, m_last_feedback);
         stream.require(m_order >= tuning::lowest_adams_order && m_order <= highest_adams_order);
     }
 
@@ -136,8 +145,9 @@ private:
 
     std::size_t m_order;
     int m_held = 0;
-    /// The largest errors since the last decision.
+    /// The largest errors since the last decision, and before it.
     order_errors m_worst{};
+    double m_earlier_worst = 1;
     /// The rejections in a row.
     int m_rejections = 0;
     bool m_knows_feedback = false;

@@ -52,14 +52,19 @@ public:
         m_allowed = attainable(c.settings.allowed);
         age = m_next_review = m_stretch_begin = 0;
         m_next_check = -tuning::review_interval;
-        m_advice.watch_adams(tuning::first_wait);
+        m_advice.watch_adams();
         pending = change::none;
         m_longest_leg = 0;
         const auto last = static_cast<time>(taken.spacing(taken.count() - 1));
         watch_for_pulses(c.settings, differences(c.processes(), last), last, 1);
         m_follows_caller = last / allowed * static_cast<time>(tuning::angle_slack) < 1 &&
                            m_room > tuning::angle_slack;
-        const double factor = m_follows_caller ? tuning::angle_slack : (std::min)(m_room, 1.0);
+        // Samples that lie much further apart than the steps give too low an estimate of the error.
+        if (m_room < tuning::sharpest_cut)
+            pending = change::give_up;
+        const double factor = m_follows_caller ? tuning::angle_slack
+                              : has_given_up() ? 1
+                                               : (std::min)(m_room, 1.0);
         step = usable_step<real>(time(static_cast<time>(factor) * last), c.clock.now);
     }
 
@@ -186,6 +191,8 @@ private:
     BOOST_NOINLINE bool reject(core_type& core, bool form_holds, double factor, const time length)
     {
         ++core.counts.rejected_steps;
+        if (methods.active == method_choice::symmetric)
+            m_advice.give_up(age - m_stretch_begin);
         if (!form_holds)
             methods.exclude_layout();
         if (!form_holds || factor == 0) {
@@ -206,6 +213,7 @@ private:
             (std::max)(std::exchange(m_longest_leg, time(0)), magnitude<time>(last));
         const time length = last > 0 ? longest : time(-longest);
         const int held = methods.control.held();
+        const bool had_second_evaluations = methods.control.needs_second_evaluation();
         double factor = methods.control.decide(methods.adams.samples());
         const difference_sizes<real> sizes =
             differences(processes, length, methods.control.order() + 1);
@@ -213,10 +221,17 @@ private:
         // stability.
         if (factor < tuning::least_growth &&
             sizes.high > static_cast<real>(tuning::growth_of_noise) * sizes.fourth) {
+            if (had_second_evaluations) {
+                pending = change::give_up;
+                return;
+            }
+            methods.control.insist_on_second_evaluations();
+        }
+        watch_for_pulses(settings, sizes, length, held);
+        if (m_room == 0) {
             pending = change::give_up;
             return;
         }
-        watch_for_pulses(settings, sizes, length, held);
         if (m_room < factor)
             factor = m_room >= tuning::least_growth || m_room * tuning::angle_slack < 1
                          ? m_room
@@ -368,7 +383,7 @@ private:
             watch_for_pulses(c.settings, differences(c.processes(), step), step,
                              tuning::review_interval);
             if (m_room * tuning::angle_slack < 1) {
-                pending = change::to_adams;
+                pending = m_room == 0 ? change::give_up : change::to_adams;
                 make_change(c);
             }
         }

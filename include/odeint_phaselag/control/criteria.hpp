@@ -6,6 +6,7 @@
 
 #include <odeint_phaselag/control/settings.hpp>
 #include <odeint_phaselag/control/tuning.hpp>
+#include <odeint_phaselag/system/probe.hpp>
 
 #include <algorithm>
 
@@ -85,19 +86,20 @@ struct smoothness_criterion
     {
         using pack = pack_t<Lanes>;
         const pack size = Lanes::abs(fourth);
-        const pack scale =
-            Lanes::larger(size, static_cast<Real>(tuning::memory_of_difference) * at.load(recent));
-        // The front of a wave is rough on its own scale, but it rises steadily, and its errors are
-        // lost in what follows.
-        const pack rise = Lanes::larger(size - at.load(recent), pack{});
+        const pack scale = Lanes::larger(size, memory * at.load(recent));
+        // The front of a wave is rough on its own scale, but it rises steadily from rest, and its
+        // errors are lost in what follows.
+        const pack p = Lanes::abs(at.load(state.momentum));
+        const pack rise =
+            Lanes::smaller(h * (size - at.load(recent)),
+                           static_cast<Real>(tuning::momentum_at_front) * h * size - p);
         const pack front =
-            Lanes::smaller(static_cast<Real>(tuning::share_of_rise) * rise, pack{} + negligible);
+            Lanes::smaller(static_cast<Real>(tuning::share_of_rise) * Lanes::larger(rise, pack{}),
+                           pack{} + h * negligible);
         at.store(next_recent, scale);
-        const pack round_off =
-            at.load(noise) + front + Real(256 * epsilon<Real>()) * Lanes::abs(force);
-        return 1 /
-               (h * (share * scale + round_off) +
-                (Real(4 * epsilon<Real>()) * Lanes::abs(at.load(state.momentum)) + tiny<Real>()));
+        const pack round_off = at.load(noise) + force_round_off<Real, pack>(Lanes::abs(force));
+        return 1 / (h * (share * scale + round_off) +
+                    (front + (Real(4 * epsilon<Real>()) * p + tiny<Real>())));
     }
 
     /// The same share of a residual as the symmetric method's correction has.
@@ -118,6 +120,8 @@ struct smoothness_criterion
     /// The largest of those.
     Real negligible;
     Real share;
+    /// How much of `recent` is kept from step to step.
+    Real memory;
     Real h;
 };
 

@@ -5,6 +5,7 @@
 #define ODEINT_PHASELAG_CONTROL_DOPRI5_CONTROL_HPP
 
 #include <odeint_phaselag/control/adams_control.hpp>
+#include <odeint_phaselag/control/one_step.hpp>
 
 #include <boost/numeric/odeint/stepper/controlled_runge_kutta.hpp>
 
@@ -13,7 +14,7 @@
 
 namespace odeint_phaselag::detail {
 
-/// Errors and the other measures of a step are in units of the tolerance. Lengths are positive.
+/// Lengths are positive.
 class dopri5_control
 {
 public:
@@ -33,12 +34,11 @@ public:
         m_distance_past_jump = distance;
     }
 
-    /// `motion` is the step times the derivative, and `change` the same for its change over the
-    /// step. A step that `is_sampled` is to start a multistep method.
-    verdict judge(double length, double error, double motion, double change, bool is_sampled,
-                  bool is_instant)
+    /// `resolution` is that of the time.
+    verdict judge(double length, const dopri5_measures& found, double resolution)
     {
         const boost::numeric::odeint::default_step_adjuster<double, double> adjuster;
+        const auto [error, shifted_error, motion, change] = found;
         // A first step at rest may be far too long. The tails of a pulse that it has leapt over are
         // all that shows.
         if (m_first_rejections > 0 && motion < 1 && change < 1 && change > 0 &&
@@ -50,14 +50,24 @@ public:
         if (is_surprise && m_calm_steps >= tuning::calm_steps)
             expect_jump(length);
         const bool is_careful = m_careful_rejections > 0;
-        const double bound = is_careful ? tuning::dopri5_underestimate * error : error;
-        // A step far below the rounding of the time crosses a jump as well as any can.
-        const bool is_at_jump =
-            is_instant && m_last_error < tuning::negligible_error && error < HUGE_VAL;
-        if (!(bound <= 1) && !is_at_jump) {
+        // At a jump, and in noise, the error is in proportion to the step.
+        const bool is_noisy = tuning::dopri5_error_ratio * error > tuning::error_of_noise * change;
+        double bound = error * (is_careful                      ? tuning::dopri5_underestimate
+                                : is_noisy || m_calm_steps == 0 ? 1
+                                                                : tuning::dopri5_caution);
+        // No step can meet a relative tolerance where a value leaves zero, or a tight one at a
+        // jump. From there on, for as long as it is needed, the error may be that of a shift in
+        // time.
+        m_allows_shift = bound <= 1
+                             ? m_allows_shift && length < tuning::well_resolved_step * resolution
+                             : m_allows_shift ||
+                                   (length < resolution && m_last_error < tuning::negligible_error);
+        const bool is_shifted =
+            m_allows_shift && !(bound <= 1) && length < tuning::longest_shifted_step * resolution;
+        bound = is_shifted ? shifted_error : bound;
+        if (!(bound <= 1)) {
             m_calm_steps = 0;
-            m_careful_rejections -= error <= 1 ? 1 : 0;
-            // At a jump the error is in proportion to the step.
+            m_careful_rejections -= is_careful && error <= 1 ? 1 : 0;
             const double factor = adjuster.decrease_step(
                 1, is_careful ? std::pow(bound, error_order - 1) : bound, error_order);
             return {false, factor, is_surprise};
@@ -69,20 +79,22 @@ public:
             tuning::dopri5_error_ratio * error > change && tuning::dopri5_error_ratio * bound > 1;
         m_distance_past_jump -= length;
         m_careful_rejections = m_distance_past_jump > 0 && !is_rough ? m_careful_rejections : 0;
+        const bool was_calm = m_calm_steps > 0;
         m_calm_steps = is_rough ? 0 : (std::min)(m_calm_steps + 1, tuning::calm_steps);
-        if (is_rough || !is_sampled)
+        if (is_careful || is_shifted || (is_rough && (is_noisy || !was_calm)))
             return {true, adjuster.increase_step(1, bound, order), is_rough};
         const bool is_moving = change > 0 && 2 * change < motion;
         const double factor =
-            tuning::part_of_dopri5_step * step_factor(bound, usual_error, error_order);
-        return {true, (std::min)(factor, is_moving ? usual_growth : tuning::growth_at_rest), false};
+            tuning::part_of_dopri5_step * step_factor(error, usual_error, error_order);
+        return {true, (std::min)(factor, is_moving ? usual_growth : tuning::growth_at_rest),
+                is_rough};
     }
 
     template <class Stream>
     void transfer(Stream& stream)
     {
         stream(m_calm_steps, m_careful_rejections, m_distance_past_jump, m_last_error,
-               m_first_rejections);
+               m_first_rejections, m_allows_shift);
     }
 
 private:
@@ -95,6 +107,7 @@ private:
     /// The smooth steps since the last rejection.
     int m_calm_steps = 0;
     double m_last_error = 1;
+    bool m_allows_shift = false;
     int m_first_rejections = tuning::most_careful_rejections;
     /// While a jump is being crossed: the rejections that are left, and how far that reaches.
     int m_careful_rejections = 0;

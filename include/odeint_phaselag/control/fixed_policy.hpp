@@ -194,6 +194,7 @@ public:
                m_multistep->negligible, m_multistep->share, methods().symmetric.frequency);
         stream.require(m_multistep->recent.size() == methods().layout().size() &&
                        m_multistep->earlier.size() == methods().layout().size() &&
+
                        m_multistep->noise.size() == methods().layout().size());
         m_method = methods().active;
     }
@@ -206,7 +207,7 @@ private:
     {
         methods_type methods;
         buffer<real> recent;
-        /// The same at the last measurement.
+        /// The size of each motion at the last measurement.
         buffer<real> earlier;
         buffer<real> noise;
         real negligible = 0;
@@ -218,8 +219,15 @@ private:
     BOOST_FORCEINLINE criterion_type criterion(const time& step) const
     {
         multistep_part& part = *m_multistep;
-        return {part.recent.data(), part.recent.data(), part.noise.data(),
-                part.negligible,    part.share,         magnitude<real>(static_cast<real>(step))};
+        return {part.recent.data(),
+                part.recent.data(),
+                part.noise.data(),
+                part.negligible,
+                part.share,
+                m_method == method_choice::symmetric && !Traits::is_flat
+                    ? real(1)
+                    : static_cast<real>(tuning::memory_of_difference),
+                magnitude<real>(static_cast<real>(step))};
     }
 
     static real share_for(signature functor)
@@ -325,7 +333,7 @@ private:
         m_multistep->share = share_for(c.system.kind());
         m_multistep->noise.assign(size, real(0));
         m_multistep->recent.resize(size);
-        m_multistep->earlier.assign(m_samples[0], m_samples[0] + size);
+        m_multistep->earlier.assign(size, real(0));
         for (std::size_t i = 0; i < size; ++i)
             m_multistep->recent[i] = m_samples.largest_fourth_difference(i);
 
@@ -385,18 +393,26 @@ private:
             restart_here(c, m_schedule.interrupt(m_age));
     }
 
-    /// A force that is still growing by orders of magnitude, as at the front of a wave, is allowed
-    /// the round-off of the largest.
+    /// A coordinate that has just left its rest, as at the front of a wave, is allowed the
+    /// round-off of the largest force.
     void measure_round_off(const context& c)
     {
         multistep_part& part = *m_multistep;
         methods().measure_round_off(c.system, part.noise.data());
         part.negligible = c.processes().maximum(largest(part.noise.data(), part.noise.size()));
-        for (std::size_t i = 0; i < part.noise.size(); ++i)
-            if (part.recent[i] >=
-                static_cast<real>(tuning::growth_at_front) *
-                    magnitude<real>(std::exchange(part.earlier[i], part.recent[i])))
+        const state_rows<real> x = c.system.arguments();
+        methods().write_state(x);
+        const real* force = methods().newest_force();
+        const real span = static_cast<real>(tuning::momentum_at_front) *
+                          magnitude<real>(static_cast<real>(c.clock.step));
+        for (std::size_t i = 0; i < part.noise.size(); ++i) {
+            const real motion = magnitude<real>(x.momentum[i]) + span * magnitude<real>(force[i]);
+            const real before = std::exchange(part.earlier[i], motion);
+            if (m_age > static_cast<std::int64_t>(tuning::starting_samples)
+                    ? motion >= static_cast<real>(tuning::growth_at_front) * before
+                    : magnitude<real>(x.momentum[i]) <= span * part.recent[i])
                 part.noise[i] = part.negligible;
+        }
     }
 
     void review_frequency(const context& c)

@@ -224,8 +224,9 @@ public:
                 control.note_feedback(
                     change > 0 && residual > 0 ? static_cast<double>(real(change / residual)) : 0);
         }
-        const step_trial<order_errors> trial = adams.step(system, t, h, control.order(), criterion,
-                                                          core.state.begin_output(system, out));
+        const step_trial<order_errors> trial =
+            adams.step(system, t, h, control.order(), criterion, control.limit(),
+                       core.state.begin_output(system, out));
         if (BOOST_LIKELY(trial.is_taken)) {
             core.state.finish_output(system, out);
             ++core.counts.adams_steps;
@@ -313,14 +314,17 @@ public:
         active == method_choice::adams ? adams.write_state(state) : symmetric.write_state(state);
     }
 
+    const real* newest_force() const
+    {
+        return active == method_choice::adams ? adams.newest_force() : symmetric.rows().force(0);
+    }
+
     /// Repeats the newest evaluation, and tells whether the caller has left the force as it was.
     /// With `perturbed` momenta it also tells that the force ignores them.
     BOOST_NOINLINE bool force_holds(adapter& system, const real h, bool perturbed)
     {
-        const real* force =
-            active == method_choice::adams ? adams.newest_force() : symmetric.rows().force(0);
         return probe<real, time>(system, form.inverse_mass(), m_force_time, evaluated_state(),
-                                 force, h)
+                                 newest_force(), h)
             .holds_for_each(perturbed, m_force.data());
     }
 

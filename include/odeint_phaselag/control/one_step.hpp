@@ -252,6 +252,17 @@ private:
     half m_next_acceleration;
 };
 
+/// Of a step, in units of the tolerance. Each is infinite if a value is not finite.
+struct dopri5_measures
+{
+    double error;
+    /// If the tolerance also allows what a rounding of the time does to each value.
+    double shifted_error;
+    /// The step times the derivative, and times its change over the step.
+    double motion;
+    double change;
+};
+
 /// For a tolerance.
 template <class Traits>
 class dopri5_step : public one_step_rows<Traits>
@@ -262,18 +273,10 @@ class dopri5_step : public one_step_rows<Traits>
     using typename base::time;
 
 public:
-    /// In units of the tolerance, and infinite if a value is not finite.
-    struct measures
-    {
-        double error;
-        /// The step times the derivative, and times its change over the step.
-        double motion;
-        double change;
-    };
-
-    BOOST_NOINLINE measures try_step(row_system<Traits>& system, stored_state<Traits>& state,
-                                     const time begin, const time end, const real h,
-                                     const tolerance<real>& allowed)
+    BOOST_NOINLINE dopri5_measures try_step(row_system<Traits>& system, stored_state<Traits>& state,
+                                            const time begin, const time end, const real h,
+                                            const tolerance<real>& allowed,
+                                            const real time_rounding)
     {
         this->derivative(system, state, begin);
         set_size(m_next_dxdt, state.size());
@@ -281,20 +284,24 @@ public:
         m_stepper.do_step(typename base::leg_system{system, begin, end, h}, this->m_x, this->m_dxdt,
                           real(0), this->m_next, m_next_dxdt, h, m_error);
         m_length = h;
-        std::array<real, 3> sizes{};
+        std::array<real, 4> sizes{};
         for (std::size_t i = 0; i < state.size(); ++i) {
             const real motion = h * this->m_dxdt[i];
             // With the new value too, a relative tolerance can follow one that rises from zero.
             const real size =
                 (std::max)(magnitude<real>(this->m_x[i]), magnitude<real>(this->m_next[i]));
-            const real weight = 1 / allowed.for_value(size, motion);
-            update_max_abs(sizes[0], weight * m_error[i] + 0 * this->m_next[i]);
-            update_max_abs(sizes[1], weight * motion);
-            update_max_abs(sizes[2], weight * (h * (m_next_dxdt[i] - this->m_dxdt[i])));
+            const real limit = allowed.for_value(size, motion);
+            const real weight = 1 / limit;
+            const real error = m_error[i] + 0 * this->m_next[i];
+            const real shift = time_rounding * magnitude<real>(m_next_dxdt[i]);
+            update_max_abs(sizes[0], weight * error);
+            update_max_abs(sizes[1], error / (limit + shift));
+            update_max_abs(sizes[2], weight * motion);
+            update_max_abs(sizes[3], weight * (h * (m_next_dxdt[i] - this->m_dxdt[i])));
         }
         sizes = processes_of<Traits>(system).maximum(sizes);
         return {static_cast<double>(sizes[0]), static_cast<double>(sizes[1]),
-                static_cast<double>(sizes[2])};
+                static_cast<double>(sizes[2]), static_cast<double>(sizes[3])};
     }
 
     /// Whether the derivative differs from the one that the last step left, by more than the

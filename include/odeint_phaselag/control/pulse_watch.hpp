@@ -36,7 +36,7 @@ public:
     }
 
     /// The factor on a step of this `length`, with which `elapsed` has passed since the last call.
-    /// `found` has the maxima of of_coordinates().
+    /// `found` has the maxima of of_coordinates(). It is 0 if dopri5 would be cheaper.
     template <class Real>
     double room(const std::array<Real, 3>& found, double length, double elapsed, int evaluations)
     {
@@ -54,12 +54,12 @@ public:
         const double room = total_angle > 0
                                 ? tuning::largest_angle * total_time / (total_angle * length)
                                 : HUGE_VAL;
-        const double share = evaluations / tuning::most_evaluations_per_dopri5_step;
-        const auto fourth = static_cast<double>(found[2]);
-        return room >= tuning::most_symmetric_growth ||
-                       !allows_factor(room * (1 / share), fourth, tuning::dopri5_error_ratio / 2, 4)
-                   ? room
-                   : share * step_factor(fourth, tuning::dopri5_error_ratio / 2, 4);
+        const double longest = room * (tuning::most_evaluations_per_dopri5_step / evaluations);
+        return room < tuning::most_symmetric_growth &&
+                       allows_factor(longest, static_cast<double>(found[2]),
+                                     tuning::dopri5_error_ratio / 2, 4)
+                   ? 0
+                   : room;
     }
 
     template <class Stream>

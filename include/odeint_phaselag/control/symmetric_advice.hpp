@@ -96,14 +96,14 @@ public:
     /// After a try that failed, or a symmetric stretch of `age` steps.
     void give_up(std::int64_t age)
     {
-        watch_adams(age >= 4 * m_wait ? tuning::first_wait
-                                      : (std::min)(2 * m_wait, tuning::longest_wait));
+        m_wait =
+            age >= 4 * m_wait ? tuning::first_wait : (std::min)(2 * m_wait, tuning::longest_wait);
+        watch_adams();
     }
 
-    void watch_adams(std::int64_t steps)
+    void watch_adams()
     {
         begin_window();
-        m_wait = steps;
         m_time = m_evaluations = 0;
     }
 

@@ -261,11 +261,13 @@ private:
         }
         // Two equal steps to the end are more accurate than a long and a short one.
         const time& remaining = c.clock.remaining();
-        const time wanted = c.clock.are_close(remaining, m_step, c.clock.end()) ||
-                                    remaining / m_step >= (c.takes_one_step ? 1 : 2)
-                                ? m_step
-                            : remaining / m_step > 1 ? time(remaining / 2)
-                                                     : remaining;
+        const time steps =
+            c.clock.are_close(remaining, m_step, c.clock.end()) ? 1 : remaining / m_step;
+        const time wanted = steps <= 1                       ? remaining
+                            : steps < 2 && !c.takes_one_step ? time(remaining / 2)
+                                                             : m_step;
+        // This is the clock's own test, so each leg ends on the grid, as dopri5_leg() takes for
+        // granted.
         if (!c.clock.are_close(wanted, c.clock.step, c.clock.end()))
             c.clock.set_step(wanted);
     }
@@ -274,24 +276,24 @@ private:
     bool dopri5_leg(const context& c, const leg<time>& next, const state_rows<real>& out)
     {
         const auto h = static_cast<real>(next.offset);
-        const auto [error, motion, change] = m_dopri5.try_step(
-            c.system, c.core.state, next.begin, next.end, h, attainable(c.settings.allowed));
-        const bool is_instant =
-            magnitude<time>(next.offset) < c.clock.resolution() / tuning::instants_in_resolution;
-        const bool is_sampled = m_wait == 0 && magnitude<time>(next.offset) > c.clock.resolution();
+        const dopri5_measures found = m_dopri5.try_step(c.system, c.core.state, next.begin,
+                                                        next.end, h, attainable(c.settings.allowed),
+                                                        static_cast<real>(c.clock.resolution()));
+        const bool is_instant = magnitude<time>(next.offset) < c.clock.resolution();
         const dopri5_control::verdict verdict = m_control.judge(
-            std::abs(static_cast<double>(h)), error, motion, change, is_sampled, is_instant);
+            std::abs(static_cast<double>(h)), found, static_cast<double>(c.clock.resolution()));
         const bool is_whole = !(next.offset / m_step * static_cast<time>(tuning::angle_slack) < 1);
         // A step that the caller has cut short is no reason to shorten the next.
         const time proposed = static_cast<time>(verdict.factor) * next.offset;
         if (verdict.factor < 1 || proposed / m_step > 1)
             m_step = usable_step<real>(proposed, next.end);
-        if (!is_sampled || verdict.is_rough || (verdict.factor > tuning::steady_growth && is_whole))
+        if (m_wait > 0 || is_instant || verdict.is_rough ||
+            (verdict.factor > tuning::steady_growth && is_whole))
             m_samples.clear();
         if (!verdict.is_taken) {
             ++c.core.counts.rejected_steps;
-            if (!(motion < HUGE_VAL) ||
-                (!(error < HUGE_VAL) && (is_instant || is_vanishing(m_step))))
+            if (!(found.motion < HUGE_VAL) ||
+                (!(found.shifted_error < HUGE_VAL) && (is_instant || is_vanishing(m_step))))
                 fail_non_finite("force", next.begin);
             return false;
         }

@@ -35,7 +35,7 @@ inline constexpr int most_wrong_layouts = 2;
 /// Below this order it cannot beat the one-step methods that it stands in for.
 inline constexpr std::size_t lowest_adams_order = 5;
 /// From this order on, a higher one gains less than a second evaluation costs.
-inline constexpr std::size_t ample_adams_order = 8;
+inline constexpr std::size_t ample_adams_order = 7;
 /// A change of step means new weights, so order and step are held for this many steps.
 inline constexpr int holding_steps = 6;
 /// The error that a new step aims at. It leaves room for the error to rise while the step is held.
@@ -50,12 +50,16 @@ inline constexpr double most_growth = 2;
 /// The range of the factor on a step that was rejected.
 inline constexpr double sharpest_cut = 0.3;
 inline constexpr double mildest_cut = 0.8;
+/// An error of this many times the largest of the last few has met a kink, where the estimate is
+/// too low. It is then held to this limit.
+inline constexpr double sudden_rise = 64;
+inline constexpr double limit_at_kink = 1.0 / 32;
 /// An error this far over the limit comes from a jump or a kink, which no order can help with.
 inline constexpr double error_of_a_jump = 100;
 /// So do this many rejections in a row.
 inline constexpr int most_rejections = 4;
 /// One evaluation a step is stable while 2^order times its feedback on the force is below this.
-inline constexpr double stable_feedback = 1.6;
+inline constexpr double stable_feedback = 2.5;
 
 // With a fixed dt.
 
@@ -64,12 +68,15 @@ inline constexpr double stable_feedback = 1.6;
 /// true error. The symplectic stepper is more accurate still, and Verlet's is of order 2.
 inline constexpr double share_against_runge_kutta = 1.0 / 512;
 inline constexpr double share_against_symplectic = 1.0 / 1024;
-inline constexpr double share_against_verlet = 1.0 / 256;
+inline constexpr double share_against_verlet = 1.0 / 32;
 /// How much of that difference is remembered from step to step, since it passes through zero.
 inline constexpr double memory_of_difference = 0.875;
 /// A negligible force may also have this part of that difference's rise. An instability needs more.
 inline constexpr double share_of_rise = 0.1;
-/// A force is at such a front if that difference has grown this much between two measurements.
+/// A coordinate is at such a front only while its momentum is below this many steps times that
+/// difference. One that grows by less in a step needs no allowance.
+inline constexpr double momentum_at_front = 1024;
+/// It keeps the whole allowance while its motion grows this much between two measurements.
 inline constexpr double growth_at_front = 16;
 /// Fehlberg's step is kept if its error is below this part of the motion's second-order term. A
 /// step that is rough, or a third of a period long, has more.
@@ -88,7 +95,9 @@ inline constexpr std::int64_t measurement_interval = 128;
 /// A multistep method takes several times the steps of dopri5, so each must be that much more
 /// accurate for the same error at the end. These factors were set by comparing the two.
 inline constexpr double adams_caution = 25;
-inline constexpr double symmetric_caution = 2;
+inline constexpr double symmetric_caution = 4;
+/// In a step of a radian or more, the true error of dopri5 is above its estimate.
+inline constexpr double dopri5_caution = 4;
 /// The largest angle of an oscillation that a step may cover, unless the user has vouched for the
 /// force. It is 1/49 of a period, so a sample falls well inside any pulse of 1/40 of one.
 inline constexpr double largest_angle = 0.128;
@@ -96,13 +105,14 @@ inline constexpr double largest_angle = 0.128;
 inline constexpr double angle_slack = 1.07;
 /// The error of dopri5 is about the fourth difference of the force over this.
 inline constexpr double dopri5_error_ratio = 1200;
-/// That limit gives way rather than cost more than these evaluations for each step of dopri5, which
-/// itself takes 6. It is reached only by motions that are barely above the tolerance.
-inline constexpr double most_evaluations_per_dopri5_step = 9;
+/// dopri5 takes over if that limit would cost more than these evaluations for each of its steps,
+/// which takes 6. That happens only to motions that are barely above the tolerance.
+inline constexpr double most_evaluations_per_dopri5_step = 6;
 /// The period is the mean over about this angle. At its far end, an orbit seems slower than it is.
 inline constexpr double angle_of_mean = 6;
-/// While dopri5 takes samples, its steps are this part of odeint's. The Adams method can then go on
-/// with the same step, and the stages are close enough to see a pulse.
+/// Where the force is smooth, dopri5's steps are this part of odeint's. The Adams method can then
+/// go on with the same step, the stages are close enough to see a pulse, and luck cannot make the
+/// error larger.
 inline constexpr double part_of_dopri5_step = 0.6;
 /// The Adams method gives up if its error limits it, and its last difference is this many times the
 /// fourth. Noise doubles with each order, and a smooth force falls.
@@ -111,7 +121,7 @@ inline constexpr double growth_of_noise = 2;
 /// follow.
 inline constexpr double steady_growth = 2;
 /// While nothing happens, dopri5's step grows no faster, so that it does not leap over a pulse.
-inline constexpr double growth_at_rest = 1.5;
+inline constexpr double growth_at_rest = 2;
 /// At a jump, dopri5's true error is up to this many times its estimate.
 inline constexpr double dopri5_underestimate = 200;
 /// A jump is isolated after this many smooth steps, and is then crossed with that factor on the
@@ -121,8 +131,14 @@ inline constexpr int calm_steps = 3;
 inline constexpr int most_careful_rejections = 6;
 /// A step with a smaller error has met no change in the force worth the name.
 inline constexpr double negligible_error = 1e-6;
-/// A step that is this many times shorter than the time can resolve for certain is an instant.
-inline constexpr int instants_in_resolution = 64;
+/// In resolutions of the time: a step that passes and is this long ends the allowance for a shift
+/// in time, and one that is longer still never gets it, since its error may well be that of the
+/// method.
+inline constexpr double well_resolved_step = 1024;
+inline constexpr double longest_shifted_step = 1048576;
+/// A smooth step of up to two radians has a smaller error, in units of the change of the force over
+/// dopri5_error_ratio. Noise has about 24.
+inline constexpr double error_of_noise = 8;
 /// A rejection with a smaller error is no sign of a jump.
 inline constexpr double surprising_error = 4;
 /// A step that is this many times shorter or longer than the one before spoils the differences.

@@ -72,8 +72,11 @@ public:
             m_previous_time = t;
             m_fine.reset();
         }
+        // odeint's integrate_adaptive asks for dt = end - t again and again if t + dt rounds to
+        // more than the end.
+        m_idle_calls = t == m_time ? m_idle_calls + 1 : 0;
+        m_dt = m_idle_calls > most_idle_calls ? time_type(dt - 2 * epsilon<time_type>() * dt) : dt;
         m_time = m_start = t;
-        m_dt = dt;
         m_count = 0;
         m_is_settled = false;
     }
@@ -83,6 +86,7 @@ public:
     std::pair<time_type, time_type> do_step(System system)
     {
         const time_type begin = m_time;
+        m_idle_calls = 0;
         if (m_dt == 0)
             return {begin, begin};
         // Copies of the stepper share the states until one of them steps. Copying the states
@@ -173,6 +177,8 @@ public:
 
 private:
     using states = std::array<state_type, 2>;
+    /// No program initializes a stepper this often without a step, unless it is in that loop.
+    static constexpr int most_idle_calls = 1000;
 
     checkpoint_access::space_of<Inner> space() const { return m_stepper.space(); }
 
@@ -209,6 +215,7 @@ private:
     time_type m_time = 0;
     time_type m_previous_time = 0;
     time_type m_dt = 0;
+    int m_idle_calls = 0;
 
     // These are for a named stepper, whose times are m_start + m_count m_dt.
     time_type m_start = 0;
