@@ -48,6 +48,12 @@ public:
     /// Asks for second evaluations until the next decision.
     void insist_on_second_evaluations() { m_insists = true; }
 
+    /// The same, unless one evaluation is stable by a wide margin.
+    void insist_on_margin()
+    {
+        m_insists = m_insists || !is_stable_with_one(m_order + tuning::orders_of_margin);
+    }
+
     /// The change that a second evaluation made in the force, as a fraction of the residual.
     void note_feedback(double feedback)
     {

@@ -237,6 +237,8 @@ private:
                          ? m_room
                          : (std::min)(factor, 1.0);
         m_follows_caller = length / step < 1 && factor >= 1;
+        if (m_follows_caller)
+            methods.control.insist_on_margin();
         // A step that the caller sets needs a little room, or the suggested dt would be just as
         // long.
         factor = m_follows_caller ? (std::max)(factor, tuning::angle_slack) : factor;

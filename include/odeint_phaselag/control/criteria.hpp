@@ -1,12 +1,11 @@
 /// \file
-/// What error a step may have: one within a tolerance, or one below that of the fallback method.
+/// What error a step may have with a tolerance. For a fixed dt, see smoothness.hpp.
 
 #ifndef ODEINT_PHASELAG_CONTROL_CRITERIA_HPP
 #define ODEINT_PHASELAG_CONTROL_CRITERIA_HPP
 
 #include <odeint_phaselag/control/settings.hpp>
 #include <odeint_phaselag/control/tuning.hpp>
-#include <odeint_phaselag/system/probe.hpp>
 
 #include <algorithm>
 
@@ -70,59 +69,6 @@ struct tolerance_criterion
     Real relative;
     Real h;
     Real per_rate;
-};
-
-/// The error of a fourth-order step is in proportion to the fourth difference of the force. This
-/// allows a multistep method a part of that, which a jump, noise or too long a step exceeds. Each
-/// coordinate is judged on its own scale, whatever the layout may be.
-template <class Real>
-struct smoothness_criterion
-{
-    template <class Lanes>
-    BOOST_FORCEINLINE pack_t<Lanes> weight(Lanes at, const state_rows<const Real>& state,
-                                           bool /*has_positions*/, const Real* /*inverse_mass*/,
-                                           const pack_t<Lanes>& force,
-                                           const pack_t<Lanes>& fourth) const
-    {
-        using pack = pack_t<Lanes>;
-        const pack size = Lanes::abs(fourth);
-        const pack scale = Lanes::larger(size, memory * at.load(recent));
-        // The front of a wave is rough on its own scale, but it rises steadily from rest, and its
-        // errors are lost in what follows.
-        const pack p = Lanes::abs(at.load(state.momentum));
-        const pack rise =
-            Lanes::smaller(h * (size - at.load(recent)),
-                           static_cast<Real>(tuning::momentum_at_front) * h * size - p);
-        const pack front =
-            Lanes::smaller(static_cast<Real>(tuning::share_of_rise) * Lanes::larger(rise, pack{}),
-                           pack{} + h * negligible);
-        at.store(next_recent, scale);
-        const pack round_off = at.load(noise) + force_round_off<Real, pack>(Lanes::abs(force));
-        return 1 / (h * (share * scale + round_off) +
-                    (front + (Real(4 * epsilon<Real>()) * p + tiny<Real>())));
-    }
-
-    /// The same share of a residual as the symmetric method's correction has.
-    template <class Lanes>
-    BOOST_FORCEINLINE static pack_t<Lanes> adams_share(Lanes /*at*/,
-                                                       const same_t<pack_t<Lanes>>& /*error*/)
-    {
-        return pack_t<Lanes>{} + static_cast<Real>(tuning::correction_share);
-    }
-    static constexpr double symmetric_share = 1;
-    static constexpr double symmetric_limit = 1;
-
-    /// For each coordinate, the size of the fourth difference over the last few steps, before and
-    /// after this one; and the round-off of the force.
-    const Real* recent;
-    Real* next_recent;
-    const Real* noise;
-    /// The largest of those.
-    Real negligible;
-    Real share;
-    /// How much of `recent` is kept from step to step.
-    Real memory;
-    Real h;
 };
 
 } // namespace odeint_phaselag::detail

@@ -58,12 +58,12 @@ public:
         // No step can meet a relative tolerance where a value leaves zero, or a tight one at a
         // jump. From there on, for as long as it is needed, the error may be that of a shift in
         // time.
-        m_allows_shift = bound <= 1
-                             ? m_allows_shift && length < tuning::well_resolved_step * resolution
-                             : m_allows_shift ||
-                                   (length < resolution && m_last_error < tuning::negligible_error);
         const bool is_shifted =
-            m_allows_shift && !(bound <= 1) && length < tuning::longest_shifted_step * resolution;
+            !(bound <= 1) && m_shifted_steps < tuning::most_shifted_steps &&
+            (m_shifted_steps > 0 ? length < tuning::longest_shifted_step * resolution
+                                 : length < resolution && m_last_error < tuning::negligible_error);
+        const bool is_resolved = bound <= 1 && length >= tuning::well_resolved_step * resolution;
+        m_shifted_steps = is_resolved ? 0 : m_shifted_steps + (is_shifted ? 1 : 0);
         bound = is_shifted ? shifted_error : bound;
         if (!(bound <= 1)) {
             m_calm_steps = 0;
@@ -94,7 +94,7 @@ public:
     void transfer(Stream& stream)
     {
         stream(m_calm_steps, m_careful_rejections, m_distance_past_jump, m_last_error,
-               m_first_rejections, m_allows_shift);
+               m_first_rejections, m_shifted_steps);
     }
 
 private:
@@ -107,7 +107,8 @@ private:
     /// The smooth steps since the last rejection.
     int m_calm_steps = 0;
     double m_last_error = 1;
-    bool m_allows_shift = false;
+    /// The steps that were judged with a shift in time, since the last that was well resolved.
+    int m_shifted_steps = 0;
     int m_first_rejections = tuning::most_careful_rejections;
     /// While a jump is being crossed: the rejections that are left, and how far that reaches.
     int m_careful_rejections = 0;

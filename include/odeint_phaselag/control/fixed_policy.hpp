@@ -5,6 +5,7 @@
 #define ODEINT_PHASELAG_CONTROL_FIXED_POLICY_HPP
 
 #include <odeint_phaselag/control/one_step.hpp>
+#include <odeint_phaselag/control/smoothness.hpp>
 #include <odeint_phaselag/control/start_schedule.hpp>
 #include <odeint_phaselag/system/inlined_system.hpp>
 
@@ -190,51 +191,29 @@ public:
         if (!stream.present(m_multistep))
             return;
         methods().transfer(stream, values);
-        stream(m_multistep->recent, m_multistep->earlier, m_multistep->noise,
-               m_multistep->negligible, m_multistep->share, methods().symmetric.frequency);
-        stream.require(m_multistep->recent.size() == methods().layout().size() &&
-                       m_multistep->earlier.size() == methods().layout().size() &&
-
-                       m_multistep->noise.size() == methods().layout().size());
+        m_multistep->scales.transfer(stream, methods().layout().size());
+        stream(methods().symmetric.frequency);
         m_method = methods().active;
     }
 
 private:
     using methods_type = multistep_methods<Method, Traits, criterion_type>;
 
-    /// What is set up only once there is a run. The rows are those of the criterion.
+    /// What is set up only once there is a run.
     struct multistep_part
     {
         methods_type methods;
-        buffer<real> recent;
-        /// The size of each motion at the last measurement.
-        buffer<real> earlier;
-        buffer<real> noise;
-        real negligible = 0;
-        real share = 0;
+        force_scales<real> scales;
     };
 
     methods_type& methods() const { return m_multistep->methods; }
 
+    /// Each change of method shifts the energy of a pair state. So the symmetric method is not
+    /// given up for an error that the fallback method would have made long before.
     BOOST_FORCEINLINE criterion_type criterion(const time& step) const
     {
-        multistep_part& part = *m_multistep;
-        return {part.recent.data(),
-                part.recent.data(),
-                part.noise.data(),
-                part.negligible,
-                part.share,
-                m_method == method_choice::symmetric && !Traits::is_flat
-                    ? real(1)
-                    : static_cast<real>(tuning::memory_of_difference),
-                magnitude<real>(static_cast<real>(step))};
-    }
-
-    static real share_for(signature functor)
-    {
-        return static_cast<real>(functor == signature::flat     ? tuning::share_against_runge_kutta
-                                 : functor == signature::verlet ? tuning::share_against_verlet
-                                                                : tuning::share_against_symplectic);
+        return m_multistep->scales.criterion(
+            static_cast<real>(step), !Traits::is_flat && m_method == method_choice::symmetric);
     }
 
     template <class System>
@@ -268,8 +247,9 @@ private:
                 all.control.choose_order(all.adams.samples());
         }
         if constexpr (buffered != 0)
-            run_kernel<Traits, buffered>(
-                0, [&](auto at) { at.store(m_multistep->recent.data(), at.load(recent.data())); });
+            run_kernel<Traits, buffered>(0, [&](auto at) {
+                at.store(m_multistep->scales.recent(), at.load(recent.data()));
+            });
         ++m_age;
         return {true, 0, true};
     }
@@ -286,29 +266,12 @@ private:
         ++core.counts.fallback_steps;
         ++m_age;
         if (--m_wait == 0) {
-            if (m_samples.is_full() && !is_promising(system))
+            if (m_samples.is_full() && !is_promising(m_samples, system))
                 m_wait = m_schedule.postpone();
             m_age = m_wait == 0 ? 0 : m_age;
             m_samples.clear();
         }
         return true;
-    }
-
-    /// Whether the differences over the last fallback steps fall fast enough for a start to be
-    /// worth a try. A force that is far below the largest may be mere round-off.
-    bool is_promising(adapter& system) const
-    {
-        constexpr std::size_t last = tuning::starting_samples - 1;
-        const real round_off =
-            256 * epsilon<real>() *
-            system.processes().maximum(largest(m_samples[last], system.values()));
-        bool is_rough = false;
-        for (std::size_t i = 0; i < system.values() && !is_rough; ++i)
-            is_rough =
-                !(static_cast<real>(tuning::correction_share) *
-                      magnitude<real>(m_samples.difference(last, last, i)) <=
-                  share_for(system.kind()) * m_samples.largest_fourth_difference(i) + round_off);
-        return !system.processes().any(is_rough);
     }
 
     /// At each grid point of a start, and at the last few of a wait.
@@ -329,14 +292,7 @@ private:
             m_multistep.reset(new multistep_part());
         methods_type& all = methods();
         all.recognise(c, m_samples, true);
-        const std::size_t size = all.layout().size();
-        m_multistep->share = share_for(c.system.kind());
-        m_multistep->noise.assign(size, real(0));
-        m_multistep->recent.resize(size);
-        m_multistep->earlier.assign(size, real(0));
-        for (std::size_t i = 0; i < size; ++i)
-            m_multistep->recent[i] = m_samples.largest_fourth_difference(i);
-
+        m_multistep->scales.start(m_samples, all.layout().size(), c.system.kind());
         all.start_adams(c.system, m_samples, tuning::starting_samples);
         const bool ignores_velocity =
             !force_sees_momentum(c.system.kind()) ||
@@ -375,7 +331,11 @@ private:
                                 is_symmetric ? m_schedule.interrupt(m_age) : m_schedule.postpone());
         if (m_age >= m_next_measurement) {
             m_next_measurement = m_age + (std::min)(m_age, tuning::measurement_interval);
-            measure_round_off(c);
+            const real* noise = all.measure_round_off(c.system);
+            all.write_state(c.system.arguments());
+            m_multistep->scales.note_round_off(c.processes(), noise,
+                                               c.system.evaluated_state().momentum,
+                                               all.newest_force(), h, m_age);
             if (is_symmetric && !is_first && c.settings.frequency.kind == frequency_kind::estimated)
                 review_frequency(c);
         }
@@ -391,28 +351,6 @@ private:
             all.layout().kind == equation_kind::second_order &&
             m_schedule.may_return_to_symmetric() && all.force_holds(c.system, h, true))
             restart_here(c, m_schedule.interrupt(m_age));
-    }
-
-    /// A coordinate that has just left its rest, as at the front of a wave, is allowed the
-    /// round-off of the largest force.
-    void measure_round_off(const context& c)
-    {
-        multistep_part& part = *m_multistep;
-        methods().measure_round_off(c.system, part.noise.data());
-        part.negligible = c.processes().maximum(largest(part.noise.data(), part.noise.size()));
-        const state_rows<real> x = c.system.arguments();
-        methods().write_state(x);
-        const real* force = methods().newest_force();
-        const real span = static_cast<real>(tuning::momentum_at_front) *
-                          magnitude<real>(static_cast<real>(c.clock.step));
-        for (std::size_t i = 0; i < part.noise.size(); ++i) {
-            const real motion = magnitude<real>(x.momentum[i]) + span * magnitude<real>(force[i]);
-            const real before = std::exchange(part.earlier[i], motion);
-            if (m_age > static_cast<std::int64_t>(tuning::starting_samples)
-                    ? motion >= static_cast<real>(tuning::growth_at_front) * before
-                    : magnitude<real>(x.momentum[i]) <= span * part.recent[i])
-                part.noise[i] = part.negligible;
-        }
     }
 
     void review_frequency(const context& c)

@@ -7,6 +7,7 @@
 
 #include <odeint_phaselag/control/adams_control.hpp>
 #include <odeint_phaselag/control/criteria.hpp>
+#include <odeint_phaselag/control/error_kernels.hpp>
 #include <odeint_phaselag/control/run.hpp>
 #include <odeint_phaselag/control/samples.hpp>
 #include <odeint_phaselag/symmetric/fitter.hpp>
@@ -36,61 +37,6 @@ struct symmetric_errors
     double truncation;
     /// With the parasitic oscillation.
     double whole;
-};
-
-/// Returns the weighted errors of a symmetric step, and the rate_mismatch. The correction to the
-/// predicted momentum measures the truncation error, and the defect the parasitic oscillation.
-template <class Real, class Criterion>
-struct symmetric_error_pass
-{
-    template <class Recurrence, class Lanes>
-    BOOST_FORCEINLINE packs<Lanes, 3> operator()(const Recurrence& method, Lanes at) const
-    {
-        using pack = pack_t<Lanes>;
-        const packs<Lanes, Recurrence::steps> f = method.forces_with(at, result.force);
-        const pack& predicted = at.load(state.momentum);
-        const pack correction = Lanes::abs(method.momentum(at, f) - predicted);
-        const pack whole = correction + Lanes::abs(method.h * method.defect(at, f));
-        const pack fourth = (f[0] + f[4]) - 4 * (f[1] + f[3]) + 6 * f[2];
-        const Real* inverse_mass = method.rows.inverse_mass;
-        const pack weight = criterion.weight(at, state, true, inverse_mass, f[0], fourth);
-        return {pack(weight * correction), Lanes::nan_to_max(weight * whole),
-                result.rate ? rate_mismatch(at, result.rate, inverse_mass, predicted) : pack{}};
-    }
-
-    static constexpr bool streams = false;
-
-    Criterion criterion;
-    state_rows<const Real> state;
-    derivative_rows<Real> result;
-};
-
-/// For an evaluation between grid points. Returns by how much the `expected` force has missed it,
-/// weighted, and the rate_mismatch. It corrects the momentum by a share of the miss.
-template <class Real, class Criterion>
-struct sample_kernel
-{
-    template <class Lanes>
-    BOOST_FORCEINLINE packs<Lanes, 2> operator()(Lanes at) const
-    {
-        using pack = pack_t<Lanes>;
-        const pack miss = at.load(result.force) - at.load(expected);
-        const pack weight =
-            criterion.weight(at, state, has_positions, inverse_mass, at.load(result.force), pack{});
-        const pack mismatch =
-            result.rate ? rate_mismatch(at, result.rate, inverse_mass, at.load(state.momentum))
-                        : pack{};
-        at.store(state.momentum, at.load(state.momentum) + correction * miss);
-        return {Lanes::nan_to_max(weight * Lanes::abs(miss)), mismatch};
-    }
-
-    Criterion criterion;
-    state_rows<Real> state;
-    bool has_positions;
-    const Real* inverse_mass;
-    derivative_rows<Real> result;
-    const Real* expected;
-    Real correction;
 };
 
 /// When to use which is up to a policy. `System` is a system_adapter or an inlined_system.
@@ -351,11 +297,12 @@ public:
             adams.shift_to_state(system, m_force_time);
     }
 
-    void measure_round_off(adapter& system, real* noise)
+    /// That of each force. It is valid until the next sample or probe.
+    const real* measure_round_off(adapter& system)
     {
         detail::measure_round_off<real, time>(system, m_force_time, evaluated_state(),
                                               m_force.data());
-        std::copy_n(m_force.data(), layout().size(), noise);
+        return m_force.data();
     }
 
     /// The state at `offset` after the newest grid point, and the force there, each unless null.

@@ -8,6 +8,7 @@
 #include <odeint_phaselag/control/criteria.hpp>
 #include <odeint_phaselag/control/stored_state.hpp>
 #include <odeint_phaselag/parallel/back_end.hpp>
+#include <odeint_phaselag/system/probe.hpp>
 #include <odeint_phaselag/util/pointers.hpp>
 
 #include <boost/numeric/odeint/stepper/runge_kutta4_classic.hpp>
@@ -309,7 +310,7 @@ public:
     BOOST_NOINLINE bool has_force_changed(row_system<Traits>& system, stored_state<Traits>& state,
                                           const time t, const real h, const real time_rounding)
     {
-        const real round_off = 256 * epsilon<real>();
+        const real round_off = force_round_off<real>(real(1));
         const tolerance<real> noise{tiny<real>(), round_off,
                                     round_off + 8 * time_rounding / magnitude<real>(h)};
         const real* dxdt = this->derivative(system, state, t);

@@ -60,6 +60,9 @@ inline constexpr double error_of_a_jump = 100;
 inline constexpr int most_rejections = 4;
 /// One evaluation a step is stable while 2^order times its feedback on the force is below this.
 inline constexpr double stable_feedback = 2.5;
+/// Near that limit the error stays as large as the tolerance lets it. Where the caller sets shorter
+/// steps, and so expects a smaller error, a method of this many more orders must be stable too.
+inline constexpr std::size_t orders_of_margin = 2;
 
 // With a fixed dt.
 
@@ -72,12 +75,18 @@ inline constexpr double share_against_verlet = 1.0 / 32;
 /// How much of that difference is remembered from step to step, since it passes through zero.
 inline constexpr double memory_of_difference = 0.875;
 /// A negligible force may also have this part of that difference's rise. An instability needs more.
-inline constexpr double share_of_rise = 0.1;
+inline constexpr double share_of_rise = 0.2;
 /// A coordinate is at such a front only while its momentum is below this many steps times that
 /// difference. One that grows by less in a step needs no allowance.
 inline constexpr double momentum_at_front = 1024;
-/// It keeps the whole allowance while its motion grows this much between two measurements.
+/// While its motion grows this much between two measurements, it may have that part of the whole
+/// difference. A motion is the momentum and what the force adds in this many steps, so that it does
+/// not pass through zero.
 inline constexpr double growth_at_front = 16;
+inline constexpr double steps_in_motion = 32;
+/// The starting method carries a front further in a step than a multistep method does. Just after
+/// the change, the allowance is this much larger.
+inline constexpr double weight_of_young_front = 16;
 /// Fehlberg's step is kept if its error is below this part of the motion's second-order term. A
 /// step that is rough, or a third of a period long, has more.
 inline constexpr double starting_error_limit = 1e-3;
@@ -136,6 +145,8 @@ inline constexpr double negligible_error = 1e-6;
 /// method.
 inline constexpr double well_resolved_step = 1024;
 inline constexpr double longest_shifted_step = 1048576;
+/// A run that needs the allowance more often, such as that of a body that sticks, is given up.
+inline constexpr int most_shifted_steps = 65536;
 /// A smooth step of up to two radians has a smaller error, in units of the change of the force over
 /// dopri5_error_ratio. Noise has about 24.
 inline constexpr double error_of_noise = 8;
