@@ -38,7 +38,7 @@ set yrange [-1000:4000]
 # Columns 1 to 3 of lifetimes.csv hold J, the energy and the lifetime.
 plot 'barrier.csv' using 1:2 with lines lt 1 lw 2, \
      'lifetimes.csv' using (0.9):($1 == 32 ? $2 : NaN):(5.6):(0) with vectors nohead lt 4, \
-     '' using (6.4):($1 == 32 ? $2 + 200 : NaN):(sprintf('%.1e s', $3)) with labels right
+     '' using (6.25):($1 == 32 ? $2 + 200 : NaN):(sprintf('%.1e s', $3)) with labels right
 set title 'The lifetimes for every J'
 set xlabel 'J'
 set ylabel 'Lifetime (s)'

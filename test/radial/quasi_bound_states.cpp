@@ -25,7 +25,7 @@ void check_states(const states& found, const states& exact, double tolerance)
 }
 
 /// The poles of layers that end in 0, below `top`, by Newton's method from many energies.
-states exact_poles(const layers& stack, double top)
+states exact_poles(const layers& stack, double top, const vec& depths = {0.01})
 {
     const auto mismatch = [&stack](precise energy) {
         precise y = 0;
@@ -40,8 +40,8 @@ states exact_poles(const layers& stack, double top)
         return slope - precise(0, 1) * std::sqrt(energy) * y;
     };
     states poles;
-    for (int start = 0; start < 60; ++start) {
-        precise energy(top * (start + 0.5) / 60, -0.01);
+    for (std::size_t start = 0; start < 60; ++start) {
+        precise energy(top * (double(start) + 0.5) / 60, -depths[start % depths.size()]);
         precise step = 1;
         for (int i = 0; i < 40 && std::abs(step) > 1e-16 && energy.real() > 0; ++i) {
             step = 2e-7L * mismatch(energy) / (mismatch(energy + 1e-7L) - mismatch(energy - 1e-7L));
@@ -152,6 +152,50 @@ BOOST_AUTO_TEST_CASE(two_wells_behind_two_barriers)
     trapped.erase(std::remove_if(trapped.begin(), trapped.end(), is_free), trapped.end());
     BOOST_TEST(trapped.size() >= 6U);
     check_states(radial::quasi_bound_states(steps.as_problem(), 50, 1e-9), trapped, 1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(reflection_from_further_out_hides_no_pole)
+{
+    // Each has one more pole than its inner well has levels, or a broad one beside narrow ones.
+    const std::pair<layers, double> cases[] = {
+        {{{0, 3.68, 3.7466, 7.318, 8.055, infinite}, {-0.182, 27.7, -15.95, 10.98, 0}}, 17.1},
+        {{{0, 3.957, 4.018, 4.567, 5.665, infinite}, {-9.47, 42.26, -17.89, 35.6, 0}}, 40.7},
+        {{{0, 1.703, 1.808, 2.597, 2.926, infinite}, {-11.17, 19.25, -18.63, 6.1, 0}}, 16.5},
+        {{{0, 2.577, 3.126, 4.939, 4.968, infinite}, {-26.86, 67.67, -2, 16.14, 0}}, 15.8},
+        {{{0, 2.9125, 5.1677, 8.5121, 8.5381, infinite}, {-8.369, 16.811, -1.227, 39.3, 0}}, 15.2},
+        {{{0, 3.746, 5.183, 7.729, 9.421, 11.03, 11.0684, infinite},
+          {-8.955, 3.79, -25.98, 5.378, -2.428, 3.094, 0}},
+         2.56}};
+    for (const auto& [stack, energy] : cases) {
+        BOOST_TEST_INFO_SCOPE("the pole near " << energy);
+        const states exact = exact_poles(stack, 1.2 * energy, {0.01, 2});
+        const states found = radial::quasi_bound_states(stack.as_problem(), infinite, 1e-9);
+        const auto nearest = [e = energy](const states& all) {
+            BOOST_REQUIRE(!all.empty());
+            return *std::min_element(all.begin(), all.end(), [e](const auto& a, const auto& b) {
+                return std::abs(a.energy - e) < std::abs(b.energy - e);
+            });
+        };
+        BOOST_TEST(std::abs(nearest(exact).energy - energy) < 0.1);
+        check_states({nearest(found)}, {nearest(exact)}, 1e-9);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_potential_in_single_precision)
+{
+    for (const auto& [name, function] :
+         {std::pair("barrier", barrier), std::pair("lennard_jones", lennard_jones)})
+        for (const auto& row : table_rows("poles.csv", name)) {
+            const potential rounded = [shape = function](double r) {
+                return static_cast<float>(shape(static_cast<float>(r)));
+            };
+            const problem p{rounded, std::stoi(row[1]), infinite};
+            const radial::quasi_bound_state found = radial::quasi_bound_states(p, 20, 1e-2).at(0);
+            BOOST_TEST(std::abs(found.energy - std::stod(row[2])) <= 1e-2);
+            BOOST_TEST(std::abs(found.width / std::stod(row[3]) - 1) <= 1e-3);
+            check_refusal<pl::unsuitable_system>([&] { radial::quasi_bound_states(p, 20, 1e-9); },
+                                                 {"rough"});
+        }
 }
 
 BOOST_AUTO_TEST_CASE(nothing_is_trapped_without_a_barrier)

@@ -64,6 +64,15 @@ BOOST_AUTO_TEST_CASE(lone_wells_far_from_the_origin)
     check_levels_in_all_units({poeschl_teller(6, 777.7), 0, infinite}, -0.1, {-4, -1});
     const layers well{{0, 5000.5, 5001.5, infinite}, {2, -8, 2}};
     check_levels_in_all_units(well.as_problem(), 0, well.levels(0));
+    const layers in_a_box{{0, 5000.5, 5001.5, 1e7}, {0, -10, 0}};
+    check_levels_in_all_units(in_a_box.as_problem(), -0.1, in_a_box.levels(-0.1));
+}
+
+BOOST_AUTO_TEST_CASE(a_distant_well_beside_another)
+{
+    // The inner well sets the size of the potential, and the outer one is 3e6 such sizes away.
+    const layers wells{{0, 1e-4, 300, 303, infinite}, {-1e7, 0, -8, 0}};
+    check_levels_in_all_units(wells.as_problem(), 0, wells.levels(0));
 }
 
 BOOST_AUTO_TEST_CASE(smooth_and_singular_potentials)

@@ -197,10 +197,10 @@ private:
         if (is_certain)
             return {energy, place.levels_below()};
         solver.require_angle(0, place, infinity);
-        if (solver.error() > 1e-3)
+        if (solver.integrator().error() > 1e-3)
             fail<tolerance_error>("round-off makes it impossible to count the levels below E = ",
                                   energy + m_samples.problem.offset, ".");
-        return {energy, place.levels_below(2 * solver.error())};
+        return {energy, place.levels_below(2 * solver.integrator().error())};
     }
 
     /// The levels from `first` to before `last`.

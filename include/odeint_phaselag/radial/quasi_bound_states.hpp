@@ -24,16 +24,20 @@ struct quasi_bound_state
 namespace detail::radial {
 
 /// The poles below `limit`. Each barrier that is higher than all beyond it traps the energies from
-/// their height to its own.
+/// their height to its own. A barrier or a jump further out reflects the wave, and so can share a
+/// level among several poles. The search is then repeated with a well that reaches to there.
 template <class Complex>
 std::vector<pole> find_poles(survey<Complex>& samples, double limit, double tolerance)
 {
     // A dip across which a wave turns by less than this is a ripple, and holds no level.
     constexpr double least_phase = 0.01;
+    // A jump below this share of the energy reflects less than 1% of a wave's amplitude.
+    constexpr double least_jump = 0.04;
     const std::vector<double>& r = samples.radii;
     const double offset = std::abs(samples.problem.offset);
     std::vector<pole> poles;
     double low = 0;
+    double rim = 0;
     double height = 64 * eps * offset;
     double phase = infinity;
     for (std::size_t top = r.size() - 1, i = top; i-- > 0;) {
@@ -57,8 +61,18 @@ std::vector<pole> find_poles(survey<Complex>& samples, double limit, double tole
         // Round-off decides whether a level below this is bound.
         low = (std::max)(low, 64 * eps * (offset + (std::min)(high, 1 / square(r[top]))));
         add_breakpoint(samples.problem, r[top]);
-        if (low < high)
-            pole_finder(samples, r[top], tolerance).find_all(std::exchange(low, high), high, poles);
+        if (!(low < high))
+            continue;
+        pole_finder(samples, r[top], r[top], tolerance).find_all(low, high, poles);
+        const std::vector<Complex>& v = samples.potential;
+        std::size_t jump = (std::max)(samples.index_of(samples.problem.r_cut), top);
+        while (jump > top && size_of(v[jump] - v[jump - 1]) < least_jump * high)
+            --jump;
+        rim = (std::max)(rim, r[jump]);
+        add_breakpoint(samples.problem, rim);
+        if (rim > r[top + 1])
+            pole_finder(samples, r[top], rim, tolerance).find_all(low, high, poles);
+        low = high;
     }
     return poles;
 }

@@ -11,12 +11,6 @@
 namespace odeint_phaselag {
 namespace detail::radial {
 
-/// How many of the values pi/2 + n pi lie below a shift, counted from n = 0.
-inline int crossings_below(double shift)
-{
-    return static_cast<int>(std::floor(shift / pi + 0.5));
-}
-
 /// An interval of energy, with the continuous phase shift at its ends.
 struct bracket
 {
@@ -32,8 +26,9 @@ struct bracket
     /// the first beyond it.
     std::pair<int, int> crossings(double margin) const
     {
-        return {crossings_below((std::min)(shift_low, shift_high) - margin),
-                crossings_below((std::max)(shift_low, shift_high) + margin)};
+        const auto [least, most] = std::minmax(shift_low, shift_high);
+        return {static_cast<int>(std::floor((least - margin) / pi + 0.5)),
+                static_cast<int>(std::floor((most + margin) / pi + 0.5))};
     }
 
     double low;

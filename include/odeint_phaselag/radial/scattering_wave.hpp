@@ -69,7 +69,8 @@ std::shared_ptr<const wave_data<Scalar>> solve_scattering_wave(const equation<Sc
     } while (solver.integrator().refine());
 
     const matching<Scalar>& match = solver.match(0);
-    const Scalar phase = conventional_phase(match, solver.error());
+    solver.require_phase(0, infinity);
+    const Scalar phase = conventional_phase(match, solver.integrator().error());
     const auto result = std::make_shared<wave_data<Scalar>>();
     for (std::size_t s = 0; s < solver.integrator().sectors().size(); ++s)
         result->pieces.push_back(recorded_piece(solver.integrator(), solver.solutions(), s, 0,

@@ -202,10 +202,11 @@ double limit_of_potential(const survey<Scalar>& samples, int direction)
     const equation<Scalar>& problem = samples.problem;
     if (std::isfinite(problem.end(direction)) || problem.condition(direction).overflows)
         return infinity;
-    // The last samples, from the end inward. An oscillation passes none of the tests below.
+    // The last 8 octaves, from the end inward. An oscillation passes none of the tests below.
     std::array<double, 128> tail{};
-    for (std::size_t n = 0; n < tail.size(); ++n)
-        tail[n] = std::real(samples.potential[samples.from_end(direction, n)]);
+    double r = samples.radii[samples.from_end(direction)];
+    for (double& value : tail)
+        value = std::real(samples.potential[samples.index_of(std::exchange(r, r * 23 / 24))]);
     const auto smaller = [](double a, double b) -> bool { return std::abs(a) < std::abs(b); };
     const double outer = *std::max_element(tail.begin(), tail.begin() + 64, smaller);
     if (!smaller(0.95 * *std::max_element(tail.begin() + 64, tail.end(), smaller), outer))

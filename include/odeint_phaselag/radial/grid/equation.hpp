@@ -5,7 +5,6 @@
 #define ODEINT_PHASELAG_RADIAL_GRID_EQUATION_HPP
 
 #include <odeint_phaselag/radial/grid/refusals.hpp>
-#include <odeint_phaselag/radial/numerics/scalar.hpp>
 #include <odeint_phaselag/radial/problem.hpp>
 
 namespace odeint_phaselag::detail::radial {

@@ -108,7 +108,6 @@ public:
 
     std::vector<sector<Scalar>> build()
     {
-        m_sectors.reserve(16);
         std::vector<double> ends{m_plan.inner.r};
         for (const double r : m_samples.problem.breakpoints)
             if (just_below(r) > just_above(ends[0]) && just_above(r) < just_below(m_plan.outer.r))
@@ -145,8 +144,11 @@ private:
         if (m_sectors.size() < sector_limit && m_steps <= step_limit)
             return m_sectors.push_back(part);
         const double energy = m_plan.high + m_samples.problem.offset;
-        if (part.excess(m_plan.high) > 100 * std::abs(energy))
-            fail_work_in_potential(energy, part.right, part.excess(m_plan.high));
+        if (const double size = part.excess(m_plan.high); size > 100 * std::abs(energy))
+            fail<tolerance_error>(
+                "at E = ", energy, " the work would pass the limit of ", step_limit,
+                " steps, since V has a size of ", size, " near r = ", part.right,
+                ". Check its formula there, or leave that part out with r_min or r_max.");
         fail_work(energy);
     }
 

@@ -67,13 +67,6 @@ template <class... Parts>
                           " steps. Reduce r_max or the energy, or loosen the tolerance.");
 }
 
-[[noreturn]] inline void fail_work_in_potential(double energy, double r, double size)
-{
-    fail<tolerance_error>("at E = ", energy, " the work would pass the limit of ", step_limit,
-                          " steps, since V has a size of ", size, " near r = ", r,
-                          ". Check its formula there, or leave that part out with r_min or r_max.");
-}
-
 [[noreturn]] inline void fail_rough(double r)
 {
     fail<unsuitable_system>(

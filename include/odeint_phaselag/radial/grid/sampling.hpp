@@ -78,11 +78,12 @@ feature_range find_features(const equation<Scalar>& problem, double energy)
 }
 
 /// How many samples the octave that ends at `distance` needs to show a smooth well whose width is
-/// the unit of that distance. They end at 2^18, so the cost grows only with the logarithm of r_max.
+/// the unit of that distance. Beyond 2^18 the well must be wider in proportion, and at 2^26 they
+/// end. So the cost grows only with the logarithm of r_max.
 inline double samples_for_unit_width(double distance)
 {
     if (distance <= 1 || distance > 0x1p18)
-        return 0;
+        return distance > 1 && distance <= 0x1p26 ? 128 : 0;
     return (std::max)(std::clamp(distance / 2, 256.0, 1024.0), (std::min)(distance / 64, 2048.0));
 }
 

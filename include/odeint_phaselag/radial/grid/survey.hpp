@@ -19,7 +19,7 @@ public:
         : problem(std::move(given)), radii(survey_radii(problem, energy)), potential(radii.size())
     {
         sample_inward(energy);
-        search_if_empty();
+        search_if_empty(energy);
         follow_extremes();
         find_pole(-1, problem.left);
         find_pole(1, problem.right);
@@ -77,8 +77,6 @@ public:
     std::vector<Scalar> potential;
 
 private:
-    using sample_list = std::vector<std::pair<double, Scalar>>;
-
     /// Closer to an end than this share of the length, a formula for V may fail.
     static constexpr double negligible_distance = 1e-12;
 
@@ -194,16 +192,14 @@ private:
         if (is_at_end(direction, radii[i]))
             condition.is_singular =
                 (end == 0 && (problem.l > 0 || square(distance) * size > eps)) ||
-                size > 2 * size_of(sample_at(further).second);
+                size > 2 * size_of(sample_at(further));
         else
             condition.is_singular = condition.is_node();
         if (condition.is_singular && !condition.is_node())
             fail<unsuitable_system>("the potential is singular at ", name_of_end(direction), " = ",
                                     end, ", so the only boundary there is y = 0.");
-        sample_list found;
         for (double d = 2 * distance; condition.is_singular && end != 0 && d < width; d *= 1.25)
-            found.push_back(sample_at(end - direction * d));
-        insert(std::move(found));
+            add_sample(end - direction * d);
     }
 
     [[noreturn]] void fail_at(std::size_t i) const
@@ -221,7 +217,7 @@ private:
 
     /// A well with sharp edges leaves no trace in the samples beside it. If they show nothing but a
     /// constant or a point charge, the range is searched closely.
-    void search_if_empty()
+    void search_if_empty(double energy)
     {
         const Scalar background = problem.coulomb == 0 ? potential.front() : 0;
         for (std::size_t i = 0; i < radii.size() && radii[i] < problem.r_cut; ++i)
@@ -229,29 +225,30 @@ private:
                 return;
         // The narrowest well that is found, relative to its distance from 0 or to a finite range.
         constexpr double resolution = 1e-5;
-        // Only a point charge gives an endless range a scale. Else 31 decades are searched.
+        // Only a point charge gives an endless range a scale. Else 31 decades are searched. A
+        // finite range may be far longer than the wavelength, if there is one.
         const double range = problem.r_cut - problem.r_min;
         const double bohr = problem.coulomb == 0 ? 0 : 2 / std::abs(problem.coulomb);
+        const double k = std::sqrt(size_of(background) + (energy < infinity ? energy : 0));
+        const double finite_step = (std::min)(resolution * range, k > 0 ? 0.5 / k : 1e-8 * range);
         const double least_step =
-            (std::min)(std::isinf(range) ? bohr / 2 + 1e-20 : resolution * range, 0.5);
+            (std::min)(std::isinf(range) ? bohr / 2 + 1e-20 : finite_step, 0.5);
         const double reach = bohr == 0 ? 1e11 : 0x1p18 * (std::max)(bohr, 1.0);
         const double limit = range < reach ? (std::max)(problem.r_cut, -problem.r_min) : reach;
         const double end = (std::min)({problem.r_cut, radii.back(), limit});
         std::array<double, 256> points{};
         std::array<Scalar, 256> values{};
-        sample_list found;
         for (double r = (std::max)(radii.front(), -limit); r < end;) {
             const double step = (std::max)(resolution * std::abs(r), least_step);
             const auto count = static_cast<std::size_t>((std::min)((end - r) / step, 256.0));
-            for (std::size_t i = 0; i < count; ++i)
-                points[i] = r + (static_cast<double>(i) + 0.5) * step;
+            for (int i = 0; i < 256; ++i)
+                points[static_cast<std::size_t>(i)] = r + (i + 0.5) * step;
             problem.sample(points.data(), values.data(), count);
             for (std::size_t i = 0; i < count; ++i)
-                if (short_range(points[i], values[i] - background) > 0)
-                    found.emplace_back(points[i], values[i]);
+                if (values[i] != background && short_range(points[i], values[i] - background) > 0)
+                    add_sample(points[i]);
             r = count == 0 ? end : (std::max)(r + static_cast<double>(count) * step, just_above(r));
         }
-        insert(std::move(found));
     }
 
     /// Adds samples at the extremes that the first ones only hint at. A sample that stands far
@@ -263,49 +260,37 @@ private:
         const auto depth = [this](double r, const Scalar& value) -> double {
             return -std::real(value) - problem.centrifugal(r);
         };
-        sample_list found;
         for_each_maximum(size, [&](std::size_t i, double top, double lower_side) {
             if (top > 16 * lower_side)
-                climb(i, size, found);
+                climb(i, size);
         });
         for_each_maximum(depth, [&](std::size_t i, double top, double lower_side) {
             if ((top - lower_side) * square(radii[i + 1] - radii[i - 1]) > 0.1)
-                climb(i, depth, found);
+                climb(i, depth);
         });
-        insert(std::move(found));
     }
 
-    std::pair<double, Scalar> sample_at(double r) const
+    Scalar sample_at(double r) const
     {
         Scalar value{};
         problem.sample(&r, &value, 1);
-        return {r, value};
+        return value;
     }
 
-    void insert(sample_list found)
+    void add_sample(double r)
     {
-        if (found.empty())
-            return;
-        for (std::size_t i = 0; i < radii.size(); ++i)
-            found.emplace_back(radii[i], potential[i]);
-        std::stable_sort(found.begin(), found.end(),
-                         [](const auto& a, const auto& b) -> bool { return a.first < b.first; });
-        radii.resize(found.size());
-        potential.resize(found.size());
-        for (std::size_t i = 0; i < found.size(); ++i)
-            std::tie(radii[i], potential[i]) = found[i];
+        const auto place = std::upper_bound(radii.begin(), radii.end(), r);
+        potential.insert(potential.begin() + (place - radii.begin()), sample_at(r));
+        radii.insert(place, r);
     }
 
     template <class Height, class Action>
-    void for_each_maximum(const Height& height, const Action& action) const
+    void for_each_maximum(const Height& height, const Action& action)
     {
-        const double* const r = radii.data();
-        const Scalar* const values = potential.data();
-        const std::size_t count = radii.size();
         double before = infinity;
         double here = infinity;
-        for (std::size_t i = 0; i < count; ++i) {
-            const double after = height(r[i], values[i]);
+        for (std::size_t i = 0; i < radii.size(); ++i) {
+            const double after = height(radii[i], potential[i]);
             if (BOOST_UNLIKELY(here > before && here >= after))
                 action(i - 1, here, (std::min)(before, after));
             before = std::exchange(here, after);
@@ -314,7 +299,7 @@ private:
 
     /// Bisects towards the maximum beside sample i.
     template <class Height>
-    void climb(std::size_t i, const Height& height, sample_list& found) const
+    void climb(std::size_t i, const Height& height)
     {
         std::pair<double, Scalar> top{radii[i], potential[i]};
         double reach = (std::max)(radii[i + 1] - radii[i], radii[i] - radii[i - 1]);
@@ -323,14 +308,14 @@ private:
             for (const double r : {top.first - reach, top.first + reach}) {
                 if (r <= radii[i - 1] || r >= radii[i + 1])
                     continue;
-                const Scalar value = sample_at(r).second;
+                const Scalar value = sample_at(r);
                 if (std::isfinite(size_of(value)) &&
                     height(r, value) > height(top.first, top.second))
                     top = {r, value};
             }
         }
         if (top.first != radii[i])
-            found.push_back(top);
+            add_sample(top.first);
     }
 
     void add_centrifugal_term()

@@ -50,7 +50,7 @@ public:
         if (std::exchange(m_shift, shift) != shift)
             for (grid_pair& grids : m_grids)
                 grids.coarse.steps = grids.fine.steps = 0;
-        double total = 0;
+        m_total_steps = 0;
         for (std::size_t s = 0; s < m_sectors.size(); ++s) {
             const sector<Scalar>& part = m_sectors[s];
             double& steps = m_grids[s].steps;
@@ -62,10 +62,9 @@ public:
             const double enough = part.width() * rate / exact_v +
                                   exact_steps * static_cast<double>(part.series.degree() + 1);
             m_grids[s].is_exact = steps >= enough;
-            total += steps;
+            m_total_steps += steps;
         }
-        m_total_steps = total;
-        if (!(total <= step_limit))
+        if (!(m_total_steps <= step_limit))
             fail_work(high + m_samples.problem.offset);
         for (std::size_t s = 0; s < m_sectors.size(); ++s) {
             const double steps = std::ceil(m_grids[s].steps);
@@ -107,8 +106,10 @@ public:
     {
         error_parts sum;
         for (std::size_t s = 0; s < count; ++s)
-            sum += parts[s];
-        if (sum.total() <= allowed)
+            sum = {sum.grid + parts[s].grid, sum.model + parts[s].model,
+                   sum.round_off + parts[s].round_off};
+        m_error = sum.total();
+        if (m_error <= allowed)
             return 0;
         const double share = (std::max)(allowed - sum.round_off, sum.round_off / 16) / 2;
         if (sum.model > share)
@@ -126,8 +127,11 @@ public:
         for (std::size_t s = 0; s < count; ++s)
             m_worst = parts[s].round_off > parts[m_worst].round_off ? s : m_worst;
         m_worst_share = parts[m_worst].round_off / sum.round_off;
-        return sum.total() < infinity ? sum.total() / allowed : infinity;
+        return m_error < infinity ? m_error / allowed : infinity;
     }
+
+    /// The sum of the errors in the last `require`.
+    double error() const { return m_error; }
 
     /// Throws for the last `require` that could not be met.
     [[noreturn]] void fail_unreachable(double tolerance, double energy, double factor) const
@@ -272,7 +276,7 @@ private:
             result.correct_squares(from + lane, to + lane, fine.h);
             if (options.compare_grids)
                 measure_error(result, s, lane);
-            result.rescale(to + lane, m_sectors[s].length, options);
+            result.rescale(to + lane, m_sectors[s].length);
         }
         // The lanes that only pad the row must not overflow.
         for (std::size_t lane = lanes; lane < result.row_length; ++lane)
@@ -318,6 +322,7 @@ private:
     std::vector<grid_pair> m_grids;
     Scalar m_shift = 0;
     double m_total_steps = 0;
+    double m_error = 0;
     /// The factor by which the error of the polynomials must fall, or 0.
     double m_model_excess = 0;
     /// The sector with the most round-off in the last demand that could not be met, and its share.

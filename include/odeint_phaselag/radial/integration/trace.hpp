@@ -28,14 +28,6 @@ struct error_parts
         return {grid * factor, model * factor, round_off * factor};
     }
 
-    error_parts& operator+=(const error_parts& other)
-    {
-        grid += other.grid;
-        model += other.model;
-        round_off += other.round_off;
-        return *this;
-    }
-
     /// From the step size.
     double grid = 0;
     /// From the polynomial that stands for V, and from a tail that is left out.
@@ -104,10 +96,8 @@ struct trace
         exponents.resize(size);
         nodes.resize(size);
         squares.resize(size);
-        if (options.compare_grids) {
-            errors.resize(size);
-            relative_errors.resize(size);
-        }
+        errors.resize(size);
+        relative_errors.resize(size);
         if (options.record)
             records.assign(sectors, nullptr);
     }
@@ -132,7 +122,7 @@ struct trace
     }
 
     /// The equation is linear, so a power of two can be divided out before it overflows.
-    void rescale(std::size_t i, double length, run_options options)
+    void rescale(std::size_t i, double length)
     {
         const double size = size_of(values[i]) + length * size_of(slopes[i]);
         if (!(size > 0x1p100 || (size < 0x1p-100 && size > 0)))
@@ -143,8 +133,7 @@ struct trace
         values[i] *= factor;
         slopes[i] *= factor;
         squares[i] *= square(factor);
-        if (options.compare_grids)
-            errors[i] = errors[i] * square(factor);
+        errors[i] = errors[i] * square(factor);
     }
 
     bool outward = true;

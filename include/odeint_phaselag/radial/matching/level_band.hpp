@@ -210,7 +210,7 @@ private:
         // An error that moves the energy mixes in other waves, by its ratio to their distance.
         m_shooting.require_angle(i, place, m_wave_accuracy * level.gap * slope);
         level.excess = m_shooting.require_angle(i, place, m_tolerance * slope);
-        level.error = m_shooting.error() / slope + level.residual;
+        level.error = m_shooting.integrator().error() / slope + level.residual;
         const double rounding = eps * std::abs(m_problem.offset);
         if (level.residual + rounding > m_tolerance)
             level.excess = (level.error + rounding) / m_tolerance;

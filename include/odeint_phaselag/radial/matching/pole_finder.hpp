@@ -19,15 +19,17 @@ struct pole
     /// A bound on the error of the energy. It is infinite if the search has failed.
     double error = 0;
     double width_from_flux = 0;
+    /// Whether more than a third of its wave in the well lies behind the top of the barrier.
+    bool is_inside = false;
 };
 
 template <class Complex>
 class pole_finder
 {
 public:
-    /// `top` is a breakpoint at the top of the barrier.
-    pole_finder(const survey<Complex>& samples, double top, double tolerance)
-        : m_samples(samples), m_top(top), m_tolerance(tolerance)
+    /// `top` is a breakpoint at the top of the barrier. The well reaches to the breakpoint `rim`.
+    pole_finder(const survey<Complex>& samples, double top, double rim, double tolerance)
+        : m_samples(samples), m_top(top), m_rim(rim), m_tolerance(tolerance)
     {
     }
 
@@ -37,9 +39,10 @@ public:
         const int first = count(low).levels;
         const int last = count(high).levels;
         require_few_levels(last - first, high + m_samples.problem.offset);
-        // A broad pole may be in the range although its level is just outside.
+        // A broad pole may be in the range although its level is outside.
         const level_count ends[] = {count(low / 2), count(2 * high)};
-        for (int n = (std::max)(first - 1, ends[0].levels); n <= last && n < ends[1].levels; ++n) {
+        const int end = (std::min)(last + 2, ends[1].levels);
+        for (int n = (std::max)(first - 2, ends[0].levels); n < end; ++n) {
             level_count below = ends[0];
             level_count above = ends[1];
             // Bisection, until the level is alone in its bracket, and then 8 times more.
@@ -48,50 +51,80 @@ public:
                 const level_count middle = count((below.energy + above.energy) / 2);
                 (middle.levels > n ? above : below) = middle;
             }
-            const pole found = find(below.energy, above.energy - below.energy);
-            if (found.energy.real() >= low && found.energy.real() < high)
-                poles.push_back(found);
+            const double level = below.energy;
+            const auto search = [&](double depth) -> complex {
+                const bool is_extra = m_rim > m_top || depth > 0;
+                const pole found = find({level, -depth}, above.energy - level, high, is_extra);
+                const auto is_same = [&found](const pole& other) -> bool {
+                    return std::abs(other.energy - found.energy) <= 4 * (other.error + found.error);
+                };
+                const bool is_new = std::none_of(poles.begin(), poles.end(), is_same);
+                if (found.energy.real() >= low && found.energy.real() < high &&
+                    (!is_extra || (found.is_inside && is_new)))
+                    poles.push_back(found);
+                return found.energy;
+            };
+            // A search that strays to another level's pole shows that this level's lies deeper.
+            const complex reached = search(0);
+            if (const double distance = std::abs(reached - level);
+                distance > 4 * (above.energy - level - reached.imag()) && level < high)
+                search((std::min)(distance, level));
         }
     }
 
 private:
     /// What is tried for, whatever the tolerance, so that a narrow width has its leading digits.
-    static constexpr double relative_accuracy = 1e-9;
-    static constexpr double mesh_accuracy = relative_accuracy / 256;
-    /// The local rate times the step that gives about that accuracy.
+    /// It is less if V has only single precision, which shows as noise on short intervals.
+    double relative_accuracy() const
+    {
+        for (const double share : {0.31, 0.53, 0.71, 0.89}) {
+            const double r = m_top - share * (m_top - m_samples.radii.front());
+            const chebyshev_row<double> radii = chebyshev_points(r, r + (m_top - r) / 1024);
+            chebyshev_row<Complex> values;
+            m_samples.problem.sample(radii.data(), values.data(), values.size());
+            const double noise = chebyshev_series(values).error() / size_of(values.front());
+            if (noise > 1e-8 && noise < 1e-5)
+                return 1e-3;
+        }
+        return 1e-9;
+    }
+
+    /// The local rate times the step that gives an accuracy of about 1e-9.
     static constexpr double fine_v = 0.14;
     /// A mesh serves the energies within this share of its own.
     static constexpr double band = 0.125;
     /// Behind a deeper barrier, a width underflows.
     static constexpr double width_depth = 400;
+    /// An extra search ends where the wave grows by more than the exponential of this in the well.
+    static constexpr double most_growth = 10;
     static constexpr int most_tries = 40;
 
     /// Where the barrier begins for an energy.
     double foot(double energy) const
     {
-        for (std::size_t i = m_samples.index_of(m_top); i > 0; --i)
+        for (std::size_t i = m_samples.index_of(m_rim); i > 0; --i)
             if (m_samples.effective()[i - 1].real() < energy)
                 return m_samples.radii[i];
-        return m_top;
+        return m_rim;
     }
 
     /// The plan reaches to `end`, unless the barrier has this depth before that.
     mesh_plan make_plan(double low, double high, double end, double depth) const
     {
-        const edge_finder<Complex> inward(m_samples, -1, m_top, low, high);
-        const edge_finder<Complex> outward(m_samples, 1, m_top, low, high);
+        const edge_finder<Complex> inward(m_samples, -1, m_rim, low, high);
+        const edge_finder<Complex> outward(m_samples, 1, m_rim, low, high);
         const edge outer = outward.walk(foot(high), end, depth).value_or(edge{end});
-        return {inward.find(value_depth), outer, low, high};
+        return {inward.find(phase_depth), outer, low, high, true};
     }
 
     /// Bound levels count too.
     level_count count(double energy) const
     {
-        std::size_t i = m_samples.index_of(m_top);
+        std::size_t i = m_samples.index_of(m_rim);
         while (i + 1 < m_samples.radii.size() && m_samples.effective()[i + 1].real() > energy)
             ++i;
         const mesh_plan plan = make_plan(energy, energy, m_samples.radii[i], phase_depth);
-        propagator<Complex> integrator(m_samples, plan, mesh_accuracy, fine_v);
+        propagator<Complex> integrator(m_samples, plan, m_accuracy / 256, fine_v);
         trace<Complex> y;
         integrator.fit(energy, energy);
         integrator.run(y, {energy}, true, integrator.sectors().size(), {true, false, false});
@@ -100,17 +133,21 @@ private:
     }
 
     /// The pole of the level within `spread` of `start`, or 0 if it lies below the threshold.
-    pole find(double start, double spread)
+    /// One above `high` is not refined.
+    pole find(complex start, double spread, double high, bool is_extra)
     {
         pole found{start};
         // The last mesh is made for the pole itself, since its width decides what the tail may add.
         bool is_close = false;
         for (int n = 0; n < most_tries; ++n) {
-            if (found.energy.real() < 1e-3 * (std::max)(std::abs(found.energy.imag()), start))
+            if (found.energy.real() <
+                    1e-3 * (std::max)(std::abs(found.energy.imag()), start.real()) ||
+                (is_extra && -std::sqrt(found.energy).imag() * m_rim > most_growth))
                 return {};
             build(found.energy);
             while (is_close && converge(found, spread))
-                if (!m_shooting->integrator().refine())
+                if (found.energy.real() - (std::min)(found.error, band * high) > high ||
+                    !m_shooting->integrator().refine())
                     return m_known.emplace_back(found);
             is_close = !is_close && converge(found, spread);
         }
@@ -123,15 +160,14 @@ private:
         std::size_t i = m_samples.radii.size() - 1;
         while (i > 0 && m_samples.effective()[i - 1].real() < std::abs(energy) - reach)
             --i;
-        const double turn = (std::max)(m_samples.radii[i], 1.01 * m_top);
+        const double turn = (std::max)(m_samples.radii[i], 1.01 * m_rim);
         mesh_plan plan = make_plan(energy.real() - reach, energy.real() + reach, turn, width_depth);
-        plan.ends_in_wells = true;
         // A relative error of the outgoing wave moves the pole by that share of its width.
         const double share = m_tolerance / std::abs(128 * energy.imag());
-        m_outgoing.emplace(m_samples, turn, energy, (std::min)(share, relative_accuracy));
+        m_outgoing.emplace(m_samples, turn, energy, (std::min)(share, m_accuracy));
         if (!plan.outer.origin)
             plan.outer = m_outgoing->start;
-        m_shooting.emplace(m_samples, plan, mesh_accuracy, fine_v);
+        m_shooting.emplace(m_samples, plan, m_accuracy / 256, fine_v);
         m_energy = energy;
     }
 
@@ -185,16 +221,21 @@ private:
             const double unit =
                 std::abs(factor / slope) / std::sqrt(place.inner_weight * place.outer_weight);
             m_shooting->require_angle(0, place, infinity);
-            found.error = unit * m_shooting->error() + eps * std::abs(energy);
+            found.error = unit * m_shooting->integrator().error() + eps * std::abs(energy);
             if (std::abs(step) > found.error)
                 continue;
-            const double goal = relative_accuracy * (std::min)(energy.real(), 16 * spread);
+            const double goal = m_accuracy * (std::min)(energy.real(), 16 * spread);
             m_shooting->require_angle(0, place, (std::min)(m_tolerance / 2, goal) / unit);
-            m_shooting->require_shape(0, place, relative_accuracy);
+            m_shooting->require_shape(0, place, m_accuracy);
             // The width times the integral of abs(y)^2 is twice the flux, Im conj(y) y'.
             const std::vector<wave_piece<Complex>> pieces = m_shooting->joined(0, place);
             const double y = std::abs(pieces.back().factor) / std::sqrt(squared_integral(pieces));
             found.width_from_flux = start ? -2 * start->slope.imag() * y * y : 0;
+            double surplus = 0;
+            for (const wave_piece<Complex>& piece : pieces)
+                if (piece.left < m_rim)
+                    surplus += (piece.left < m_top ? 2 : -1) * piece.squared_integral();
+            found.is_inside = surplus > 0;
             return true;
         }
         return false;
@@ -202,7 +243,9 @@ private:
 
     const survey<Complex>& m_samples;
     double m_top;
+    double m_rim;
     double m_tolerance;
+    double m_accuracy = relative_accuracy();
     std::vector<pole> m_known;
     /// The energy for which the two below were made.
     complex m_energy;

@@ -94,14 +94,8 @@ public:
         // Where y oscillates in the tail, its square is about 1 at most.
         m_parts.back().model += 2 * m_tail / outside.k();
         m_parts.back().round_off += outside.round_off();
-        m_error = 0;
-        for (const error_parts& part : m_parts)
-            m_error += part.total();
         return m_propagator.require(m_parts.data(), last, allowed);
     }
-
-    /// The error that the last require_phase found.
-    double error() const { return m_error; }
 
     /// Beside a narrow resonance, the solution decays through a barrier, and a small error in its
     /// angle before the barrier changes its amplitude behind it. The error of delta is linear in
@@ -191,15 +185,7 @@ private:
     trace<Scalar> m_trace;
     std::vector<matching<Scalar>> m_matches;
     std::vector<error_parts> m_parts;
-    double m_error = 0;
 };
-
-[[noreturn]] inline void fail_narrow_resonance(double energy)
-{
-    fail<tolerance_error>("E = ", energy,
-                          " is so close to a narrow resonance that round-off decides the result. "
-                          "Move the energy, or loosen the tolerance.");
-}
 
 /// Solves at ascending energies, in rows that share a mesh and a fit. `accept(solver, lane, i)`
 /// states its demands for energy i and takes the result. It is called again if they were not met.
@@ -241,9 +227,8 @@ std::vector<Value> scatter(const equation<Scalar>& problem, const std::vector<do
 
     std::vector<std::size_t> order(given.size());
     std::iota(order.begin(), order.end(), std::size_t(0));
-    if (!std::is_sorted(given.begin(), given.end()))
-        std::sort(order.begin(), order.end(),
-                  [&given](std::size_t a, std::size_t b) -> bool { return given[a] < given[b]; });
+    std::sort(order.begin(), order.end(),
+              [&given](std::size_t a, std::size_t b) -> bool { return given[a] < given[b]; });
     std::vector<double> energies(given.size());
     for (std::size_t i = 0; i < order.size(); ++i)
         energies[i] = given[order[i]];
@@ -254,11 +239,15 @@ std::vector<Value> scatter(const equation<Scalar>& problem, const std::vector<do
           [&](scattering<Scalar>& solver, std::size_t lane, std::size_t i) {
               if (const double excess = solver.require_phase(lane, allowed); excess > 0)
                   solver.integrator().fail_unreachable(tolerance, energies[i], excess);
+              const double error = solver.integrator().error();
               if (solver.require_linearity(lane) > 0)
-                  fail_narrow_resonance(energies[i]);
+                  fail<tolerance_error>(
+                      "E = ", energies[i],
+                      " is so close to a narrow resonance that round-off decides the result. "
+                      "Move the energy, or loosen the tolerance.");
               if constexpr (is_shift)
-                  results[order[i]] = solver.match(lane).phase_shift(
-                      (std::min)(solver.error(), allowed - solver.error()));
+                  results[order[i]] =
+                      solver.match(lane).phase_shift((std::min)(error, allowed - error));
               else
                   results[order[i]] = solver.match(lane).s_matrix();
           });

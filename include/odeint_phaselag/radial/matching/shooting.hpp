@@ -134,11 +134,9 @@ public:
     double require_angle(std::size_t lane, const meeting& place, double allowed)
     {
         m_parts.resize(m_propagator.sectors().size());
-        m_error = 0;
         for (std::size_t s = 0; s < m_parts.size(); ++s) {
             const trace<Scalar>& run = side(s, place);
             m_parts[s] = run.errors[run.at(run.exit_of(s), lane)] * weight(s, lane, place);
-            m_error += m_parts[s].total();
         }
         return m_propagator.require(m_parts.data(), m_parts.size(), allowed);
     }
@@ -178,9 +176,6 @@ public:
         }
         return pieces;
     }
-
-    /// The error that the last require_angle found.
-    double error() const { return m_error; }
 
     /// Asks for errors that cannot change the number of levels below the energy. Each well has its
     /// own errors, so every meeting place is looked at. Returns whether round-off allows that.
@@ -284,7 +279,6 @@ private:
     std::size_t m_last = 0;
     std::vector<error_parts> m_parts;
     std::vector<double> m_outer_errors;
-    double m_error = 0;
 };
 
 } // namespace odeint_phaselag::detail::radial

@@ -48,8 +48,7 @@ inline double square(double x)
 template <class Scalar>
 double size_of(const Scalar& x)
 {
-    return std::is_same_v<Scalar, double> ? std::abs(std::real(x))
-                                          : std::abs(std::real(x)) + std::abs(std::imag(x));
+    return std::abs(std::real(x)) + std::abs(std::imag(x));
 }
 
 /// x 2^exponent. Solutions carry such an exponent against overflow, and it is nearly always 0.

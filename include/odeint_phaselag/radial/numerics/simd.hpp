@@ -55,26 +55,18 @@ __attribute__((target("avx512f,avx2,fma"))) void run_avx512(const Kernel& kernel
     kernel.template run<vector_lanes<8>>();
 }
 
+#endif
+
 inline std::size_t processor_lanes()
 {
-    static const std::size_t width = []() -> std::size_t {
-        // The solver may be called from a static initialiser, before this has run by itself.
-        __builtin_cpu_init();
-        if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma"))
-            return 2;
+#if defined(__GNUC__) && defined(__x86_64__) && !defined(_WIN32)
+    // The solver may be called from a static initialiser, before this has run by itself.
+    __builtin_cpu_init();
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma"))
         return __builtin_cpu_supports("avx512f") ? 8 : 4;
-    }();
-    return width;
-}
-
-#else
-
-inline std::size_t processor_lanes()
-{
+#endif
     return two_lanes::width;
 }
-
-#endif
 
 template <class Kernel>
 void run_vectorised(const Kernel& kernel, [[maybe_unused]] std::size_t width = processor_lanes())
