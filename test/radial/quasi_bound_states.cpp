@@ -156,7 +156,7 @@ BOOST_AUTO_TEST_CASE(two_wells_behind_two_barriers)
 
 BOOST_AUTO_TEST_CASE(reflection_from_further_out_hides_no_pole)
 {
-    // Each has one more pole than its inner well has levels, or a broad one beside narrow ones.
+    // Each has more poles than its inner well has levels, or a broad one beside narrow ones.
     const std::pair<layers, double> cases[] = {
         {{{0, 3.68, 3.7466, 7.318, 8.055, infinite}, {-0.182, 27.7, -15.95, 10.98, 0}}, 17.1},
         {{{0, 3.957, 4.018, 4.567, 5.665, infinite}, {-9.47, 42.26, -17.89, 35.6, 0}}, 40.7},
@@ -179,6 +179,22 @@ BOOST_AUTO_TEST_CASE(reflection_from_further_out_hides_no_pole)
         BOOST_TEST(std::abs(nearest(exact).energy - energy) < 0.1);
         check_states({nearest(found)}, {nearest(exact)}, 1e-9);
     }
+}
+
+BOOST_AUTO_TEST_CASE(poles_just_above_the_threshold)
+{
+    // As the well gets deeper, its second pole nears the threshold. The outer well is too weak to
+    // count as a jump, but it keeps the pole above the threshold when the level is below.
+    for (const double depth : {8.18, 8.2, 8.22, 8.24}) {
+        const layers stack{{0, 2, 2.3, 3.3, infinite}, {-depth, 30, -1.1, 0}};
+        const states found = radial::quasi_bound_states(stack.as_problem(), infinite, 1e-9);
+        check_states({found.at(0)}, exact_poles(stack, 0.5, {0.1}), 1e-9);
+    }
+    // Here the level is above the threshold only if the whole of the thin barrier counts.
+    const layers thin{{0, 3.23479, 3.81996, 7.71376, 7.7353, 11.66552, 11.74704, infinite},
+                      {-25.8047, 25.7963, -0.494, 106.972, -11.9451, 123.745, 0}};
+    check_states(radial::quasi_bound_states(thin.as_problem(), 0.5, 1e-9),
+                 exact_poles(thin, 0.5, {1e-4}), 1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(a_potential_in_single_precision)

@@ -40,36 +40,36 @@ public:
         const int last = count(high).levels;
         require_few_levels(last - first, high + m_samples.problem.offset);
         // A broad pole may be in the range although its level is outside.
-        const level_count ends[] = {count(low / 2), count(2 * high)};
-        const int end = (std::min)(last + 2, ends[1].levels);
-        for (int n = (std::max)(first - 2, ends[0].levels); n < end; ++n) {
-            level_count below = ends[0];
-            level_count above = ends[1];
+        level_count ends[] = {count(low / 2), count(2 * high)};
+        const auto search = [&](complex start, double spread, bool is_extra) -> complex {
+            const pole found = find(start, spread, high, is_extra);
+            const auto is_same = [&found](const pole& other) -> bool {
+                return std::abs(other.energy - found.energy) <= 4 * (other.error + found.error);
+            };
+            if (found.energy.real() >= low && found.energy.real() < high &&
+                (!is_extra ||
+                 (found.is_inside && std::none_of(poles.begin(), poles.end(), is_same))))
+                poles.push_back(found);
+            return found.energy;
+        };
+        for (int n = (std::max)(first - 2, ends[0].levels); n < last + 2 && n < ends[1].levels;
+             ++n) {
+            auto [below, above] = ends;
             // Bisection, until the level is alone in its bracket, and then 8 times more.
             for (int more = 8; more > 0 && below.energy < above.energy * (1 - 1024 * eps);) {
                 more -= above.levels - below.levels == 1 && above.energy < 2 * below.energy;
                 const level_count middle = count((below.energy + above.energy) / 2);
                 (middle.levels > n ? above : below) = middle;
             }
-            const double level = below.energy;
-            const auto search = [&](double depth) -> complex {
-                const bool is_extra = m_rim > m_top || depth > 0;
-                const pole found = find({level, -depth}, above.energy - level, high, is_extra);
-                const auto is_same = [&found](const pole& other) -> bool {
-                    return std::abs(other.energy - found.energy) <= 4 * (other.error + found.error);
-                };
-                const bool is_new = std::none_of(poles.begin(), poles.end(), is_same);
-                if (found.energy.real() >= low && found.energy.real() < high &&
-                    (!is_extra || (found.is_inside && is_new)))
-                    poles.push_back(found);
-                return found.energy;
-            };
+            const double spread = above.energy - below.energy;
             // A search that strays to another level's pole shows that this level's lies deeper.
-            const complex reached = search(0);
-            if (const double distance = std::abs(reached - level);
-                distance > 4 * (above.energy - level - reached.imag()) && level < high)
-                search((std::min)(distance, level));
+            const complex miss = search(below.energy, spread, m_rim > m_top) - below.energy;
+            if (std::abs(miss) > 4 * (spread - miss.imag()) && below.energy < high)
+                search({below.energy, -(std::min)(std::abs(miss), below.energy)}, spread, true);
         }
+        // Without a barrier that reaches to infinity, a pole's level may lie below the threshold.
+        if (m_samples.problem.l == 0 && m_samples.problem.coulomb <= 0 && low < high / 256)
+            search(high / 256, high / 65536, true);
     }
 
 private:
@@ -121,7 +121,7 @@ private:
     level_count count(double energy) const
     {
         std::size_t i = m_samples.index_of(m_rim);
-        while (i + 1 < m_samples.radii.size() && m_samples.effective()[i + 1].real() > energy)
+        while (i + 1 < m_samples.radii.size() && m_samples.effective()[i].real() > energy)
             ++i;
         const mesh_plan plan = make_plan(energy, energy, m_samples.radii[i], phase_depth);
         propagator<Complex> integrator(m_samples, plan, m_accuracy / 256, fine_v);
