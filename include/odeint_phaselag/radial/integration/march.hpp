@@ -72,8 +72,8 @@ std::array<Real, weight_layout::size> fitted_weights(Real w)
     return table(std::clamp(w, -reach, reach));
 }
 
-/// Rows of energies, unless they hold only one, are padded to a multiple of this.
-inline constexpr std::size_t lane_group = 2 * most_lanes;
+/// A row of several energies is padded to a multiple of this, which is two of the widest vectors.
+inline constexpr std::size_t lane_group = 16;
 
 /// A pack of solutions on their way across a sector.
 template <class Scalar, class Lanes>

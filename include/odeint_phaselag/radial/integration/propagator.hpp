@@ -82,7 +82,7 @@ public:
         const std::size_t lanes = energies.size();
         result.outward = outward;
         result.row_length = lanes == 1 ? 1 : (lanes + lane_group - 1) / lane_group * lane_group;
-        result.allocate(energies, m_sectors.size(), options);
+        result.allocate(energies, m_sectors.size());
         m_coarse_values.resize(result.row_length);
         m_coarse_slopes.resize(result.row_length);
         const std::size_t first = outward ? 0 : m_sectors.size();

@@ -86,7 +86,7 @@ struct trace
     }
 
     /// Makes room for a run. The last energy pads the row.
-    void allocate(const std::vector<double>& row, std::size_t sectors, run_options options)
+    void allocate(const std::vector<double>& row, std::size_t sectors)
     {
         energies = row;
         energies.resize(row_length, row.back());
@@ -98,8 +98,7 @@ struct trace
         squares.resize(size);
         errors.resize(size);
         relative_errors.resize(size);
-        if (options.record)
-            records.assign(sectors, nullptr);
+        records.assign(sectors, nullptr);
     }
 
     /// Where march_kernel is to record a sector with this table.

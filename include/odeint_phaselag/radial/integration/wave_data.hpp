@@ -161,15 +161,6 @@ wave_piece<Scalar> recorded_piece(const propagator<Scalar>& integrator, const tr
     return {part.left, part.right, run.records[s], lane, energy, factor};
 }
 
-template <class Scalar>
-double squared_integral(const std::vector<wave_piece<Scalar>>& pieces)
-{
-    double sum = 0;
-    for (const wave_piece<Scalar>& piece : pieces)
-        sum += piece.squared_integral();
-    return sum;
-}
-
 /// All that a wave knows. It does not refer to the potential.
 template <class Scalar>
 class wave_data
@@ -202,7 +193,10 @@ public:
             return factor;
         if (!refusal.empty())
             fail<tolerance_error>(refusal);
-        factor = is_bound() ? 1 / std::sqrt(squared_integral(pieces)) : 1;
+        double norm = is_bound() ? 0 : 1;
+        for (const wave_piece<Scalar>& piece : pieces)
+            norm += is_bound() ? piece.squared_integral() : 0;
+        factor = 1 / std::sqrt(norm);
         m_factor.store(factor, std::memory_order_relaxed);
         return factor;
     }

@@ -52,8 +52,9 @@ public:
                 poles.push_back(found);
             return found.energy;
         };
-        for (int n = (std::max)(first - 2, ends[0].levels); n < last + 2 && n < ends[1].levels;
-             ++n) {
+        std::vector<complex> extra_starts;
+        const int end = (std::min)(last + 2, ends[1].levels);
+        for (int n = (std::max)(first - 2, ends[0].levels); n < end; ++n) {
             auto [below, above] = ends;
             // Bisection, until the level is alone in its bracket, and then 8 times more.
             for (int more = 8; more > 0 && below.energy < above.energy * (1 - 1024 * eps);) {
@@ -65,11 +66,13 @@ public:
             // A search that strays to another level's pole shows that this level's lies deeper.
             const complex miss = search(below.energy, spread, m_rim > m_top) - below.energy;
             if (std::abs(miss) > 4 * (spread - miss.imag()) && below.energy < high)
-                search({below.energy, -(std::min)(std::abs(miss), below.energy)}, spread, true);
+                extra_starts.emplace_back(below.energy, -(std::min)(std::abs(miss), below.energy));
         }
         // Without a barrier that reaches to infinity, a pole's level may lie below the threshold.
         if (m_samples.problem.l == 0 && m_samples.problem.coulomb <= 0 && low < high / 256)
-            search(high / 256, high / 65536, true);
+            extra_starts.emplace_back(high / 256);
+        for (const complex start : extra_starts)
+            search(start, start.real() / 1024, true);
     }
 
 private:
@@ -120,10 +123,13 @@ private:
     /// Bound levels count too.
     level_count count(double energy) const
     {
+        const std::vector<double>& r = m_samples.radii;
         std::size_t i = m_samples.index_of(m_rim);
-        while (i + 1 < m_samples.radii.size() && m_samples.effective()[i].real() > energy)
+        // The sample beyond a jump counts too, unless it is far away.
+        while (i + 1 < r.size() &&
+               m_samples.effective()[r[i + 1] < 1.02 * r[i] ? i : i + 1].real() > energy)
             ++i;
-        const mesh_plan plan = make_plan(energy, energy, m_samples.radii[i], phase_depth);
+        const mesh_plan plan = make_plan(energy, energy, r[i], phase_depth);
         propagator<Complex> integrator(m_samples, plan, m_accuracy / 256, fine_v);
         trace<Complex> y;
         integrator.fit(energy, energy);
@@ -227,15 +233,18 @@ private:
             const double goal = m_accuracy * (std::min)(energy.real(), 16 * spread);
             m_shooting->require_angle(0, place, (std::min)(m_tolerance / 2, goal) / unit);
             m_shooting->require_shape(0, place, m_accuracy);
-            // The width times the integral of abs(y)^2 is twice the flux, Im conj(y) y'.
             const std::vector<wave_piece<Complex>> pieces = m_shooting->joined(0, place);
-            const double y = std::abs(pieces.back().factor) / std::sqrt(squared_integral(pieces));
-            found.width_from_flux = start ? -2 * start->slope.imag() * y * y : 0;
+            double norm = 0;
             double surplus = 0;
-            for (const wave_piece<Complex>& piece : pieces)
-                if (piece.left < m_rim)
-                    surplus += (piece.left < m_top ? 2 : -1) * piece.squared_integral();
+            for (const wave_piece<Complex>& piece : pieces) {
+                const double part = piece.squared_integral();
+                norm += part;
+                surplus += piece.left < m_top ? 2 * part : piece.left < m_rim ? -part : 0;
+            }
             found.is_inside = surplus > 0;
+            // The width times the integral of abs(y)^2 is twice the flux, Im conj(y) y'.
+            const double y = std::abs(pieces.back().factor) / std::sqrt(norm);
+            found.width_from_flux = start ? -2 * start->slope.imag() * y * y : 0;
             return true;
         }
         return false;

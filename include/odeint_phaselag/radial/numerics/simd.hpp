@@ -23,9 +23,6 @@ struct one_lane
     using bit_pack = std::uint64_t;
 };
 
-/// The most doubles in a vector, on any processor.
-inline constexpr std::size_t most_lanes = 8;
-
 #if defined(__GNUC__)
 template <std::size_t Width>
 struct vector_lanes
