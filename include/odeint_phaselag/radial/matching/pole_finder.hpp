@@ -120,16 +120,17 @@ private:
         return {inward.find(phase_depth), outer, low, high, true};
     }
 
-    /// Bound levels count too.
+    /// The levels that have y' = 0 where the barrier ends, bound ones included.
     level_count count(double energy) const
     {
         const std::vector<double>& r = m_samples.radii;
         std::size_t i = m_samples.index_of(m_rim);
-        // The sample beyond a jump counts too, unless it is far away.
-        while (i + 1 < r.size() &&
-               m_samples.effective()[r[i + 1] < 1.02 * r[i] ? i : i + 1].real() > energy)
+        while (i + 2 < r.size() && m_samples.effective()[i + 1].real() > energy)
             ++i;
-        const mesh_plan plan = make_plan(energy, energy, r[i], phase_depth);
+        double end = r[i];
+        for (double step = (r[i + 1] - end) / 2; step > 1e-6 * end; step /= 2)
+            end += m_samples.problem.effective(end + step).real() > energy ? step : 0;
+        const mesh_plan plan = make_plan(energy, energy, end, phase_depth);
         propagator<Complex> integrator(m_samples, plan, m_accuracy / 256, fine_v);
         trace<Complex> y;
         integrator.fit(energy, energy);
