@@ -28,6 +28,12 @@ if(TARGET Boost::serialization)
   set_tests_properties(example/checkpoint_resume PROPERTIES FIXTURES_REQUIRED saved_orbit)
 endif()
 
+if(TARGET Eigen3::Eigen)
+  add_program(rotor quick_to_run rotor.cpp)
+  target_link_libraries(rotor PRIVATE Eigen3::Eigen)
+  add_test(NAME example/rotor COMMAND rotor 1)
+endif()
+
 if(TARGET OpenMP::OpenMP_CXX)
   add_example(threads OpenMP::OpenMP_CXX)
   add_test(NAME example/threads COMMAND threads)
@@ -44,6 +50,9 @@ add_subdirectory(paper)
 # The programs behind run.sh.
 add_custom_target(figures)
 add_dependencies(figures paper molecule predissociation rutherford switching)
+if(TARGET rotor)
+  add_dependencies(figures rotor)
+endif()
 
 if(ODEINT_PHASELAG_BENCHMARK)
   add_subdirectory(benchmark)

@@ -3,7 +3,7 @@
 # Usage: example/run.sh [OUTPUT DIRECTORY]     (default: build/figures)
 
 source "$(dirname "$0")/../test/setup.sh"
-need_packages "${basic_packages[@]}" "${plot_packages[@]}"
+need_packages "${basic_packages[@]}" "${plot_packages[@]}" libeigen3-dev
 
 output=${1:-$root/build/figures}
 programs=$root/build/example/example
@@ -28,4 +28,9 @@ echo "[5/5] Drawing"
 for script in paper/figures.gp radial.gp switching.gp; do
     gnuplot "$root/example/style.gp" "$root/example/$script"
 done
+# It is built only where Eigen is found.
+if [ -x "$programs/rotor" ]; then
+    "$programs/rotor" >rotor.txt
+    gnuplot "$root/example/style.gp" "$root/example/rotor.gp"
+fi
 echo "The figures (SVG) and their data (CSV) are in $PWD"

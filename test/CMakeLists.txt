@@ -36,6 +36,7 @@ if(TARGET Boost::serialization)
 endif()
 if(TARGET Eigen3::Eigen)
   set(eigen state/eigen)
+  set(coupled radial/coupled_channels)
 endif()
 if(TARGET GSL::gsl)
   set(gsl radial/coulomb_gsl)
@@ -51,7 +52,7 @@ add_suites(accuracy_tests quick_to_run stepper/accuracy)
 add_suites(method_tests quick_to_compile method/analysis method/coefficients method/families)
 add_suites(state_tests quick_to_compile ${eigen}
   state/automatic_states state/containers state/precision state/ranges state/user_types)
-add_suites(radial_tests quick_to_run ${gsl}
+add_suites(radial_tests quick_to_run ${gsl} ${coupled}
   radial/bound_states radial/lattices radial/quasi_bound_states radial/radial_equation
   radial/resonances radial/scattering radial/singular_ends radial/tables radial/units radial/waves
   radial/whole_line)

@@ -1,6 +1,7 @@
 # The programs behind run.sh. They are too slow for CTest, and assert no times.
 find_package(benchmark REQUIRED)
 find_package(GSL REQUIRED)
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
 add_custom_target(benchmarks)
 
 function(add_benchmark name source options)
@@ -21,6 +22,7 @@ set_target_properties(targets_O2 PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 add_benchmark(radial radial.cpp "${tuned}")
 add_benchmark(radial_O2 radial.cpp -O2)
 set_target_properties(radial_O2 PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
+add_benchmark(coupled coupled.cpp "${tuned}" Eigen3::Eigen)
 
 # run.sh times the compilation of this one. The target only gives clang-tidy its options.
 add_executable(small_program EXCLUDE_FROM_ALL small_program.cpp)

@@ -4,7 +4,7 @@
 
 source "$(dirname "$0")/../../test/setup.sh"
 need_packages "${basic_packages[@]}" "${plot_packages[@]}" "${mpi_packages[@]}" \
-    libbenchmark-dev libgsl-dev
+    libbenchmark-dev libgsl-dev libeigen3-dev
 
 output=${1:-$root/build/figures}
 programs=$root/build/benchmark/example/benchmark
@@ -40,6 +40,8 @@ cd "$output"
     heading "[4/7] The radial solver at -O3 -march=native, and at -O2"
     "$programs/radial"
     "$programs/radial_O2"
+    heading "Coupled channels against Johnson's method"
+    "$programs/coupled"
     heading "[5/7] Long chains, and threads"
     "$programs/scaling"
     heading "[6/7] Ranks"

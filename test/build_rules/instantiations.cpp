@@ -2,6 +2,7 @@
 
 #include <odeint_phaselag/odeint_phaselag.hpp>
 #include <odeint_phaselag/radial.hpp>
+#include <odeint_phaselag/radial/coupled.hpp>
 
 #include <boost/archive/text_iarchive.hpp>
 #include <boost/archive/text_oarchive.hpp>
@@ -79,6 +80,12 @@ std::complex<double> use_radial_waves()
                                       pl::radial::scattering_wave(optical, 1, 1)) +
            pl::radial::bound_states(real, 0, 1)[0].energy + pl::radial::s_matrix(optical, 1, 1) +
            pl::radial::scattering_length(real, 1) + pl::radial::scattering_wave(real, 1, 1)(1);
+}
+
+std::complex<double> use_coupled_channels()
+{
+    const pl::radial::coupled_problem p{[](double r, Eigen::MatrixXd& v) { v(0, 0) = r; }, {{}}, 1};
+    return pl::radial::s_matrix(p, 1, 1e-6)(0, 0) + pl::radial::k_matrix(p, 1, 1e-6)(0, 0);
 }
 
 using input = boost::archive::text_iarchive;

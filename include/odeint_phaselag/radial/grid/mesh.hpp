@@ -32,6 +32,8 @@ struct mesh_plan
     /// L is the local length, but within these limits.
     double shortest = 0;
     double longest = infinity;
+    /// A sector of fewer radians is not divided to save steps, since a new start would cost more.
+    double least_phase = 32;
 };
 
 template <class Scalar>
@@ -62,7 +64,7 @@ struct sector
     /// equation::local_length at the end that is further from 0.
     double length = 0;
     /// V with the centrifugal term.
-    chebyshev_series<Scalar> series;
+    chebyshev_series<Scalar> series{};
     Scalar left_value{};
     Scalar right_value{};
     /// The range of its real part, and the largest size of its imaginary part.
@@ -126,9 +128,7 @@ private:
 
     void bisect(double left, double right)
     {
-        sector<Scalar> part;
-        part.left = left;
-        part.right = right;
+        sector<Scalar> part{left, right};
         const std::optional<double> middle = fit(part);
         if (!middle)
             return add(part);
@@ -237,7 +237,7 @@ private:
         if (part.most_growth(m_plan.low) > 16)
             return true;
         const double fastest = part.excess(m_plan.high);
-        return fastest * square(part.width()) > square(32) &&
+        return fastest * square(part.width()) > square(m_plan.least_phase) &&
                part.highest - part.lowest > fastest / 2;
     }
 

@@ -1,0 +1,143 @@
+/// \file
+/// phase_fitted8_d3 across one sector of coupled channels, through odeint.
+
+#ifndef ODEINT_PHASELAG_RADIAL_COUPLED_SECTOR_HPP
+#define ODEINT_PHASELAG_RADIAL_COUPLED_SECTOR_HPP
+
+#include <odeint_phaselag/odeint_phaselag.hpp>
+#include <odeint_phaselag/radial/coupled/equations.hpp>
+#include <odeint_phaselag/radial/numerics/chebyshev.hpp>
+
+namespace odeint_phaselag::detail::radial {
+
+/// As many solutions as there are channels, in the columns. They are orthonormal if the values are
+/// weighted with the wave numbers k, and the slopes with 1 / k. That holds where Y is singular too.
+struct solution_basis
+{
+    matrix values;
+    matrix slopes;
+    Eigen::VectorXd k;
+    /// The triangular matrix that turned the solutions of the last sector into these.
+    matrix transform;
+    /// By how much that has magnified their rounding errors.
+    double condition = 1;
+};
+
+/// By Gram and Schmidt's method. Taking each projection twice makes it accurate to round-off.
+inline solution_basis orthonormal_basis(const matrix& values, const matrix& slopes,
+                                        const Eigen::VectorXd& k)
+{
+    const Eigen::Index n = k.size();
+    const Eigen::VectorXd root = k.cwiseSqrt();
+    const Eigen::VectorXd inverse_root = root.cwiseInverse();
+    // The last n rows record what is done to the others.
+    matrix stack(3 * n, n);
+    stack.topRows(n) = root.asDiagonal() * values;
+    stack.middleRows(n, n) = inverse_root.asDiagonal() * slopes;
+    stack.bottomRows(n).setIdentity();
+    Eigen::VectorXd sizes(n);
+    double condition = 0;
+    for (Eigen::Index j = 0; j < n; ++j) {
+        sizes[j] = stack.col(j).head(2 * n).norm();
+        for (int pass = 0; pass < 2; ++pass)
+            for (Eigen::Index i = 0; i < j; ++i)
+                stack.col(j) -=
+                    stack.col(i).head(2 * n).dot(stack.col(j).head(2 * n)) * stack.col(i);
+        stack.col(j) /= stack.col(j).head(2 * n).norm();
+        for (Eigen::Index i = 0; i <= j; ++i)
+            condition += square(sizes[i] * stack(2 * n + i, j));
+    }
+    return {inverse_root.asDiagonal() * stack.topRows(n),
+            root.asDiagonal() * stack.middleRows(n, n), k, stack.bottomRows(n),
+            std::sqrt(condition)};
+}
+
+/// How far two bases that come from the same one are apart, by the Wronskian of one with their
+/// difference. Their amplitudes take part, so that they cannot agree by an accident of the phase.
+inline double distance(const solution_basis& a, const solution_basis& b)
+{
+    matrix wronskian = a.values.transpose() * matrix(b.slopes - a.slopes);
+    wronskian.noalias() -= a.slopes.transpose() * matrix(b.values - a.values);
+    const Eigen::ArrayXd ratios = a.transform.diagonal().array() / b.transform.diagonal().array();
+    return std::sqrt(wronskian.squaredNorm() + (ratios - 1).square().sum());
+}
+
+/// An interval of even steps.
+class coupled_sector
+{
+public:
+    /// Reaches from `from` towards `to`, until a solution can have grown by exp(`most_growth`).
+    coupled_sector(coupled_equations& equations, double from, double to, double most_growth)
+        : left(from), right(to), m_equations(equations), m_k(equations.size())
+    {
+        while (!measure(most_growth)) {
+        }
+        const matrix& w = equations.at(just_below(right));
+        // Any positive weights would do. These make the values and slopes of a wave alike.
+        for (Eigen::Index i = 0; i < m_k.size(); ++i)
+            m_k[i] = std::sqrt(w.col(i).cwiseAbs().sum() + 1 / (right * right));
+    }
+
+    double width() const { return right - left; }
+
+    solution_basis cross(const solution_basis& from, double steps) const
+    {
+        const double first = just_above(left);
+        const double last = just_below(right);
+        const auto system = [&](const matrix& y, const matrix& /*slope*/, matrix& force, double t) {
+            force.noalias() = m_equations.at((std::min)((std::max)(left + t, first), last)) * y;
+        };
+        std::vector<double> omegas;
+        for (Eigen::Index column = 0; column < m_omegas.size(); ++column)
+            omegas.insert(omegas.end(), m_omegas.data(), m_omegas.data() + m_omegas.size());
+        partitioned::phase_fitted8_d3<matrix> stepper(per_component(omegas));
+        // The form of the equation is known, and a second grid measures the error.
+        stepper.set_checks(false);
+        std::pair<matrix, matrix> y(from.values, from.slopes);
+        boost::numeric::odeint::integrate_n_steps(std::ref(stepper), system, y, 0.0,
+                                                  width() / steps, static_cast<std::size_t>(steps));
+        return orthonormal_basis(y.first, y.second, m_k);
+    }
+
+    double left;
+    double right;
+    /// Bounds on the local wave numbers and rates of growth, and on the logarithm of the growth.
+    double rate = 0;
+    double growth = 0;
+
+private:
+    /// Returns whether the growth is small enough, and else shortens the sector.
+    bool measure(double most_growth)
+    {
+        const chebyshev_row<double> radii = chebyshev_points(just_above(left), just_below(right));
+        Eigen::VectorXd sum = Eigen::VectorXd::Zero(m_equations.size());
+        rate = growth = 0;
+        double before = 0;
+        for (std::size_t i = 0; i < radii.size(); ++i) {
+            const matrix& w = m_equations.checked_at(radii[i]);
+            const auto [lowest, highest] = eigenvalue_bounds(w);
+            const double here = std::sqrt((std::max)(highest, 0.0));
+            const double step = i == 0 ? 0 : radii[i] - radii[i - 1];
+            const double added = step * (std::exchange(before, here) + here) / 2;
+            if (growth + added > most_growth) {
+                // It falls a little short, so that the next try passes.
+                right = radii[i - 1] + step * (std::max)(0.9 * most_growth - growth, 0.0) / added;
+                return false;
+            }
+            growth += added;
+            rate = (std::max)(rate, std::sqrt((std::max)(highest, -lowest)));
+            sum -= step / width() * w.diagonal();
+        }
+        m_omegas = sum.cwiseMax(0).cwiseSqrt();
+        return true;
+    }
+
+    coupled_equations& m_equations;
+    /// The mean wave number of each channel, to which the method is fitted. It is 0 if forbidden.
+    Eigen::VectorXd m_omegas;
+    Eigen::VectorXd m_k;
+};
+
+} // namespace odeint_phaselag::detail::radial
+
+#endif // ODEINT_PHASELAG_RADIAL_COUPLED_SECTOR_HPP
