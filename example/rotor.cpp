@@ -42,7 +42,7 @@ std::array<double, 3> cross_sections(double energy)
     for (int total = 0; total <= 2 * std::sqrt(energy); ++total) {
         problems::rigid_rotor rotor(total, highest_j, rotational_constant);
         rotor.depth = 50;
-        const pl::radial::coupled_problem p{rotor, rotor.channels, 8.0};
+        const pl::radial::coupled_problem p{rotor, rotor.channels, 4.0};
         const Eigen::MatrixXcd s = pl::radial::s_matrix(p, energy, 1e-5);
         const double weight = pi / energy * (2 * total + 1);
         sigma[0] += weight * (1 - std::norm(s(0, 0)));
@@ -58,11 +58,11 @@ std::array<double, 3> cross_sections(double energy)
 int main(int argc, char** argv)
 {
     bool is_right = two_channels();
-    const int count = argc > 1 ? std::stoi(argv[1]) : 60;
+    const int count = argc > 1 ? std::stoi(argv[1]) : 30;
     std::ofstream table("rotor.csv");
     for (int i = 0; i < count; ++i) {
         // From the threshold of j = 2 to that of j = 6.
-        const double energy = 120 + 720 * (i + 0.5) / count;
+        const double energy = 120 + 720 * std::pow((i + 0.5) / count, 2);
         const auto [lost, second, fourth] = cross_sections(energy);
         std::printf("E = %5.1f: to j = 2 %.5f, to j = 4 %.5f\n", energy, second, fourth);
         table << energy << ',' << second << ',' << fourth << '\n';
