@@ -82,14 +82,19 @@ Eigen::MatrixXcd johnson_s_matrix(const odeint_phaselag::radial::coupled_problem
         if (energy > p.channels[static_cast<std::size_t>(i)].threshold)
             open.push_back(i);
     const auto size = static_cast<Eigen::Index>(open.size());
-    Eigen::MatrixXcd ik(size, size);
-    for (Eigen::Index i = 0; i < size; ++i)
-        for (Eigen::Index j = 0; j < size; ++j)
-            ik(i, j) = {0,
-                        all(open[static_cast<std::size_t>(i)], open[static_cast<std::size_t>(j)])};
-    const Eigen::MatrixXcd unit = Eigen::MatrixXcd::Identity(size, size);
-    const Eigen::MatrixXcd denominator = unit - ik;
-    return (unit + ik) * denominator.inverse();
+    Eigen::MatrixXd k(size, size);
+    for (std::size_t i = 0; i < open.size(); ++i)
+        for (std::size_t j = 0; j < open.size(); ++j)
+            k(static_cast<Eigen::Index>(i), static_cast<Eigen::Index>(j)) = all(open[i], open[j]);
+    // S = 2 (1 + i K) / (1 + K^2) - 1
+    z = k * k;
+    z.diagonal().array() += 1;
+    inverse = z.inverse();
+    z = k * inverse;
+    Eigen::MatrixXcd s = -Eigen::MatrixXcd::Identity(size, size);
+    s.real() += 2 * inverse;
+    s.imag() = 2 * z;
+    return s;
 }
 
 } // namespace problems

@@ -22,11 +22,10 @@ class table_curve
 public:
     /// For at least three strictly ascending radii.
     table_curve(std::vector<double> radii, std::vector<double> values)
-        : m_radii(std::move(radii)), m_values(std::move(values))
+        : m_radii(std::move(radii)), m_values(std::move(values)), m_derivatives(m_radii.size())
     {
-        m_derivatives.reserve(m_radii.size());
         for (std::size_t i = 0; i < m_radii.size(); ++i)
-            m_derivatives.push_back(limited(i, estimate_at(i)));
+            m_derivatives[i] = limited(i, estimate_at(i));
     }
 
     double first_radius() const { return m_radii.front(); }

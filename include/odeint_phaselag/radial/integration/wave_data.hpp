@@ -5,7 +5,6 @@
 #define ODEINT_PHASELAG_RADIAL_INTEGRATION_WAVE_DATA_HPP
 
 #include <odeint_phaselag/radial/integration/propagator.hpp>
-#include <odeint_phaselag/util/config.hpp>
 
 #include <boost/math/special_functions/bernoulli.hpp>
 

@@ -68,8 +68,10 @@ public:
             if (std::abs(miss) > 4 * (spread - miss.imag()) && below.energy < high)
                 extra_starts.emplace_back(below.energy, -(std::min)(std::abs(miss), below.energy));
         }
-        // Without a barrier that reaches to infinity, a pole's level may lie below the threshold.
-        if (m_samples.problem.l == 0 && m_samples.problem.coulomb <= 0 && low < high / 256)
+        const std::vector<Complex>& v = m_samples.effective();
+        const auto attracts = [](complex value) -> bool { return value.real() < 0; };
+        // Attraction beyond the barrier can keep a pole above the threshold, with its level below.
+        if (low < high / 256 && std::any_of(&v[m_samples.index_of(m_top)], &v.back(), attracts))
             extra_starts.emplace_back(high / 256);
         for (const complex start : extra_starts)
             search(start, start.real() / 1024, true);
@@ -114,10 +116,10 @@ private:
     /// The plan reaches to `end`, unless the barrier has this depth before that.
     mesh_plan make_plan(double low, double high, double end, double depth) const
     {
-        const edge_finder<Complex> inward(m_samples, -1, m_rim, low, high);
         const edge_finder<Complex> outward(m_samples, 1, m_rim, low, high);
         const edge outer = outward.walk(foot(high), end, depth).value_or(edge{end});
-        return {inward.find(phase_depth), outer, low, high, true};
+        return {edge_finder(m_samples, -1, m_rim, low, high).find(phase_depth), outer, low, high,
+                true};
     }
 
     /// The levels that have y' = 0 where the barrier ends, bound ones included.
