@@ -32,6 +32,8 @@ struct mesh_plan
     /// L is the local length, but within these limits.
     double shortest = 0;
     double longest = infinity;
+    /// A sector of fewer radians is not divided to save steps, since a new start would cost more.
+    double least_phase = 32;
 };
 
 template <class Scalar>
@@ -62,7 +64,7 @@ struct sector
     /// equation::local_length at the end that is further from 0.
     double length = 0;
     /// V with the centrifugal term.
-    chebyshev_series<Scalar> series;
+    chebyshev_series<Scalar> series{};
     Scalar left_value{};
     Scalar right_value{};
     /// The range of its real part, and the largest size of its imaginary part.
@@ -108,7 +110,6 @@ public:
 
     std::vector<sector<Scalar>> build()
     {
-        m_sectors.reserve(16);
         std::vector<double> ends{m_plan.inner.r};
         for (const double r : m_samples.problem.breakpoints)
             if (just_below(r) > just_above(ends[0]) && just_above(r) < just_below(m_plan.outer.r))
@@ -127,9 +128,7 @@ private:
 
     void bisect(double left, double right)
     {
-        sector<Scalar> part;
-        part.left = left;
-        part.right = right;
+        sector<Scalar> part{left, right};
         const std::optional<double> middle = fit(part);
         if (!middle)
             return add(part);
@@ -145,8 +144,11 @@ private:
         if (m_sectors.size() < sector_limit && m_steps <= step_limit)
             return m_sectors.push_back(part);
         const double energy = m_plan.high + m_samples.problem.offset;
-        if (part.excess(m_plan.high) > 100 * std::abs(energy))
-            fail_work_in_potential(energy, part.right, part.excess(m_plan.high));
+        if (const double size = part.excess(m_plan.high); size > 100 * std::abs(energy))
+            fail<tolerance_error>(
+                "at E = ", energy, " the work would pass the limit of ", step_limit,
+                " steps, since V has a size of ", size, " near r = ", part.right,
+                ". Check its formula there, or leave that part out with r_min or r_max.");
         fail_work(energy);
     }
 
@@ -235,7 +237,7 @@ private:
         if (part.most_growth(m_plan.low) > 16)
             return true;
         const double fastest = part.excess(m_plan.high);
-        return fastest * square(part.width()) > square(32) &&
+        return fastest * square(part.width()) > square(m_plan.least_phase) &&
                part.highest - part.lowest > fastest / 2;
     }
 

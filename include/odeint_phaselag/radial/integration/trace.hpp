@@ -28,14 +28,6 @@ struct error_parts
         return {grid * factor, model * factor, round_off * factor};
     }
 
-    error_parts& operator+=(const error_parts& other)
-    {
-        grid += other.grid;
-        model += other.model;
-        round_off += other.round_off;
-        return *this;
-    }
-
     /// From the step size.
     double grid = 0;
     /// From the polynomial that stands for V, and from a tail that is left out.
@@ -94,7 +86,7 @@ struct trace
     }
 
     /// Makes room for a run. The last energy pads the row.
-    void allocate(const std::vector<double>& row, std::size_t sectors, run_options options)
+    void allocate(const std::vector<double>& row, std::size_t sectors)
     {
         energies = row;
         energies.resize(row_length, row.back());
@@ -104,12 +96,9 @@ struct trace
         exponents.resize(size);
         nodes.resize(size);
         squares.resize(size);
-        if (options.compare_grids) {
-            errors.resize(size);
-            relative_errors.resize(size);
-        }
-        if (options.record)
-            records.assign(sectors, nullptr);
+        errors.resize(size);
+        relative_errors.resize(size);
+        records.assign(sectors, nullptr);
     }
 
     /// Where march_kernel is to record a sector with this table.
@@ -132,7 +121,7 @@ struct trace
     }
 
     /// The equation is linear, so a power of two can be divided out before it overflows.
-    void rescale(std::size_t i, double length, run_options options)
+    void rescale(std::size_t i, double length)
     {
         const double size = size_of(values[i]) + length * size_of(slopes[i]);
         if (!(size > 0x1p100 || (size < 0x1p-100 && size > 0)))
@@ -143,8 +132,7 @@ struct trace
         values[i] *= factor;
         slopes[i] *= factor;
         squares[i] *= square(factor);
-        if (options.compare_grids)
-            errors[i] = errors[i] * square(factor);
+        errors[i] = errors[i] * square(factor);
     }
 
     bool outward = true;
