@@ -293,30 +293,37 @@ void compare_controlled(user_problem& problem, dice& random, comparison& errors,
     }
 }
 
-void compare_one(unsigned seed)
+void compare_flat(user_problem& problem, dice& random, comparison& errors)
 {
-    dice random(3 * seed + 2);
-    user_problem problem(random);
-    comparison errors("error", 2);
-    comparison costs("evaluations", 3);
-    compare_controlled(problem, random, errors, costs);
+    const double dt = random.power_of_ten(-2.2, -0.2);
+    const plan how = make_plan(problem, random, static_cast<driver>(random.pick(5)), dt);
+    // Measured records have their knots on the grid.
+    problem.natural.knot_spacing = dt * (random.pick(2) == 0 ? 1 : random.between(0.5, 20));
+    const trace peer = run(odeint::runge_kutta4<vec>(), flat_system{&problem}, problem.start(),
+                           problem, how, 1000000);
+    const trace own = run_automatic([](auto stepper) { return stepper; }, problem, how, 1000000,
+                                    random.pick(2) == 0);
+    compare_fixed(problem, dt, own, peer, errors);
+}
+
+/// Calls check(problem, dice, comparison) for these seeds.
+template <class Check>
+void for_seeds(unsigned salt, double limit, std::initializer_list<unsigned> seeds,
+               const Check& check)
+{
+    comparison errors("error", limit);
+    for (const unsigned seed : seeds) {
+        dice random(3 * seed + salt);
+        user_problem problem(random);
+        BOOST_TEST_CONTEXT("seed " << seed) check(problem, random, errors);
+    }
 }
 
 } // namespace
 
 BOOST_AUTO_TEST_CASE(a_fixed_dt_against_runge_kutta4)
 {
-    for_each_problem(0, 0.4, 3, [](user_problem& problem, dice& random, comparison& errors) {
-        const double dt = random.power_of_ten(-2.2, -0.2);
-        const plan how = make_plan(problem, random, static_cast<driver>(random.pick(5)), dt);
-        // Measured records have their knots on the grid.
-        problem.natural.knot_spacing = dt * (random.pick(2) == 0 ? 1 : random.between(0.5, 20));
-        const trace peer = run(odeint::runge_kutta4<vec>(), flat_system{&problem}, problem.start(),
-                               problem, how, 1000000);
-        const trace own = run_automatic([](auto stepper) { return stepper; }, problem, how, 1000000,
-                                        random.pick(2) == 0);
-        compare_fixed(problem, dt, own, peer, errors);
-    });
+    for_each_problem(0, 0.4, 3, compare_flat);
 }
 
 BOOST_AUTO_TEST_CASE(a_fixed_dt_against_the_symplectic_stepper_and_verlet)
@@ -335,21 +342,19 @@ BOOST_AUTO_TEST_CASE(a_tolerance_against_dopri5_and_fehlberg)
 
 BOOST_AUTO_TEST_CASE(rare_problems_that_the_long_run_has_found)
 {
+    comparison costs("evaluations", 3);
+    const auto controlled = [&](user_problem& problem, dice& random, comparison& errors) {
+        compare_controlled(problem, random, errors, costs);
+    };
     // A wrapped angle, a bump, the cost of a tone, a value that leaves zero, a peer that does not
     // end, and steps that differ by roundings of the time.
-    for (const unsigned seed : {3469U, 1102U, 3037U, 5361U, 6967U, 19250U})
-        BOOST_TEST_CONTEXT("seed " << seed) compare_one(seed);
-
-    // A tone, at whose end the symmetric method must not give way to Verlet's.
-    dice random(3 * 1116 + 1);
-    user_problem problem(random);
-    comparison errors("error", 3);
-    compare_pair_states(problem, random, errors);
-}
-
-BOOST_AUTO_TEST_CASE(an_orbit_at_a_loose_tolerance, *boost::unit_test::expected_failures(1))
-{
-    compare_one(2100);
+    for_seeds(2, 2, {3469, 1102, 3037, 5361, 6967, 19250}, controlled);
+    // An orbit and a wall at loose tolerances, the cost of rest, and orbits with close outputs.
+    for_seeds(2, 2, {2100, 849, 8884, 9853, 12664, 36673}, controlled);
+    // Inputs that change by less than the error of a multistep step.
+    for_seeds(0, 3, {2611, 6356, 21521}, compare_flat);
+    // Tones, in which neither a failed start nor their end may change the method.
+    for_seeds(1, 3, {1116, 753, 11759}, compare_pair_states);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -43,13 +43,15 @@ public:
         give_up
     };
 
-    /// From samples of dopri5. `allowed` is the step that it would take next.
+    /// From samples of dopri5. `allowed` is the step that it would take next. The tolerance is
+    /// divided by `caution` until the age of `cautious_steps`.
     BOOST_NOINLINE void start(const context& c, samples<Traits, tuning::starting_samples>& taken,
-                              const time allowed)
+                              const time allowed, double caution, std::int64_t cautious_steps)
     {
         methods.recognise(c, taken, false);
         methods.start_adams(c.system, taken, tuning::starting_samples);
-        m_allowed = attainable(c.settings.allowed);
+        m_allowed = attainable(c.settings.allowed, static_cast<real>(1 / caution));
+        m_cautious_steps = cautious_steps;
         age = m_next_review = m_stretch_begin = 0;
         m_next_check = -tuning::review_interval;
         m_advice.watch_adams();
@@ -155,9 +157,9 @@ public:
     {
         methods.transfer(stream, values);
         stream(step, age, pending, m_allowed.absolute, m_allowed.relative,
-               m_allowed.relative_to_step, m_advice, m_watch, m_room, m_next_review, m_next_check,
-               m_was_cut, m_stretch_begin, m_follows_caller, m_longest_leg, m_next_step,
-               m_steps_to_resample);
+               m_allowed.relative_to_step, m_cautious_steps, m_advice, m_watch, m_room,
+               m_next_review, m_next_check, m_was_cut, m_stretch_begin, m_follows_caller,
+               m_longest_leg, m_next_step, m_steps_to_resample);
         m_forces.transfer(stream, methods.layout().size());
     }
 
@@ -379,6 +381,8 @@ private:
             return;
         }
         m_next_review = age + tuning::review_interval;
+        if (age >= m_cautious_steps)
+            m_allowed = attainable(c.settings.allowed);
         if (is_adams) {
             methods.control.forget_feedback();
         } else {
@@ -412,6 +416,7 @@ private:
     }
 
     tolerance<real> m_allowed;
+    std::int64_t m_cautious_steps = 0;
     symmetric_advice m_advice;
     pulse_watch m_watch;
     /// The factor on the step that it allows.

@@ -16,13 +16,15 @@
 
 namespace odeint_phaselag::detail {
 
-/// The tolerance that a step is held to. None can be more accurate than the round-off of a value.
+/// A `part` of the tolerance, but no less than the round-off of a value.
 template <class Real>
-BOOST_FORCEINLINE tolerance<Real> attainable(const tolerance<Real>& allowed)
+BOOST_FORCEINLINE tolerance<Real> attainable(const tolerance<Real>& allowed,
+                                             const same_t<Real>& part = 1)
 {
     const Real round_off = epsilon<Real>() / 2;
-    return {(std::max)(allowed.absolute, tiny<Real>()), (std::max)(allowed.relative, round_off),
-            (std::max)(allowed.relative_to_step, round_off)};
+    return {(std::max)(Real(part * allowed.absolute), tiny<Real>()),
+            (std::max)(Real(part * allowed.relative), round_off),
+            (std::max)(Real(part * allowed.relative_to_step), round_off)};
 }
 
 template <class Real>

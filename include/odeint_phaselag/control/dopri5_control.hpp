@@ -27,6 +27,12 @@ public:
         bool is_rough;
     };
 
+    /// Whether every step so far was chosen as odeint's controlled stepper chooses it.
+    bool is_plain() const { return m_is_plain; }
+
+    /// The most that a tolerance may be tightened before the rounding of the time matters.
+    double room_for_caution() const { return m_shift < 1 ? 1 / (m_shift + 1e-300) : 1; }
+
     /// Another method has failed, perhaps at a jump within this distance.
     void expect_jump(double distance)
     {
@@ -46,6 +52,24 @@ public:
             --m_first_rejections;
             return {false, adjuster.decrease_step(1, HUGE_VAL, error_order), true};
         }
+        m_first_rejections = error <= 1 ? 0 : m_first_rejections;
+        m_shift = motion * resolution / length;
+        const bool is_in_tail = change > 0 && !(2 * change < motion);
+        const double most_growth = is_in_tail ? tuning::growth_in_tail : usual_growth;
+        // The root takes the motion to that of the longest step that would pass.
+        m_is_plain = m_is_plain && (motion >= 1 || error <= 1) &&
+                     motion <= tuning::faint_motion * std::pow(error, 1.0 / order) &&
+                     length > tuning::well_resolved_step * resolution;
+        if (m_is_plain && error <= 1) {
+            m_calm_steps = tuning::calm_steps;
+            m_last_error = error;
+            const double factor = adjuster.increase_step(1, error, order);
+            return {true, is_in_tail ? (std::min)(factor, most_growth) : factor,
+                    tuning::dopri5_error_ratio * error > (std::max)(change, 1.0)};
+        }
+        if (m_is_plain)
+            return {false, adjuster.decrease_step(1, error, error_order), true};
+
         const bool is_surprise = !(error < tuning::surprising_error);
         if (is_surprise && m_calm_steps >= tuning::calm_steps)
             expect_jump(length);
@@ -64,7 +88,7 @@ public:
                                  : length < resolution && m_last_error < tuning::negligible_error);
         const bool is_resolved = bound <= 1 && length >= tuning::well_resolved_step * resolution;
         m_shifted_steps = is_resolved ? 0 : m_shifted_steps + (is_shifted ? 1 : 0);
-        bound = is_shifted ? shifted_error : bound;
+        bound = is_shifted && m_shifted_steps > tuning::unshifted_tries ? shifted_error : bound;
         if (!(bound <= 1)) {
             m_calm_steps = 0;
             m_careful_rejections -= is_careful && error <= 1 ? 1 : 0;
@@ -73,7 +97,6 @@ public:
             return {false, factor, is_surprise};
         }
         m_last_error = error;
-        m_first_rejections = 0;
         // An oscillation has such an error only in a step of more than a radian.
         const bool is_rough =
             tuning::dopri5_error_ratio * error > change && tuning::dopri5_error_ratio * bound > 1;
@@ -83,18 +106,16 @@ public:
         m_calm_steps = is_rough ? 0 : (std::min)(m_calm_steps + 1, tuning::calm_steps);
         if (is_careful || is_shifted || (is_rough && (is_noisy || !was_calm)))
             return {true, adjuster.increase_step(1, bound, order), is_rough};
-        const bool is_moving = change > 0 && 2 * change < motion;
         const double factor =
             tuning::part_of_dopri5_step * step_factor(error, usual_error, error_order);
-        return {true, (std::min)(factor, is_moving ? usual_growth : tuning::growth_at_rest),
-                is_rough};
+        return {true, (std::min)(factor, most_growth), is_rough};
     }
 
     template <class Stream>
     void transfer(Stream& stream)
     {
         stream(m_calm_steps, m_careful_rejections, m_distance_past_jump, m_last_error,
-               m_first_rejections, m_shifted_steps);
+               m_first_rejections, m_is_plain, m_shift, m_shifted_steps);
     }
 
 private:
@@ -110,6 +131,9 @@ private:
     /// The steps that were judged with a shift in time, since the last that was well resolved.
     int m_shifted_steps = 0;
     int m_first_rejections = tuning::most_careful_rejections;
+    bool m_is_plain = true;
+    /// What the resolution of the time does to a value, in units of the tolerance.
+    double m_shift = 0;
     /// While a jump is being crossed: the rejections that are left, and how far that reaches.
     int m_careful_rejections = 0;
     double m_distance_past_jump = 0;

@@ -126,28 +126,26 @@ public:
 
     void prepare(const context& c)
     {
-        take_sample(c);
-        if (m_method != method_choice::one_step && m_age >= m_next_review &&
-            c.clock.elapsed() == 0 && methods().can_review(c.clock)) {
-            review(c);
-            take_sample(c);
+        if (m_samples.is_full() && m_wait == 0) {
+            const bool has_waited = m_age >= tuning::worthwhile_steps;
+            m_age = has_waited ? 0 : m_age;
+            if (has_waited && !is_promising(m_samples, c.system))
+                restart_here(c, m_schedule.postpone());
+            else if (!start_multistep(c))
+                give_up(c, {false, HUGE_VAL, true});
         }
+        if (m_method != method_choice::one_step && m_age >= m_next_review &&
+            c.clock.elapsed() == 0 && methods().can_review(c.clock))
+            review(c);
+        if (is_sample_due(c.clock))
+            take_sample(c, c.clock.now);
     }
 
     outcome take(const context& c, const leg<time>& next, const state_rows<real>& out)
     {
-        const time length = next.offset - c.clock.offset;
         step_trial<double> trial{true, HUGE_VAL, true};
-        if (m_wait > 0) {
-            fallback_step(c.system, c.core, next.begin, next.end, length, out);
-        } else if (m_method == method_choice::one_step) {
-            trial.is_taken = m_one_step.fehlberg78(c.system, c.core.state, next.begin, next.end,
-                                                   static_cast<real>(length));
-            if (trial.is_taken) {
-                m_one_step.commit(c.core.state, out);
-                ++c.core.counts.starting_steps;
-                m_age += next.to_grid ? 1 : 0;
-            }
+        if (m_method == method_choice::one_step) {
+            trial.is_taken = one_step_leg(c, next, out);
         } else if (next.to_grid) {
             trial = multistep_step(static_cast<adapter&>(c.system), c.core, c.settings, next.end,
                                    c.clock.step, out);
@@ -265,25 +263,44 @@ private:
         m_one_step.commit(core.state, out);
         ++core.counts.fallback_steps;
         ++m_age;
-        if (--m_wait == 0) {
-            if (m_samples.is_full() && !is_promising(m_samples, system))
-                m_wait = m_schedule.postpone();
-            m_age = m_wait == 0 ? 0 : m_age;
-            m_samples.clear();
+        --m_wait;
+        return true;
+    }
+
+    /// A leg of the fallback method, or else of Fehlberg's. False if that is rejected.
+    bool one_step_leg(const context& c, const leg<time>& next, const state_rows<real>& out)
+    {
+        const time length = next.offset - c.clock.offset;
+        if (m_wait > 0) {
+            fallback_step(c.system, c.core, next.begin, next.end, length, c.core.state.rows());
+        } else if (m_one_step.fehlberg78(c.system, c.core.state, next.begin, next.end,
+                                         static_cast<real>(length))) {
+            m_one_step.commit(c.core.state, c.core.state.rows());
+            ++c.core.counts.starting_steps;
+            m_age += next.to_grid ? 1 : 0;
+        } else {
+            return false;
         }
+        // The last sample is taken before the call ends. So the first review sees whether the
+        // caller changes the force between calls.
+        if (next.to_grid && m_samples.count() + 1 == tuning::starting_samples)
+            take_sample(c, next.end);
+        c.core.state.write(out);
         return true;
     }
 
     /// At each grid point of a start, and at the last few of a wait.
-    void take_sample(const context& c)
+    bool is_sample_due(const run_clock<time>& clock) const
     {
-        if (m_method != method_choice::one_step || c.clock.offset != 0 ||
-            m_wait > static_cast<std::int64_t>(tuning::starting_samples))
-            return;
-        std::copy_n(m_one_step.derivative(c.system, c.core.state, c.clock.now), c.system.values(),
+        return m_method == method_choice::one_step && clock.offset == 0 && !m_samples.is_full() &&
+               (m_wait == 0 || m_samples.count() + static_cast<std::size_t>(m_wait) + 1 ==
+                                   tuning::starting_samples);
+    }
+
+    void take_sample(const context& c, const time& t)
+    {
+        std::copy_n(m_one_step.derivative(c.system, c.core.state, t), c.system.values(),
                     m_samples.add(c.system.values(), static_cast<real>(c.clock.step)));
-        if (m_wait == 0 && m_samples.is_full() && !start_multistep(c))
-            give_up(c, {false, HUGE_VAL, true});
     }
 
     BOOST_NOINLINE bool start_multistep(const context& c)
@@ -322,11 +339,9 @@ private:
         const bool is_symmetric = m_method == method_choice::symmetric;
         const auto h = static_cast<real>(c.clock.step);
         const bool is_first = m_next_measurement == 0;
-        m_next_review = m_age + (is_first       ? 1
-                                 : is_symmetric ? tuning::change_interval
-                                                : tuning::review_interval);
+        m_next_review = m_age + (is_symmetric ? tuning::change_interval : tuning::review_interval);
         // The caller may have changed the force, or it may have begun to depend on the velocity.
-        if (!is_first && !all.force_holds(c.system, h, is_symmetric))
+        if (!(is_first && is_symmetric) && !all.force_holds(c.system, h, is_symmetric))
             return restart_here(c,
                                 is_symmetric ? m_schedule.interrupt(m_age) : m_schedule.postpone());
         if (m_age >= m_next_measurement) {

@@ -269,6 +269,11 @@ public:
     /// With `perturbed` momenta it also tells that the force ignores them.
     BOOST_NOINLINE bool force_holds(adapter& system, const real h, bool perturbed)
     {
+        // The Adams method knows its evaluated state only to the rounding of a step.
+        for (std::size_t i = 0; i < layout().size(); ++i)
+            m_force[i] = active == method_choice::adams
+                             ? force_round_off<real>(magnitude<real>(adams.difference(1)[i]))
+                             : real(0);
         return probe<real, time>(system, form.inverse_mass(), m_force_time, evaluated_state(),
                                  newest_force(), h)
             .holds_for_each(perturbed, m_force.data());

@@ -274,10 +274,11 @@ class dopri5_step : public one_step_rows<Traits>
     using typename base::time;
 
 public:
+    /// The error of a step that `is_plain` is measured exactly as odeint measures it.
     BOOST_NOINLINE dopri5_measures try_step(row_system<Traits>& system, stored_state<Traits>& state,
                                             const time begin, const time end, const real h,
                                             const tolerance<real>& allowed,
-                                            const real time_rounding)
+                                            const real time_rounding, bool is_plain)
     {
         this->derivative(system, state, begin);
         set_size(m_next_dxdt, state.size());
@@ -289,8 +290,8 @@ public:
         for (std::size_t i = 0; i < state.size(); ++i) {
             const real motion = h * this->m_dxdt[i];
             // With the new value too, a relative tolerance can follow one that rises from zero.
-            const real size =
-                (std::max)(magnitude<real>(this->m_x[i]), magnitude<real>(this->m_next[i]));
+            const real size = (std::max)(magnitude<real>(this->m_x[i]),
+                                         is_plain ? real(0) : magnitude<real>(this->m_next[i]));
             const real limit = allowed.for_value(size, motion);
             const real weight = 1 / limit;
             const real error = m_error[i] + 0 * this->m_next[i];

@@ -58,8 +58,12 @@ public:
         // gets one more try at most, and only if the first has failed at once.
         if (!is_flat && (has_paid || m_failures > tuning::free_starts))
             m_failures = most_doublings + tuning::free_starts;
-        return is_flat && has_paid && !(error < tuning::creeping_error) ? 1 + interrupt(age)
-                                                                        : 1 + postpone();
+        // A kink or a jump after a smooth stretch is worth a few of Fehlberg's starts.
+        m_spare_starts = has_paid ? tuning::spare_starts : m_spare_starts - 1;
+        if (!is_flat || m_spare_starts <= 0)
+            return postpone();
+        m_failures = 0;
+        return method == method_choice::one_step ? 1 : 0;
     }
 
     /// The same, when the fallback steps show that a start would fail.
@@ -72,7 +76,7 @@ public:
     template <class Stream>
     void transfer(Stream& stream)
     {
-        stream(m_failures, m_avoids_symmetric, m_symmetric_tries);
+        stream(m_failures, m_spare_starts, m_avoids_symmetric, m_symmetric_tries);
     }
 
 private:
@@ -88,6 +92,7 @@ private:
     }
 
     int m_failures = 0;
+    int m_spare_starts = 0;
     bool m_avoids_symmetric = false;
     int m_symmetric_tries = 2;
 };

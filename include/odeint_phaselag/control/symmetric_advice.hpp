@@ -60,10 +60,10 @@ public:
     /// After each symmetric step. True if a decision is due.
     BOOST_FORCEINLINE bool note_symmetric_step(const symmetric_errors& errors)
     {
-        if (BOOST_LIKELY(++m_steps_since_decision > tuning::settling_steps)) {
-            m_worst = (std::max)(m_worst, errors.truncation);
-            m_error_root_sum += eighth_root(errors.truncation);
-        }
+        if (BOOST_UNLIKELY(++m_steps_since_decision <= tuning::settling_steps))
+            return false;
+        m_worst = (std::max)(m_worst, errors.truncation);
+        m_error_root_sum += eighth_root(errors.truncation);
         return errors.whole > 1 || m_steps_since_decision >= tuning::settling_steps + m_window;
     }
 

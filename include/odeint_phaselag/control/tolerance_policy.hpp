@@ -74,9 +74,12 @@ public:
         if (!(call.t == clock.now || clock.expects(call.t)) || !goes_same_way)
             return outcome::restart;
         const time steps = call.dt / core.suggestion;
+        m_cut_steps = (m_samples.count() == 0 ? 0 : m_cut_steps) +
+                      (steps * static_cast<time>(tuning::angle_slack) < 1 ? 1 : 0);
+        m_step = is_plain() ? call.dt : m_step;
         const bool is_stale = magnitude<time>(call.dt) == m_longest_suggestion;
         if (!std::exchange(m_call_is_under_way, false) && !call.takes_one_step && steps > 1 &&
-            (is_stale || is_too_long(call.dt, clock.rounding(call.end)))) {
+            !is_plain() && (is_stale || is_too_long(call.dt, clock.rounding(call.end)))) {
             m_longest_suggestion = 0;
             plan(core, settings);
             return outcome::refused;
@@ -118,6 +121,7 @@ public:
         m_dopri5.forget_derivative();
         m_has_stepped = m_call_is_under_way = false;
         m_is_new = true;
+        m_since_sample = 0;
         m_tries = m_vanishing_steps = 0;
     }
 
@@ -128,7 +132,9 @@ public:
         if (m_is_multistep) {
             m_multistep->prepare(c);
             if (m_multistep->has_given_up()) {
-                m_step = (m_multistep->step / c.clock.step < 1 ? m_multistep->step : c.clock.step);
+                if (m_multistep->age > 0 || !m_control.is_plain())
+                    m_step =
+                        m_multistep->step / c.clock.step < 1 ? m_multistep->step : c.clock.step;
                 m_control.expect_jump(std::abs(static_cast<double>(m_step)));
                 leave_multistep();
                 c.clock.move_grid_here();
@@ -167,13 +173,14 @@ public:
         }
         if (dopri5_leg(c, next, out))
             return outcome::done;
-        if (m_is_new && !c.takes_one_step &&
-            is_too_long(c.clock.remaining(), c.clock.rounding(c.clock.end()))) {
-            // The first dt was a poor guess.
-            c.core.suggestion = m_step;
-            return outcome::refused;
-        }
-        return outcome::retry;
+        // The caller is asked for a shorter dt where odeint would ask, or if this one is far off.
+        if (c.takes_one_step || c.clock.elapsed() != 0 ||
+            !(is_plain() ||
+              (m_is_new && is_too_long(c.clock.remaining(), c.clock.rounding(c.clock.end())))))
+            return outcome::retry;
+        c.core.suggestion = m_step;
+        c.core.is_sound = true;
+        return outcome::refused;
     }
 
     void plan(core_type& core, const settings_type& settings)
@@ -203,7 +210,7 @@ public:
     template <class Stream>
     void transfer_details(Stream& stream, std::size_t values)
     {
-        stream(m_is_multistep, m_step, m_control, m_since_sample, m_wait, m_failures,
+        stream(m_is_multistep, m_step, m_control, m_since_sample, m_wait, m_failures, m_cut_steps,
                m_longest_suggestion, m_last_length, m_vanishing_steps, m_is_new);
         m_samples.transfer(stream, values);
         if (m_samples.count() != 0)
@@ -215,6 +222,7 @@ public:
     }
 
 private:
+    bool is_plain() const { return !m_is_multistep && m_control.is_plain(); }
     const time& allowed_step() const { return m_is_multistep ? m_multistep->step : m_step; }
 
     bool is_too_long(const time& dt, const time& rounding) const
@@ -243,17 +251,20 @@ private:
         const double ratio =
             count > 1 ? static_cast<double>(real(m_since_sample / m_samples.spacing(count - 1)))
                       : 1;
-        if (m_wait == 0 && !m_is_new && m_since_sample != 0 &&
-            ratio * tuning::most_uneven_steps > 1) {
+        if (m_wait == 0 && m_since_sample != 0 && ratio * tuning::most_uneven_steps > 1) {
             if (ratio > tuning::most_uneven_steps)
                 m_samples.clear();
             std::copy_n(m_dopri5.derivative(c.system, c.core.state, c.clock.now), c.system.values(),
                         m_samples.add(c.system.values(), std::exchange(m_since_sample, real(0))));
         }
         if (m_samples.is_full()) {
+            const bool is_cut = m_cut_steps >= tuning::cut_steps;
+            const double caution = is_cut || m_multistep ? tuning::extra_caution : 1;
             if (!m_multistep)
                 m_multistep.reset(new multistep_type());
-            m_multistep->start(c, m_samples, m_step);
+            m_multistep->start(c, m_samples, m_step,
+                               (std::min)(caution, m_control.room_for_caution()),
+                               is_cut ? INT64_MAX : tuning::cautious_steps);
             m_is_multistep = true;
             m_samples = {};
             m_dopri5 = {};
@@ -276,16 +287,18 @@ private:
     bool dopri5_leg(const context& c, const leg<time>& next, const state_rows<real>& out)
     {
         const auto h = static_cast<real>(next.offset);
-        const dopri5_measures found = m_dopri5.try_step(c.system, c.core.state, next.begin,
-                                                        next.end, h, attainable(c.settings.allowed),
-                                                        static_cast<real>(c.clock.resolution()));
+        const dopri5_measures found = m_dopri5.try_step(
+            c.system, c.core.state, next.begin, next.end, h, attainable(c.settings.allowed),
+            static_cast<real>(c.clock.resolution()), m_control.is_plain());
         const bool is_instant = magnitude<time>(next.offset) < c.clock.resolution();
         const dopri5_control::verdict verdict = m_control.judge(
             std::abs(static_cast<double>(h)), found, static_cast<double>(c.clock.resolution()));
         const bool is_whole = !(next.offset / m_step * static_cast<time>(tuning::angle_slack) < 1);
         // A step that the caller has cut short is no reason to shorten the next.
         const time proposed = static_cast<time>(verdict.factor) * next.offset;
-        if (verdict.factor < 1 || proposed / m_step > 1)
+        if (m_control.is_plain())
+            m_step = proposed;
+        else if (verdict.factor < 1 || proposed / m_step > 1)
             m_step = usable_step<real>(proposed, next.end);
         if (m_wait > 0 || is_instant || verdict.is_rough ||
             (verdict.factor > tuning::steady_growth && is_whole))
@@ -333,6 +346,8 @@ private:
     time m_step = 0;
     samples<Traits, tuning::starting_samples> m_samples;
     real m_since_sample = 0;
+    /// The calls among those samples that were shorter than suggested.
+    int m_cut_steps = 0;
     /// Whether no step has been taken since the start.
     bool m_is_new = true;
 

@@ -92,6 +92,8 @@ inline constexpr double weight_of_young_front = 16;
 inline constexpr double starting_error_limit = 1e-3;
 /// This many starts in a row may be cut short before the stepper begins to wait between them.
 inline constexpr int free_starts = 3;
+/// After a smooth stretch, this many of Fehlberg's starts may fail first. A kink spoils up to two.
+inline constexpr int spare_starts = 3;
 /// A step with a smaller error has crept over its limit, as at a resonance.
 inline constexpr double creeping_error = 4;
 /// How often the Adams method looks whether the force has ceased to depend on the velocity.
@@ -105,6 +107,16 @@ inline constexpr std::int64_t measurement_interval = 128;
 /// accurate for the same error at the end. These factors were set by comparing the two.
 inline constexpr double adams_caution = 25;
 inline constexpr double symmetric_caution = 4;
+/// Where the caller's times cut the steps, dopri5 is far more accurate than its tolerance. And a
+/// change of method leaves an error that no later one cancels. The tolerance is then this much
+/// tighter: in the first case for good, and in the second for these steps.
+inline constexpr double extra_caution = 64;
+inline constexpr std::int64_t cautious_steps = 256;
+/// The caller's times count as close if they have cut this many of the starting steps.
+inline constexpr int cut_steps = 3;
+/// Until a step moves a value by this many tolerances, it is too long for a multistep method to
+/// match, or nothing happens. dopri5 is then under odeint's own control.
+inline constexpr double faint_motion = 10000;
 /// In a step of a radian or more, the true error of dopri5 is above its estimate.
 inline constexpr double dopri5_caution = 4;
 /// The largest angle of an oscillation that a step may cover, unless the user has vouched for the
@@ -129,15 +141,15 @@ inline constexpr double growth_of_noise = 2;
 /// dopri5 takes no samples while its step grows faster, since the Adams method would be slow to
 /// follow.
 inline constexpr double steady_growth = 2;
-/// While nothing happens, dopri5's step grows no faster, so that it does not leap over a pulse.
-inline constexpr double growth_at_rest = 2;
+/// In the tail of a pulse, dopri5's step grows no faster, so that it does not leap over the rest.
+inline constexpr double growth_in_tail = 2;
 /// At a jump, dopri5's true error is up to this many times its estimate.
 inline constexpr double dopri5_underestimate = 200;
 /// A jump is isolated after this many smooth steps, and is then crossed with that factor on the
 /// error. Chatter and noise are left to odeint's estimate, and so cost what they cost there.
 inline constexpr int calm_steps = 3;
 /// At most this many steps that odeint would take are rejected for that.
-inline constexpr int most_careful_rejections = 6;
+inline constexpr int most_careful_rejections = 10;
 /// A step with a smaller error has met no change in the force worth the name.
 inline constexpr double negligible_error = 1e-6;
 /// In resolutions of the time: a step that passes and is this long ends the allowance for a shift
@@ -145,6 +157,8 @@ inline constexpr double negligible_error = 1e-6;
 /// method.
 inline constexpr double well_resolved_step = 1024;
 inline constexpr double longest_shifted_step = 1048576;
+/// The allowance is withheld for these tries, in which a jump is found to a single rounding.
+inline constexpr int unshifted_tries = 3;
 /// A run that needs the allowance more often, such as that of a body that sticks, is given up.
 inline constexpr int most_shifted_steps = 65536;
 /// A smooth step of up to two radians has a smaller error, in units of the change of the force over

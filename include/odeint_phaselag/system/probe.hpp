@@ -156,20 +156,20 @@ public:
     }
 
     /// Whether every coordinate still has its force, to its own round-off. With `perturbed` momenta
-    /// that also shows that none depends on them. `noise` is room for two forces.
+    /// that also shows that none depends on them. `noise` has room for two forces, and begins with
+    /// what else each may differ by.
     BOOST_NOINLINE bool holds_for_each(bool perturbed, Real* noise) const
     {
         if (perturbed && !has_constant_masses())
             return false;
-        const auto agrees = [&](bool with_noise) {
-            const force_change_kernel<Real> change{evaluate(perturbed), m_force,
-                                                   with_noise ? noise : nullptr};
+        const auto agrees = [&] {
+            const force_change_kernel<Real> change{evaluate(perturbed), m_force, noise};
             return !m_system.processes().any(sweep<Real>(0, m_size, change)[0] > 0);
         };
-        if (agrees(false))
+        if (agrees())
             return true;
         measure_round_off<Real>(m_system, m_t, m_state, noise);
-        return agrees(true);
+        return agrees();
     }
 
     /// \throws unsuitable_system unless the probe is passed.
