@@ -243,6 +243,23 @@ BOOST_AUTO_TEST_CASE(a_wave_that_spreads_from_one_mass_gets_the_symmetric_method
     BOOST_TEST(found.counts.symmetric_steps > 1000U);
 }
 
+BOOST_AUTO_TEST_CASE(round_off_in_the_force_is_not_taken_for_roughness)
+{
+    // So far from the origin, the force has only ten digits.
+    const uncoupled distant{[](double q, double, double) { return 1e6 - q; }};
+    const outcome found = compare(distant, {1e6 + 1, 0}, 0.005, 2000, 1);
+    BOOST_TEST(found.counts.symmetric_steps > 1900U);
+    BOOST_TEST(found.error < 1e-7);
+}
+
+BOOST_AUTO_TEST_CASE(a_rough_run_does_not_spoil_the_next_one)
+{
+    automatic stepper;
+    after_steps(std::ref(stepper), oscillator, {1, 0}, 1.2, 3000);
+    BOOST_TEST(gap(after_steps(std::ref(stepper), oscillator, {1, 0}, 0.05, 200), cosine(10)) <
+               1e-12);
+}
+
 BOOST_AUTO_TEST_CASE(a_failure_leaves_the_state_as_it_was)
 {
     for (const double onset : {-1.0, 0.22, 5.02}) {

@@ -57,9 +57,7 @@ public:
     /// The change that a second evaluation made in the force, as a fraction of the residual.
     void note_feedback(double feedback)
     {
-        // The residual passes through zero now and then, which makes single values wild.
-        m_feedback = (std::min)(feedback, m_last_feedback > 0 ? 2 * m_last_feedback : feedback);
-        m_last_feedback = feedback;
+        m_feedback = feedback;
         m_knows_feedback = true;
     }
 
@@ -118,20 +116,17 @@ public:
                                 tuning::most_growth);
     }
 
-    /// After a step whose error was above the limit(). Returns the factor on it, or 0 to give up.
-    double reject(const order_errors& errors)
+    /// After a step whose `error` was above the limit(). Returns the factor on it, or 0 to give up.
+    double reject(double error)
     {
-        const double excess = errors.current / limit();
+        const double excess = error / limit();
         m_earlier_worst = (std::max)(m_earlier_worst, std::exchange(m_worst, {}).current);
         forget_feedback();
-        if (!(excess < tuning::error_of_a_jump) || ++m_rejections >= tuning::most_rejections)
+        if (!(excess < HUGE_VAL) || ++m_rejections >= tuning::most_rejections)
             return 0;
         // A cut leaves the samples as far apart as they were, so a second one must be deeper.
         const double factor =
             step_factor(excess, tuning::adams_target, m_rejections == 1 ? m_order : 1);
-        if (m_order > tuning::lowest_adams_order &&
-            (errors.lower < errors.current || m_rejections > 1))
-            --m_order;
         return std::clamp(factor, tuning::sharpest_cut, tuning::mildest_cut);
     }
 
@@ -139,7 +134,7 @@ public:
     void transfer(Stream& stream)
     {
         stream(m_order, m_held, m_worst.lower, m_worst.current, m_worst.higher, m_earlier_worst,
-               m_rejections, m_knows_feedback, m_insists, m_feedback, m_last_feedback);
+               m_rejections, m_knows_feedback, m_insists, m_feedback);
         stream.require(m_order >= tuning::lowest_adams_order && m_order <= highest_adams_order);
     }
 
@@ -159,7 +154,6 @@ private:
     bool m_knows_feedback = false;
     bool m_insists = false;
     double m_feedback = 0;
-    double m_last_feedback = 0;
 };
 
 } // namespace odeint_phaselag::detail

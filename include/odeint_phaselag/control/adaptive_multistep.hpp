@@ -115,7 +115,8 @@ public:
             const step_trial<order_errors> trial =
                 methods.template adams_step<false>(system, core, t, h, criterion, out);
             if (BOOST_UNLIKELY(!trial.is_taken))
-                return reject(core, trial.form_holds, methods.control.reject(trial.errors), length);
+                return reject(core, trial.form_holds, methods.control.reject(trial.errors.current),
+                              length);
             if (BOOST_UNLIKELY(methods.control.note_step(trial.errors)))
                 decide_adams(processes_of<Traits>(system), settings, length, t);
         }
@@ -196,7 +197,7 @@ private:
         if (methods.active == method_choice::symmetric)
             m_advice.give_up(age - m_stretch_begin);
         if (!form_holds)
-            methods.exclude_layout();
+            methods.may_be_second_order = false;
         if (!form_holds || factor == 0) {
             pending = change::give_up;
             return false;
@@ -375,8 +376,7 @@ private:
         if (!trial.is_taken) {
             // Shorter steps see what lies between these, and the review is then made again.
             const double error = trial.errors / tuning::review_limit;
-            reject(c.core, trial.form_holds,
-                   is_adams ? methods.control.reject({HUGE_VAL, error, HUGE_VAL}) : 0,
+            reject(c.core, trial.form_holds, is_adams ? methods.control.reject(error) : 0,
                    c.clock.step);
             return;
         }

@@ -5,7 +5,7 @@
 #define ODEINT_PHASELAG_CONTROL_DOPRI5_CONTROL_HPP
 
 #include <odeint_phaselag/control/adams_control.hpp>
-#include <odeint_phaselag/control/one_step.hpp>
+#include <odeint_phaselag/control/dopri5_step.hpp>
 
 #include <boost/numeric/odeint/stepper/controlled_runge_kutta.hpp>
 
@@ -74,11 +74,9 @@ public:
         if (is_surprise && m_calm_steps >= tuning::calm_steps)
             expect_jump(length);
         const bool is_careful = m_careful_rejections > 0;
-        // At a jump, and in noise, the error is in proportion to the step.
-        const bool is_noisy = tuning::dopri5_error_ratio * error > tuning::error_of_noise * change;
-        double bound = error * (is_careful                      ? tuning::dopri5_underestimate
-                                : is_noisy || m_calm_steps == 0 ? 1
-                                                                : tuning::dopri5_caution);
+        double bound = error * (is_careful          ? tuning::dopri5_underestimate
+                                : m_calm_steps == 0 ? 1
+                                                    : tuning::dopri5_caution);
         // No step can meet a relative tolerance where a value leaves zero, or a tight one at a
         // jump. From there on, for as long as it is needed, the error may be that of a shift in
         // time.
@@ -104,7 +102,7 @@ public:
         m_careful_rejections = m_distance_past_jump > 0 && !is_rough ? m_careful_rejections : 0;
         const bool was_calm = m_calm_steps > 0;
         m_calm_steps = is_rough ? 0 : (std::min)(m_calm_steps + 1, tuning::calm_steps);
-        if (is_careful || is_shifted || (is_rough && (is_noisy || !was_calm)))
+        if (is_careful || is_shifted || (is_rough && !was_calm))
             return {true, adjuster.increase_step(1, bound, order), is_rough};
         const double factor =
             tuning::part_of_dopri5_step * step_factor(error, usual_error, error_order);

@@ -4,7 +4,7 @@
 #ifndef ODEINT_PHASELAG_CONTROL_FIXED_POLICY_HPP
 #define ODEINT_PHASELAG_CONTROL_FIXED_POLICY_HPP
 
-#include <odeint_phaselag/control/one_step.hpp>
+#include <odeint_phaselag/control/fixed_one_step.hpp>
 #include <odeint_phaselag/control/smoothness.hpp>
 #include <odeint_phaselag/control/start_schedule.hpp>
 #include <odeint_phaselag/system/inlined_system.hpp>
@@ -19,8 +19,9 @@
 namespace odeint_phaselag::detail {
 
 /// Fehlberg 7(8) takes the first steps. A multistep method then takes each step that passes the
-/// smoothness_criterion. Any other step is taken by the fallback method, which is the odeint
-/// stepper that the functor was written for.
+/// smoothness_criterion. If its starts keep failing, there is a wait, whose steps are taken by the
+/// fallback method: the odeint stepper that the functor was written for. The next start uses the
+/// last of those, so if it fails, it leaves no trace in the solution.
 template <class Method, class Traits>
 class fixed_policy
 {
@@ -127,11 +128,9 @@ public:
     void prepare(const context& c)
     {
         if (m_samples.is_full() && m_wait == 0) {
-            const bool has_waited = m_age >= tuning::worthwhile_steps;
-            m_age = has_waited ? 0 : m_age;
-            if (has_waited && !is_promising(m_samples, c.system))
-                restart_here(c, m_schedule.postpone());
-            else if (!start_multistep(c))
+            // The steps of a wait do not count towards the start.
+            m_age = (std::min)(m_age, static_cast<std::int64_t>(tuning::starting_samples) - 1);
+            if (!start_multistep(c))
                 give_up(c, {false, HUGE_VAL, true});
         }
         if (m_method != method_choice::one_step && m_age >= m_next_review &&
@@ -165,10 +164,8 @@ public:
     void plan(core_type& core, const settings_type& /*settings*/) const
     {
         const bool is_multistep = m_method != method_choice::one_step;
-        const bool has_short_reviews =
-            m_method == method_choice::symmetric && m_next_review > m_age + 1;
         const std::int64_t until =
-            has_short_reviews
+            m_method == method_choice::symmetric && m_next_review > m_age
                 ? (std::max)(m_next_review, (std::min)(m_next_sample, m_next_measurement) -
                                                 tuning::change_interval + 1)
                 : m_next_review;
@@ -338,10 +335,9 @@ private:
         methods_type& all = methods();
         const bool is_symmetric = m_method == method_choice::symmetric;
         const auto h = static_cast<real>(c.clock.step);
-        const bool is_first = m_next_measurement == 0;
         m_next_review = m_age + (is_symmetric ? tuning::change_interval : tuning::review_interval);
         // The caller may have changed the force, or it may have begun to depend on the velocity.
-        if (!(is_first && is_symmetric) && !all.force_holds(c.system, h, is_symmetric))
+        if (!all.force_holds(c.system, h, is_symmetric))
             return restart_here(c,
                                 is_symmetric ? m_schedule.interrupt(m_age) : m_schedule.postpone());
         if (m_age >= m_next_measurement) {
@@ -351,8 +347,6 @@ private:
             m_multistep->scales.note_round_off(c.processes(), noise,
                                                c.system.evaluated_state().momentum,
                                                all.newest_force(), h, m_age);
-            if (is_symmetric && !is_first && c.settings.frequency.kind == frequency_kind::estimated)
-                review_frequency(c);
         }
         if (m_next_review <= m_next_sample)
             return;
@@ -368,34 +362,19 @@ private:
             restart_here(c, m_schedule.interrupt(m_age));
     }
 
-    void review_frequency(const context& c)
-    {
-        multistep<Method, Traits>& method = methods().symmetric;
-        const frequency_fitter<Method, Traits> fits{method, c.settings.frequency};
-        const motion_scale<real> motion(c.processes(), std::as_const(method).rows(),
-                                        method.rows().difference());
-        const real lower =
-            fits.reviewed_estimate(c.processes(), std::nullopt, motion.acceleration, m_age);
-        if (lower != method.frequency)
-            fits.fit(lower);
-    }
-
     BOOST_NOINLINE void give_up(const context& c, const step_trial<double> trial)
     {
         ++c.core.counts.rejected_steps;
         if (!trial.form_holds)
-            methods().exclude_layout();
+            methods().may_be_second_order = false;
         restart_here(c, trial.form_holds
                             ? m_schedule.give_up(Traits::is_flat, m_method, m_age, trial.errors)
                             : m_schedule.interrupt(m_age));
     }
 
-    /// The fallback method takes the rest of the call in one step, as odeint's stepper would.
     void restart_here(const context& c, std::int64_t wait)
     {
         c.clock.move_grid_here();
-        if (wait > 0)
-            c.clock.set_step(c.clock.remaining());
         drop_history(wait);
     }
 

@@ -69,8 +69,8 @@ public:
         recognition<real, time> found(system, c.core.state.data(), taken[taken.count() - 1],
                                       c.clock.now);
         std::optional<system_form<real>> second_order;
-        if (m_wrong_layouts < tuning::most_wrong_layouts)
-            second_order = found.find(c.settings.stated, m_wrong_layout);
+        if (may_be_second_order)
+            second_order = found.find(c.settings.stated);
         const bool is_usable = second_order && (with_mass_matrix || second_order->layout.kind !=
                                                                         equation_kind::mass_matrix);
         form = is_usable ? std::move(*second_order) : system_form<real>{{system.values()}, {}};
@@ -82,14 +82,6 @@ public:
         }
         system.state_from(c.core.state.rows(), found.derivative(), system.arguments());
         m_force_time = c.clock.now;
-    }
-
-    /// After an evaluation in which q' was not p / m. At one state, a system can seem to have a
-    /// layout or constant masses that it does not have.
-    void exclude_layout()
-    {
-        m_wrong_layout = layout();
-        ++m_wrong_layouts;
     }
 
     /// From the state in the system's arguments.
@@ -326,7 +318,7 @@ public:
     template <class Stream>
     void transfer(Stream& stream, std::size_t values)
     {
-        stream(active, m_wrong_layout, m_wrong_layouts, m_force_time, form);
+        stream(active, may_be_second_order, m_force_time, form);
         stream.require(form.is_consistent(values) && (active != method_choice::symmetric ||
                                                       layout().kind != equation_kind::first_order));
         m_force.resize(2 * layout().size());
@@ -341,6 +333,9 @@ public:
     /// The method that took the last step.
     method_choice active = method_choice::one_step;
     system_form<real> form;
+    /// False after an evaluation in which q' was not p / m. At one state, a system can seem to have
+    /// a layout or constant masses that it does not have.
+    bool may_be_second_order = true;
     adams_method<Traits, Criterion> adams;
     adams_control control;
     multistep<Method, Traits> symmetric;
@@ -359,8 +354,6 @@ private:
 
     /// The time at which the newest force was evaluated.
     time m_force_time = 0;
-    state_layout m_wrong_layout;
-    int m_wrong_layouts = 0;
     /// Room for two forces.
     buffer<real> m_force;
 };

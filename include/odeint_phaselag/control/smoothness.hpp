@@ -26,21 +26,14 @@ struct smoothness_criterion
                                            const pack_t<Lanes>& fourth) const
     {
         using pack = pack_t<Lanes>;
-        const pack size = Lanes::abs(fourth);
-        const pack scale = Lanes::larger(size, memory * at.load(recent));
-        // The front of a wave is rough on its own scale, but it rises steadily from rest, and its
-        // errors are lost in what follows.
-        const pack p = Lanes::abs(at.load(state.momentum));
-        const pack rise =
-            Lanes::smaller(h * (size - at.load(recent)),
-                           static_cast<Real>(tuning::momentum_at_front) * h * size - p);
-        const pack allowance = Lanes::smaller(static_cast<Real>(tuning::share_of_rise) *
-                                                  Lanes::larger(rise, h * at.load(front) * scale),
-                                              pack{} + h * negligible);
+        const pack scale = Lanes::larger(Lanes::abs(fourth), memory * at.load(recent));
+        // The front of a wave is rough on its own scale, but its errors are lost in what follows.
+        const pack allowance = Lanes::smaller(at.load(front) * scale, pack{} + negligible);
         at.store(next_recent, scale);
         const pack round_off = at.load(noise) + force_round_off<Real, pack>(Lanes::abs(force));
-        return 1 / (h * (share * scale + round_off) +
-                    (allowance + (Real(4 * epsilon<Real>()) * p + tiny<Real>())));
+        return 1 /
+               (h * (share * scale + (round_off + allowance)) +
+                (Real(4 * epsilon<Real>()) * Lanes::abs(at.load(state.momentum)) + tiny<Real>()));
     }
 
     /// The same share of a residual as the symmetric method's correction has.
@@ -58,7 +51,7 @@ struct smoothness_criterion
     const Real* recent;
     Real* next_recent;
     const Real* noise;
-    /// The weight of that difference in a coordinate that is known to be at a front; otherwise 0.
+    /// The further part of that difference which a coordinate at a front may have; otherwise 0.
     const Real* front;
     /// The largest round-off. In mixed units it may be far above other forces, so it is only a
     /// limit.
@@ -69,32 +62,6 @@ struct smoothness_criterion
     Real h;
 };
 
-/// The part of the fourth difference that is allowed, against this functor's fallback method.
-template <class Real>
-Real share_for(signature functor)
-{
-    return static_cast<Real>(functor == signature::flat     ? tuning::share_against_runge_kutta
-                             : functor == signature::verlet ? tuning::share_against_verlet
-                                                            : tuning::share_against_symplectic);
-}
-
-/// Whether the differences of a full set of samples fall fast enough for a start to be worth a try.
-/// A force that is far below the largest may be mere round-off.
-template <class Samples, class Real, class Time>
-bool is_promising(const Samples& taken, const system_adapter<Real, Time>& system)
-{
-    const std::size_t last = taken.count() - 1;
-    const Real round_off =
-        force_round_off<Real>(system.processes().maximum(largest(taken[last], system.values())));
-    bool is_rough = false;
-    for (std::size_t i = 0; i < system.values() && !is_rough; ++i)
-        is_rough =
-            !(static_cast<Real>(tuning::correction_share) *
-                  magnitude<Real>(taken.difference(last, last, i)) <=
-              share_for<Real>(system.kind()) * taken.largest_fourth_difference(i) + round_off);
-    return !system.processes().any(is_rough);
-}
-
 /// The scales on which a smoothness_criterion judges each coordinate.
 template <class Real>
 class force_scales
@@ -104,18 +71,14 @@ public:
     template <class Samples>
     void start(const Samples& taken, std::size_t size, signature functor)
     {
-        m_share = share_for<Real>(functor);
-        m_noise.assign(size, Real(0));
-        m_motion.assign(size, Real(0));
-        m_front.resize(size);
-        m_recent.resize(size);
-        for (std::size_t i = 0; i < size; ++i) {
+        m_share =
+            static_cast<Real>(functor == signature::flat     ? tuning::share_against_runge_kutta
+                              : functor == signature::verlet ? tuning::share_against_verlet
+                                                             : tuning::share_against_symplectic);
+        for (buffer<Real>* row : {&m_recent, &m_motion, &m_noise, &m_front})
+            row->assign(size, Real(0));
+        for (std::size_t i = 0; i < size; ++i)
             m_recent[i] = taken.largest_fourth_difference(i);
-            m_front[i] = magnitude<Real>(taken[taken.count() - 1][i]) >=
-                                 2 * (magnitude<Real>(taken[0][i]) + magnitude<Real>(taken[1][i]))
-                             ? 1
-                             : 0;
-        }
     }
 
     /// One that `keeps_peaks` judges by the largest difference so far, and not by the recent ones.
@@ -134,25 +97,24 @@ public:
     Real* recent() { return m_recent.data(); }
 
     /// Takes the measured round-off of each force, and finds the motions that are rising from rest.
-    /// The first time, those are the ones whose samples have risen and whose momentum is still
-    /// small.
+    /// The first time, those are the ones whose momentum is still small.
     void note_round_off(const communicator<Real>& processes, const Real* noise,
                         const Real* momentum, const Real* force, const Real& step, std::int64_t age)
     {
         const bool is_first = age < static_cast<std::int64_t>(tuning::starting_samples);
-        const bool is_young = age < tuning::worthwhile_steps / 2;
+        const auto share =
+            static_cast<Real>(age < tuning::worthwhile_steps / 2 ? tuning::share_at_young_front
+                                                                 : tuning::share_at_front);
         m_negligible = processes.maximum(largest(noise, m_noise.size()));
         const Real span = static_cast<Real>(tuning::steps_in_motion) * magnitude<Real>(step);
         for (std::size_t i = 0; i < m_noise.size(); ++i) {
             const Real motion = magnitude<Real>(momentum[i]) + span * magnitude<Real>(force[i]);
             const bool is_rising =
-                is_first ? m_front[i] > 0 && magnitude<Real>(momentum[i]) <=
-                                                 static_cast<Real>(tuning::momentum_at_front) *
-                                                     magnitude<Real>(step) * m_recent[i]
-                         : motion >= static_cast<Real>(tuning::growth_at_front) * m_motion[i];
-            m_front[i] = !is_rising ? 0
-                         : is_young ? static_cast<Real>(tuning::weight_of_young_front)
-                                    : 1;
+                is_first
+                    ? magnitude<Real>(momentum[i]) <= static_cast<Real>(tuning::momentum_at_front) *
+                                                          magnitude<Real>(step) * m_recent[i]
+                    : motion >= static_cast<Real>(tuning::growth_at_front) * m_motion[i];
+            m_front[i] = is_rising ? share : Real(0);
             m_motion[i] = motion;
             m_noise[i] = noise[i];
         }

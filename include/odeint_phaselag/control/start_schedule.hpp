@@ -53,7 +53,6 @@ public:
             m_symmetric_tries = !has_paid && m_symmetric_tries > 1 ? 1 : 0;
             return steps;
         }
-        m_avoids_symmetric = m_avoids_symmetric && method != method_choice::adams;
         // Each change of method shifts the energy that a symplectic method keeps. So a pair state
         // gets one more try at most, and only if the first has failed at once.
         if (!is_flat && (has_paid || m_failures > tuning::free_starts))
@@ -66,7 +65,7 @@ public:
         return method == method_choice::one_step ? 1 : 0;
     }
 
-    /// The same, when the fallback steps show that a start would fail.
+    /// The same, when a start would fail again for now.
     std::int64_t postpone()
     {
         m_failures = (std::max)(m_failures, tuning::free_starts) + 1;

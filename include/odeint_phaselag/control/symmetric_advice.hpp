@@ -42,7 +42,7 @@ public:
                            bool is_vouched_for)
     {
         const auto count = static_cast<double>(m_steps_since_decision);
-        m_adams_cost = (std::min)(m_evaluations / m_time, m_evaluations / count / step);
+        m_adams_cost = m_evaluations / m_time;
         m_window = tuning::first_window;
         const double factor = (std::min)(
             step_factor(error, tuning::symmetric_target, order) * m_shortest / step, most);
@@ -86,10 +86,8 @@ public:
         m_window *= factor < tuning::most_symmetric_growth ? 2 : 1;
         begin_window();
         // Room for growth counts only if it comes from the fit: if the problem is just getting
-        // easier, the Adams method would gain as much. The largest growth is likely to recur.
-        const double gain = evenness < tuning::even_errors           ? 1
-                            : factor < tuning::most_symmetric_growth ? factor
-                                                                     : factor * factor;
+        // easier, the Adams method would gain as much.
+        const double gain = evenness < tuning::even_errors ? 1 : factor;
         return is_affordable(evenness * gain * step) ? factor : 0;
     }
 

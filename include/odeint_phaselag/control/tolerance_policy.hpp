@@ -6,7 +6,6 @@
 
 #include <odeint_phaselag/control/adaptive_multistep.hpp>
 #include <odeint_phaselag/control/dopri5_control.hpp>
-#include <odeint_phaselag/control/one_step.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -293,15 +292,13 @@ private:
         const bool is_instant = magnitude<time>(next.offset) < c.clock.resolution();
         const dopri5_control::verdict verdict = m_control.judge(
             std::abs(static_cast<double>(h)), found, static_cast<double>(c.clock.resolution()));
-        const bool is_whole = !(next.offset / m_step * static_cast<time>(tuning::angle_slack) < 1);
         // A step that the caller has cut short is no reason to shorten the next.
         const time proposed = static_cast<time>(verdict.factor) * next.offset;
         if (m_control.is_plain())
             m_step = proposed;
         else if (verdict.factor < 1 || proposed / m_step > 1)
             m_step = usable_step<real>(proposed, next.end);
-        if (m_wait > 0 || is_instant || verdict.is_rough ||
-            (verdict.factor > tuning::steady_growth && is_whole))
+        if (m_wait > 0 || is_instant || verdict.is_rough)
             m_samples.clear();
         if (!verdict.is_taken) {
             ++c.core.counts.rejected_steps;

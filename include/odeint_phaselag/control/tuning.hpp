@@ -27,8 +27,6 @@ inline constexpr double review_limit = 0.25;
 /// The symmetric method corrects its predicted momentum by about h times this part of the force's
 /// highest difference.
 inline constexpr double correction_share = 0.065;
-/// After this many layouts that proved wrong, a system counts as one of first order.
-inline constexpr int most_wrong_layouts = 2;
 
 // The order and step of the Adams method.
 
@@ -54,9 +52,7 @@ inline constexpr double mildest_cut = 0.8;
 /// too low. It is then held to this limit.
 inline constexpr double sudden_rise = 64;
 inline constexpr double limit_at_kink = 1.0 / 32;
-/// An error this far over the limit comes from a jump or a kink, which no order can help with.
-inline constexpr double error_of_a_jump = 100;
-/// So do this many rejections in a row.
+/// This many rejections in a row come from a jump or a kink, which no order can help with.
 inline constexpr int most_rejections = 4;
 /// One evaluation a step is stable while 2^order times its feedback on the force is below this.
 inline constexpr double stable_feedback = 2.5;
@@ -74,19 +70,17 @@ inline constexpr double share_against_symplectic = 1.0 / 1024;
 inline constexpr double share_against_verlet = 1.0 / 32;
 /// How much of that difference is remembered from step to step, since it passes through zero.
 inline constexpr double memory_of_difference = 0.875;
-/// A negligible force may also have this part of that difference's rise. An instability needs more.
-inline constexpr double share_of_rise = 0.2;
-/// A coordinate is at such a front only while its momentum is below this many steps times that
+/// At the front of a wave, a negligible force may also have this part of that difference. The
+/// starting method carries a front further in a step, so just after the change it gets more.
+inline constexpr double share_at_front = 0.2;
+inline constexpr double share_at_young_front = 3.2;
+/// At first, a coordinate is at a front if its momentum is below this many steps times that
 /// difference. One that grows by less in a step needs no allowance.
 inline constexpr double momentum_at_front = 1024;
-/// While its motion grows this much between two measurements, it may have that part of the whole
-/// difference. A motion is the momentum and what the force adds in this many steps, so that it does
-/// not pass through zero.
+/// Later it is while its motion grows this much between two measurements. A motion is the momentum
+/// and what the force adds in this many steps, so that it does not pass through zero.
 inline constexpr double growth_at_front = 16;
 inline constexpr double steps_in_motion = 32;
-/// The starting method carries a front further in a step than a multistep method does. Just after
-/// the change, the allowance is this much larger.
-inline constexpr double weight_of_young_front = 16;
 /// Fehlberg's step is kept if its error is below this part of the motion's second-order term. A
 /// step that is rough, or a third of a period long, has more.
 inline constexpr double starting_error_limit = 1e-3;
@@ -138,9 +132,6 @@ inline constexpr double part_of_dopri5_step = 0.6;
 /// The Adams method gives up if its error limits it, and its last difference is this many times the
 /// fourth. Noise doubles with each order, and a smooth force falls.
 inline constexpr double growth_of_noise = 2;
-/// dopri5 takes no samples while its step grows faster, since the Adams method would be slow to
-/// follow.
-inline constexpr double steady_growth = 2;
 /// In the tail of a pulse, dopri5's step grows no faster, so that it does not leap over the rest.
 inline constexpr double growth_in_tail = 2;
 /// At a jump, dopri5's true error is up to this many times its estimate.
@@ -161,9 +152,6 @@ inline constexpr double longest_shifted_step = 1048576;
 inline constexpr int unshifted_tries = 3;
 /// A run that needs the allowance more often, such as that of a body that sticks, is given up.
 inline constexpr int most_shifted_steps = 65536;
-/// A smooth step of up to two radians has a smaller error, in units of the change of the force over
-/// dopri5_error_ratio. Noise has about 24.
-inline constexpr double error_of_noise = 8;
 /// A rejection with a smaller error is no sign of a jump.
 inline constexpr double surprising_error = 4;
 /// A step that is this many times shorter or longer than the one before spoils the differences.

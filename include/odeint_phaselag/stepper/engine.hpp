@@ -60,9 +60,7 @@ public:
                             run->core.gives_rate ==
                                 gives_rate(arguments::template kind<unwrapped_t<System>>))) &&
                        try_inlined_step(settings, unwrap(system), in, out, t, dt, end);
-        } else if constexpr (!traits::distributed &&
-                             adapter_type::template is_contiguous<const In> &&
-                             adapter_type::template is_contiguous<Out>) {
+        } else if constexpr (steps_in_place<In, Out>) {
             if (BOOST_UNLIKELY(!m_adapter || !m_adapter->fits(space.access, in) ||
                                !space.has_equal_halves(in)))
                 return false;
@@ -91,7 +89,7 @@ public:
         };
         step_call<real, time> call = connect(is_new);
         outcome result =
-            !traits::distributed && run->core.countdown > 0 &&
+            !traits::distributed && !steps_in_place<In, Out> && run->core.countdown > 0 &&
                     adapter_step(call.in, call.out, *run, *m_adapter, settings, t, dt, end)
                 ? outcome::done
                 : run->resume(*m_adapter, settings, step_call<real, time>(call));
@@ -121,6 +119,12 @@ public:
 private:
     template <class System, bool SecondOrder>
     using inlined_type = inlined_system<traits, arguments, access, System, SecondOrder>;
+
+    /// Whether try_routine_step() takes these states to adapter_step().
+    template <class In, class Out>
+    static constexpr bool steps_in_place =
+        !traits::is_small && !traits::distributed &&
+        adapter_type::template is_contiguous<const In> && adapter_type::template is_contiguous<Out>;
 
     static constexpr bool with_rows = Policy::kind != run_kind::named;
 

@@ -60,60 +60,33 @@ using dense_controller = dense_stepper<controller<Stepper>>;
 
 namespace boost::numeric::odeint {
 
-template <class... Options>
-struct get_controller<odeint_phaselag::automatic<Options...>>
-{
-    using type = odeint_phaselag::detail::controller<odeint_phaselag::automatic<Options...>>;
-};
+// The arguments are the template parameters, in brackets, and the stepper.
+// clang-format off
+// NOLINTBEGIN(bugprone-macro-parentheses)
+#define ODEINT_PHASELAG_LIST(...) __VA_ARGS__
+#define ODEINT_PHASELAG_TAKES_TOLERANCE(PARAMETERS, ...)                                           \
+    template <ODEINT_PHASELAG_LIST PARAMETERS>                                                     \
+    struct get_controller<odeint_phaselag::__VA_ARGS__>                                            \
+    {                                                                                              \
+        using type = odeint_phaselag::detail::controller<odeint_phaselag::__VA_ARGS__>;            \
+    };                                                                                             \
+    template <ODEINT_PHASELAG_LIST PARAMETERS>                                                     \
+    struct get_dense_output<odeint_phaselag::__VA_ARGS__>                                          \
+    {                                                                                              \
+        using type = odeint_phaselag::detail::dense_controller<odeint_phaselag::__VA_ARGS__>;      \
+    };
 
-template <class... Options>
-struct get_dense_output<odeint_phaselag::automatic<Options...>>
-{
-    using type = odeint_phaselag::detail::dense_controller<odeint_phaselag::automatic<Options...>>;
-};
+ODEINT_PHASELAG_TAKES_TOLERANCE((class... Options), automatic<Options...>)
+ODEINT_PHASELAG_TAKES_TOLERANCE((class... Options), partitioned::automatic<Options...>)
+ODEINT_PHASELAG_TAKES_TOLERANCE((class Family, std::size_t Fitted, class... Options),
+                                symmetric_multistep<Family, Fitted, Options...>)
+ODEINT_PHASELAG_TAKES_TOLERANCE((class Family, std::size_t Fitted, class... Options),
+                                partitioned::symmetric_multistep<Family, Fitted, Options...>)
 
-template <class Family, std::size_t Fitted, class... Options>
-struct get_controller<odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
-{
-    using type = odeint_phaselag::detail::controller<
-        odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>;
-};
-
-template <class Family, std::size_t Fitted, class... Options>
-struct get_dense_output<odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>
-{
-    using type = odeint_phaselag::detail::dense_controller<
-        odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>>;
-};
-
-template <class... Options>
-struct get_controller<odeint_phaselag::partitioned::automatic<Options...>>
-{
-    using type =
-        odeint_phaselag::detail::controller<odeint_phaselag::partitioned::automatic<Options...>>;
-};
-
-template <class... Options>
-struct get_dense_output<odeint_phaselag::partitioned::automatic<Options...>>
-{
-    using type = odeint_phaselag::detail::dense_controller<
-        odeint_phaselag::partitioned::automatic<Options...>>;
-};
-
-template <class Family, std::size_t Fitted, class... Options>
-struct get_controller<odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
-{
-    using type = odeint_phaselag::detail::controller<
-        odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>;
-};
-
-template <class Family, std::size_t Fitted, class... Options>
-struct get_dense_output<
-    odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>
-{
-    using type = odeint_phaselag::detail::dense_controller<
-        odeint_phaselag::partitioned::symmetric_multistep<Family, Fitted, Options...>>;
-};
+#undef ODEINT_PHASELAG_TAKES_TOLERANCE
+#undef ODEINT_PHASELAG_LIST
+// NOLINTEND(bugprone-macro-parentheses)
+// clang-format on
 
 /// For programs that spell out the type of their controlled stepper.
 template <class... Options, class ErrorChecker, class StepAdjuster, class Resizer>

@@ -8,7 +8,6 @@
 #include <odeint_phaselag/symmetric/stability.hpp>
 
 #include <cstdint>
-#include <optional>
 #include <utility>
 
 namespace odeint_phaselag::detail {
@@ -98,12 +97,11 @@ struct frequency_fitter
                h / h;
     }
 
-    /// The estimate in use, lowered if the fit does harm. `force`, if given, is the one that
+    /// The estimate in use, lowered if the fit does harm. `force` is the one that
     /// follows the history. `peak` is the largest acceleration, and `age` the number of steps since
     /// the start.
-    BOOST_NOINLINE real reviewed_estimate(const communicator<real>& processes,
-                                          std::optional<const real*> force, const real& peak,
-                                          std::int64_t age) const
+    BOOST_NOINLINE real reviewed_estimate(const communicator<real>& processes, const real* force,
+                                          const real& peak, std::int64_t age) const
     {
         const real& w = method.fitted.w();
         if (!(w > 0) || !(peak > 0))
@@ -111,9 +109,9 @@ struct frequency_fitter
         const frequency_estimate<Method, real> estimate(processes, std::as_const(method).rows(),
                                                         peak);
         const auto steps = static_cast<real>(age);
-        const real lower = estimate.lower_for_coordinates(
-            force ? estimate.lower_for_slow_mode(w, *force, steps) : w, method.rows().difference(),
-            method.h, steps);
+        const real lower =
+            estimate.lower_for_coordinates(estimate.lower_for_slow_mode(w, force, steps),
+                                           method.rows().difference(), method.h, steps);
         return lower < w ? real(lower / method.h / method.h) : method.frequency;
     }
 
