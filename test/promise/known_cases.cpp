@@ -271,6 +271,25 @@ BOOST_AUTO_TEST_CASE(a_kink_is_seen_whatever_the_size_of_other_values)
                    3 * error_beside(odeint::runge_kutta4<vec>(), other));
 }
 
+BOOST_AUTO_TEST_CASE(an_instability_is_not_taken_for_the_front_of_a_wave)
+{
+    // Beside a huge value, many small ones rise from rest. dt is too long for the Adams method.
+    for (const double rate : {3.0, 4.8, 7.0}) {
+        const vec_system system = [=](const vec& x, vec& d, double t) {
+            d[0] = -x[0] / 8;
+            for (std::size_t i = 1; i < x.size(); ++i)
+                d[i] = rate * (std::pow(t, 4) - x[i]);
+        };
+        vec start(21);
+        start[0] = 1e30;
+        // y = t^4 - 4 t^3 / rate + ..., apart from a term that has decayed by t = 30.
+        const double s = 30 * rate;
+        const double exact = (((s - 4) * s + 12) * s * s - 24 * s + 24) / std::pow(rate, 4);
+        BOOST_TEST(std::abs(after_steps(automatic(), system, start, 0.3, 100)[1] - exact) <=
+                   3 * std::abs(after_steps(rk4(), system, start, 0.3, 100)[1] - exact));
+    }
+}
+
 BOOST_AUTO_TEST_CASE(dense_output_ends_where_the_last_dt_rounds_past_the_end)
 {
     // With these times, t + (end - t) is above the end, and odeint's driver asks for that dt again.

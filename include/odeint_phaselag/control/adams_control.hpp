@@ -122,7 +122,7 @@ public:
         const double excess = error / limit();
         m_earlier_worst = (std::max)(m_earlier_worst, std::exchange(m_worst, {}).current);
         forget_feedback();
-        if (!(excess < HUGE_VAL) || ++m_rejections >= tuning::most_rejections)
+        if (!(excess < tuning::error_of_a_jump) || ++m_rejections >= tuning::most_rejections)
             return 0;
         // A cut leaves the samples as far apart as they were, so a second one must be deeper.
         const double factor =

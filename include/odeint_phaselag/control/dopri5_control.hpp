@@ -58,13 +58,14 @@ public:
         const double most_growth = is_in_tail ? tuning::growth_in_tail : usual_growth;
         // The root takes the motion to that of the longest step that would pass.
         m_is_plain = m_is_plain && (motion >= 1 || error <= 1) &&
-                     motion <= tuning::faint_motion * std::pow(error, 1.0 / order) &&
+                     motion <= tuning::faint_motion *
+                                   std::pow(error + epsilon<double>() * motion, 1.0 / order) &&
                      length > tuning::well_resolved_step * resolution;
         if (m_is_plain && error <= 1) {
             m_calm_steps = tuning::calm_steps;
             m_last_error = error;
             const double factor = adjuster.increase_step(1, error, order);
-            return {true, is_in_tail ? (std::min)(factor, most_growth) : factor,
+            return {true, is_in_tail && motion < 1 ? (std::min)(factor, most_growth) : factor,
                     tuning::dopri5_error_ratio * error > (std::max)(change, 1.0)};
         }
         if (m_is_plain)
@@ -74,9 +75,11 @@ public:
         if (is_surprise && m_calm_steps >= tuning::calm_steps)
             expect_jump(length);
         const bool is_careful = m_careful_rejections > 0;
-        double bound = error * (is_careful          ? tuning::dopri5_underestimate
-                                : m_calm_steps == 0 ? 1
-                                                    : tuning::dopri5_caution);
+        // At a jump, and in noise, the error is in proportion to the step.
+        const bool is_noisy = tuning::dopri5_error_ratio * error > tuning::error_of_noise * change;
+        double bound = error * (is_careful                      ? tuning::dopri5_underestimate
+                                : is_noisy || m_calm_steps == 0 ? 1
+                                                                : tuning::dopri5_caution);
         // No step can meet a relative tolerance where a value leaves zero, or a tight one at a
         // jump. From there on, for as long as it is needed, the error may be that of a shift in
         // time.
@@ -102,7 +105,7 @@ public:
         m_careful_rejections = m_distance_past_jump > 0 && !is_rough ? m_careful_rejections : 0;
         const bool was_calm = m_calm_steps > 0;
         m_calm_steps = is_rough ? 0 : (std::min)(m_calm_steps + 1, tuning::calm_steps);
-        if (is_careful || is_shifted || (is_rough && !was_calm))
+        if (is_careful || is_shifted || (is_rough && (is_noisy || !was_calm)))
             return {true, adjuster.increase_step(1, bound, order), is_rough};
         const double factor =
             tuning::part_of_dopri5_step * step_factor(error, usual_error, error_order);

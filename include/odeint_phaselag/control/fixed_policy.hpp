@@ -128,9 +128,11 @@ public:
     void prepare(const context& c)
     {
         if (m_samples.is_full() && m_wait == 0) {
-            // The steps of a wait do not count towards the start.
-            m_age = (std::min)(m_age, static_cast<std::int64_t>(tuning::starting_samples) - 1);
-            if (!start_multistep(c))
+            const bool has_waited = m_age >= tuning::worthwhile_steps;
+            m_age = has_waited ? 0 : m_age;
+            if (has_waited && !is_promising(m_samples, c.system))
+                restart_here(c, m_schedule.postpone());
+            else if (!start_multistep(c))
                 give_up(c, {false, HUGE_VAL, true});
         }
         if (m_method != method_choice::one_step && m_age >= m_next_review &&
@@ -203,12 +205,10 @@ private:
 
     methods_type& methods() const { return m_multistep->methods; }
 
-    /// Each change of method shifts the energy of a pair state. So the symmetric method is not
-    /// given up for an error that the fallback method would have made long before.
     BOOST_FORCEINLINE criterion_type criterion(const time& step) const
     {
-        return m_multistep->scales.criterion(
-            static_cast<real>(step), !Traits::is_flat && m_method == method_choice::symmetric);
+        return m_multistep->scales.criterion(static_cast<real>(step),
+                                             m_method == method_choice::symmetric);
     }
 
     template <class System>

@@ -36,14 +36,24 @@ public:
     const real* operator[](std::size_t number) const { return m_rows.data() + number * m_size; }
     const real& spacing(std::size_t number) const { return m_spacings[number]; }
 
+    /// The backward difference of this order, of value i, that ends at sample `last`.
+    real difference(std::size_t order, std::size_t last, std::size_t i) const
+    {
+        real sum = 0;
+        int binomial = 1;
+        for (std::size_t j = 0; j <= order; ++j) {
+            sum += static_cast<real>(binomial) * (*this)[last - j][i];
+            binomial = -binomial * static_cast<int>(order - j) / static_cast<int>(j + 1);
+        }
+        return sum;
+    }
+
     /// The largest fourth difference of value i, in a full set.
     real largest_fourth_difference(std::size_t i) const
     {
-        const samples& f = *this;
         real size = 0;
-        for (std::size_t j = 0; j + 4 < Capacity; ++j)
-            update_max_abs(size, (f[j][i] + f[j + 4][i]) - 4 * (f[j + 1][i] + f[j + 3][i]) +
-                                     6 * f[j + 2][i]);
+        for (std::size_t last = 4; last < Capacity; ++last)
+            update_max_abs(size, difference(4, last, i));
         return size;
     }
 

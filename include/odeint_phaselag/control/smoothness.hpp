@@ -28,7 +28,13 @@ struct smoothness_criterion
         using pack = pack_t<Lanes>;
         const pack scale = Lanes::larger(Lanes::abs(fourth), memory * at.load(recent));
         // The front of a wave is rough on its own scale, but its errors are lost in what follows.
-        const pack allowance = Lanes::smaller(at.load(front) * scale, pack{} + negligible);
+        // Once it rises steadily, its differences have the sign of its force, unlike those of an
+        // instability. `steady` is then the smaller of the two, and otherwise negative.
+        const pack steady = (Lanes::abs(force + fourth) - Lanes::abs(force - fourth)) / 2;
+        const pack& at_front = at.load(front);
+        const pack allowance = Lanes::smaller(
+            Lanes::larger(Lanes::larger(at_front * steady, (at_front - 1) * scale), pack{}),
+            pack{} + negligible);
         at.store(next_recent, scale);
         const pack round_off = at.load(noise) + force_round_off<Real, pack>(Lanes::abs(force));
         return 1 /
@@ -52,6 +58,7 @@ struct smoothness_criterion
     Real* next_recent;
     const Real* noise;
     /// The further part of that difference which a coordinate at a front may have; otherwise 0.
+    /// What is above 1 holds whatever the signs are.
     const Real* front;
     /// The largest round-off. In mixed units it may be far above other forces, so it is only a
     /// limit.
@@ -62,6 +69,32 @@ struct smoothness_criterion
     Real h;
 };
 
+/// The part of the fourth difference that is allowed, against this functor's fallback method.
+template <class Real>
+Real share_for(signature functor)
+{
+    return static_cast<Real>(functor == signature::flat     ? tuning::share_against_runge_kutta
+                             : functor == signature::verlet ? tuning::share_against_verlet
+                                                            : tuning::share_against_symplectic);
+}
+
+/// Whether the differences of a full set of samples fall fast enough for a start to be worth a try.
+/// A force that is far below the largest may be mere round-off.
+template <class Samples, class Real, class Time>
+bool is_promising(const Samples& taken, const system_adapter<Real, Time>& system)
+{
+    const std::size_t last = taken.count() - 1;
+    const Real round_off =
+        force_round_off<Real>(system.processes().maximum(largest(taken[last], system.values())));
+    bool is_rough = false;
+    for (std::size_t i = 0; i < system.values() && !is_rough; ++i)
+        is_rough =
+            !(static_cast<Real>(tuning::correction_share) *
+                  magnitude<Real>(taken.difference(last, last, i)) <=
+              share_for<Real>(system.kind()) * taken.largest_fourth_difference(i) + round_off);
+    return !system.processes().any(is_rough);
+}
+
 /// The scales on which a smoothness_criterion judges each coordinate.
 template <class Real>
 class force_scales
@@ -71,18 +104,22 @@ public:
     template <class Samples>
     void start(const Samples& taken, std::size_t size, signature functor)
     {
-        m_share =
-            static_cast<Real>(functor == signature::flat     ? tuning::share_against_runge_kutta
-                              : functor == signature::verlet ? tuning::share_against_verlet
-                                                             : tuning::share_against_symplectic);
+        m_share = share_for<Real>(functor);
+        const std::size_t last = taken.count() - 1;
         for (buffer<Real>* row : {&m_recent, &m_motion, &m_noise, &m_front})
             row->assign(size, Real(0));
-        for (std::size_t i = 0; i < size; ++i)
+        for (std::size_t i = 0; i < size; ++i) {
             m_recent[i] = taken.largest_fourth_difference(i);
+            const Real newest = magnitude<Real>(taken[last][i]);
+            const Real before = magnitude<Real>(taken[last - 1][i]);
+            m_front[i] = static_cast<Real>(newest >= static_cast<Real>(tuning::steep_front) * before
+                                               ? tuning::share_at_young_front
+                                           : newest > before ? tuning::share_at_front
+                                                             : 0);
+        }
     }
 
-    /// One that `keeps_peaks` judges by the largest difference so far, and not by the recent ones.
-    BOOST_FORCEINLINE smoothness_criterion<Real> criterion(const Real& step, bool keeps_peaks)
+    BOOST_FORCEINLINE smoothness_criterion<Real> criterion(const Real& step, bool is_symmetric)
     {
         return {m_recent.data(),
                 m_recent.data(),
@@ -90,31 +127,25 @@ public:
                 m_front.data(),
                 m_negligible,
                 m_share,
-                keeps_peaks ? Real(1) : static_cast<Real>(tuning::memory_of_difference),
+                static_cast<Real>(is_symmetric ? tuning::symmetric_memory : tuning::adams_memory),
                 magnitude<Real>(step)};
     }
 
     Real* recent() { return m_recent.data(); }
 
     /// Takes the measured round-off of each force, and finds the motions that are rising from rest.
-    /// The first time, those are the ones whose momentum is still small.
     void note_round_off(const communicator<Real>& processes, const Real* noise,
                         const Real* momentum, const Real* force, const Real& step, std::int64_t age)
     {
-        const bool is_first = age < static_cast<std::int64_t>(tuning::starting_samples);
-        const auto share =
-            static_cast<Real>(age < tuning::worthwhile_steps / 2 ? tuning::share_at_young_front
-                                                                 : tuning::share_at_front);
-        m_negligible = processes.maximum(largest(noise, m_noise.size()));
+        m_negligible = processes.maximum(
+            m_noise.size() >= tuning::fewest_for_front ? largest(noise, m_noise.size()) : Real(0));
         const Real span = static_cast<Real>(tuning::steps_in_motion) * magnitude<Real>(step);
         for (std::size_t i = 0; i < m_noise.size(); ++i) {
             const Real motion = magnitude<Real>(momentum[i]) + span * magnitude<Real>(force[i]);
             const bool is_rising =
-                is_first
-                    ? magnitude<Real>(momentum[i]) <= static_cast<Real>(tuning::momentum_at_front) *
-                                                          magnitude<Real>(step) * m_recent[i]
-                    : motion >= static_cast<Real>(tuning::growth_at_front) * m_motion[i];
-            m_front[i] = is_rising ? share : Real(0);
+                motion >= static_cast<Real>(tuning::growth_at_front) * m_motion[i];
+            if (age >= tuning::worthwhile_steps / 2)
+                m_front[i] = static_cast<Real>(is_rising ? tuning::share_at_front : 0);
             m_motion[i] = motion;
             m_noise[i] = noise[i];
         }

@@ -72,6 +72,7 @@ public:
     {
         if (error > 1) {
             const double factor = step_factor(error, tuning::symmetric_target, order);
+            m_window = (std::min)(2 * m_window, tuning::long_run);
             return is_affordable(factor * step) ? factor : 0;
         }
         const double best = (std::min)({step_factor(m_worst, tuning::symmetric_target, order), most,
@@ -82,8 +83,8 @@ public:
             best < 2 && best < most
                 ? m_error_root_sum / static_cast<double>(m_window) / eighth_root(m_worst)
                 : 1;
-        // A step that is still far too short has no symmetry worth keeping.
-        m_window *= factor < tuning::most_symmetric_growth ? 2 : 1;
+        // A step that is still too short has no symmetry worth keeping.
+        m_window *= factor == 1 ? 2 : 1;
         begin_window();
         // Room for growth counts only if it comes from the fit: if the problem is just getting
         // easier, the Adams method would gain as much.

@@ -52,7 +52,9 @@ inline constexpr double mildest_cut = 0.8;
 /// too low. It is then held to this limit.
 inline constexpr double sudden_rise = 64;
 inline constexpr double limit_at_kink = 1.0 / 32;
-/// This many rejections in a row come from a jump or a kink, which no order can help with.
+/// An error this far over the limit comes from a jump or a kink, which no order can help with.
+inline constexpr double error_of_a_jump = 100;
+/// So do this many rejections in a row.
 inline constexpr int most_rejections = 4;
 /// One evaluation a step is stable while 2^order times its feedback on the force is below this.
 inline constexpr double stable_feedback = 2.5;
@@ -68,15 +70,20 @@ inline constexpr std::size_t orders_of_margin = 2;
 inline constexpr double share_against_runge_kutta = 1.0 / 512;
 inline constexpr double share_against_symplectic = 1.0 / 1024;
 inline constexpr double share_against_verlet = 1.0 / 32;
-/// How much of that difference is remembered from step to step, since it passes through zero.
-inline constexpr double memory_of_difference = 0.875;
+/// How much of that difference is remembered from step to step. The Adams method needs that only
+/// because the difference passes through zero. The symmetric method carries the parasitic
+/// oscillation of the hardest part of a period through the rest.
+inline constexpr double adams_memory = 0.97;
+inline constexpr double symmetric_memory = 0.999;
 /// At the front of a wave, a negligible force may also have this part of that difference. The
 /// starting method carries a front further in a step, so just after the change it gets more.
 inline constexpr double share_at_front = 0.2;
-inline constexpr double share_at_young_front = 3.2;
-/// At first, a coordinate is at a front if its momentum is below this many steps times that
-/// difference. One that grows by less in a step needs no allowance.
-inline constexpr double momentum_at_front = 1024;
+inline constexpr double share_at_young_front = 4;
+/// A front falls to round-off only over many coordinates. In fewer, such sizes mean mixed units.
+inline constexpr std::size_t fewest_for_front = 16;
+/// At first, a coordinate is at a front if its force grows, and at a young one if it grows this
+/// much in a step.
+inline constexpr double steep_front = 2.5;
 /// Later it is while its motion grows this much between two measurements. A motion is the momentum
 /// and what the force adds in this many steps, so that it does not pass through zero.
 inline constexpr double growth_at_front = 16;
@@ -152,6 +159,9 @@ inline constexpr double longest_shifted_step = 1048576;
 inline constexpr int unshifted_tries = 3;
 /// A run that needs the allowance more often, such as that of a body that sticks, is given up.
 inline constexpr int most_shifted_steps = 65536;
+/// A smooth step of up to two radians has a smaller error, in units of the change of the force over
+/// dopri5_error_ratio. Noise has about 24.
+inline constexpr double error_of_noise = 8;
 /// A rejection with a smaller error is no sign of a jump.
 inline constexpr double surprising_error = 4;
 /// A step that is this many times shorter or longer than the one before spoils the differences.
@@ -174,7 +184,7 @@ inline constexpr std::int64_t longest_wait = 4096;
 /// Its first errors still show the change from the earlier steps.
 inline constexpr std::int64_t settling_steps = 8;
 /// The steps that are watched before its first change of step. Each change spoils the symmetry, so
-/// each later one is based on twice as many.
+/// twice as many are watched whenever the step has been held or cut.
 inline constexpr std::int64_t first_window = 16;
 /// The range of a growth of its step that is worth that loss.
 inline constexpr double least_symmetric_growth = 1.15;
