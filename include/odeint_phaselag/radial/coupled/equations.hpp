@@ -144,14 +144,9 @@ private:
 /// Gershgorin's bounds on the eigenvalues of a symmetric matrix.
 inline std::pair<double, double> eigenvalue_bounds(const matrix& w)
 {
-    double lowest = infinity;
-    double highest = -infinity;
-    for (Eigen::Index i = 0; i < w.cols(); ++i) {
-        const double radius = w.col(i).cwiseAbs().sum() - std::abs(w(i, i));
-        lowest = (std::min)(lowest, w(i, i) - radius);
-        highest = (std::max)(highest, w(i, i) + radius);
-    }
-    return {lowest, highest};
+    const Eigen::VectorXd radii =
+        w.cwiseAbs().colwise().sum().transpose() - w.diagonal().cwiseAbs();
+    return {(w.diagonal() - radii).minCoeff(), (w.diagonal() + radii).maxCoeff()};
 }
 
 } // namespace odeint_phaselag::detail::radial

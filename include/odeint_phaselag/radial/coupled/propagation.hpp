@@ -97,7 +97,7 @@ private:
                           share * m_accuracy / static_cast<double>(pieces.size()));
                 const double roughness =
                     static_cast<double>(m_equations.size()) * piece.model_error + piece.round_off;
-                accept(basis, error, roughness * part.width(), part.growth);
+                accept(part, basis, error, roughness);
                 r = part.right;
             }
     }
@@ -131,17 +131,28 @@ private:
         }
     }
 
-    /// `rough` is the integral over the sector of what is not smooth in V. That may lie anywhere,
-    /// so it counts at both ends.
-    void accept(const solution_basis& next, double error, double rough, double growth)
+    /// `roughness` is the size of what is not smooth in V, and rounding E less a threshold adds to
+    /// it. It counts with the amplitude of a solution at both ends, since its values may be 0
+    /// there.
+    void accept(const coupled_sector& part, const solution_basis& next, double error,
+                double roughness)
     {
-        const matrix& before = m_result.basis.values;
-        m_result.error.noalias() += before.transpose() * matrix(rough / 2 * before);
+        const Eigen::VectorXd of_values =
+            part.width() / 2 * (roughness + eps / 2 * m_equations.kinetic.abs());
+        const Eigen::VectorXd of_slopes =
+            of_values.array() * next.k.array().inverse().cwiseMin(part.width()).square();
+        const auto add_roughness = [&](const solution_basis& y) {
+            m_result.error.noalias() +=
+                y.values.transpose() * matrix(of_values.asDiagonal() * y.values);
+            m_result.error.noalias() +=
+                y.slopes.transpose() * matrix(of_slopes.asDiagonal() * y.slopes);
+        };
+        add_roughness(m_result.basis);
         const matrix carried = m_result.error * next.transform;
-        m_result.distortion =
-            (std::max)(carried.colwise().norm().maxCoeff() * std::exp(growth), m_result.distortion);
+        m_result.distortion = (std::max)(
+            carried.colwise().norm().maxCoeff() * std::exp(part.growth), m_result.distortion);
         m_result.error.noalias() = next.transform.transpose() * carried;
-        m_result.error.noalias() += next.values.transpose() * matrix(rough / 2 * next.values);
+        add_roughness(next);
         m_result.error.diagonal().array() += error;
         m_result.basis = next;
     }

@@ -8,6 +8,8 @@
 #include <odeint_phaselag/radial/coupled/equations.hpp>
 #include <odeint_phaselag/radial/numerics/chebyshev.hpp>
 
+#include <Eigen/QR>
+
 namespace odeint_phaselag::detail::radial {
 
 /// As many solutions as there are channels, in the columns. They are orthonormal if the values are
@@ -17,49 +19,47 @@ struct solution_basis
     matrix values;
     matrix slopes;
     Eigen::VectorXd k;
-    /// The triangular matrix that turned the solutions of the last sector into these.
+    /// The matrix that turned the solutions of the last sector into these.
     matrix transform;
     /// By how much that has magnified their rounding errors.
     double condition = 1;
+    /// The logarithm of the volume that they spanned before.
+    double log_volume = 0;
 };
 
-/// By Gram and Schmidt's method. Taking each projection twice makes it accurate to round-off.
+/// The transform comes from the QR decomposition of the weighted values and slopes.
 inline solution_basis orthonormal_basis(const matrix& values, const matrix& slopes,
                                         const Eigen::VectorXd& k)
 {
     const Eigen::Index n = k.size();
     const Eigen::VectorXd root = k.cwiseSqrt();
     const Eigen::VectorXd inverse_root = root.cwiseInverse();
-    // The last n rows record what is done to the others.
-    matrix stack(3 * n, n);
+    matrix stack(2 * n, n);
     stack.topRows(n) = root.asDiagonal() * values;
-    stack.middleRows(n, n) = inverse_root.asDiagonal() * slopes;
-    stack.bottomRows(n).setIdentity();
-    Eigen::VectorXd sizes(n);
-    double condition = 0;
-    for (Eigen::Index j = 0; j < n; ++j) {
-        sizes[j] = stack.col(j).head(2 * n).norm();
-        for (int pass = 0; pass < 2; ++pass)
-            for (Eigen::Index i = 0; i < j; ++i)
-                stack.col(j) -=
-                    stack.col(i).head(2 * n).dot(stack.col(j).head(2 * n)) * stack.col(i);
-        stack.col(j) /= stack.col(j).head(2 * n).norm();
-        for (Eigen::Index i = 0; i <= j; ++i)
-            condition += square(sizes[i] * stack(2 * n + i, j));
-    }
-    return {inverse_root.asDiagonal() * stack.topRows(n),
-            root.asDiagonal() * stack.middleRows(n, n), k, stack.bottomRows(n),
-            std::sqrt(condition)};
+    stack.bottomRows(n) = inverse_root.asDiagonal() * slopes;
+    const Eigen::ColPivHouseholderQR<matrix> qr(stack);
+    const matrix r = qr.matrixR().topRows(n);
+    matrix transform = matrix::Identity(n, n);
+    r.triangularView<Eigen::Upper>().solveInPlace(transform);
+    transform = qr.colsPermutation() * transform;
+    const Eigen::VectorXd sizes = stack.colwise().norm();
+    const double condition = matrix(sizes.asDiagonal() * transform).norm();
+    const double log_volume = r.diagonal().array().abs().log().sum();
+    return {values * transform, slopes * transform, k, transform, condition, log_volume};
 }
 
-/// How far two bases that come from the same one are apart, by the Wronskian of one with their
-/// difference. Their amplitudes take part, so that they cannot agree by an accident of the phase.
+/// How far two bases that come from the same one are apart, by the Wronskian of one with the part
+/// of the other that lies outside it. Their amplitudes take part, so that they cannot agree by an
+/// accident of the phase.
 inline double distance(const solution_basis& a, const solution_basis& b)
 {
-    matrix wronskian = a.values.transpose() * matrix(b.slopes - a.slopes);
-    wronskian.noalias() -= a.slopes.transpose() * matrix(b.values - a.values);
-    const Eigen::ArrayXd ratios = a.transform.diagonal().array() / b.transform.diagonal().array();
-    return std::sqrt(wronskian.squaredNorm() + (ratios - 1).square().sum());
+    const Eigen::VectorXd inverse_k = a.k.cwiseInverse();
+    matrix overlap = a.values.transpose() * matrix(a.k.asDiagonal() * b.values);
+    overlap.noalias() += a.slopes.transpose() * matrix(inverse_k.asDiagonal() * b.slopes);
+    matrix wronskian = a.values.transpose() * matrix(b.slopes - matrix(a.slopes * overlap));
+    wronskian.noalias() -= a.slopes.transpose() * matrix(b.values - matrix(a.values * overlap));
+    return std::sqrt(wronskian.squaredNorm() +
+                     square(a.log_volume - b.log_volume) / static_cast<double>(a.k.size()));
 }
 
 /// An interval of even steps.

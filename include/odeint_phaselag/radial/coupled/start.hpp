@@ -11,6 +11,8 @@
 #include <odeint_phaselag/radial/coupled/equations.hpp>
 #include <odeint_phaselag/radial/grid/domain.hpp>
 
+#include <Eigen/Cholesky>
+
 namespace odeint_phaselag::detail::radial {
 
 struct coupled_start
@@ -23,14 +25,8 @@ struct coupled_start
 /// Whether all eigenvalues of a symmetric matrix are above `shift`, by the signs of its pivots.
 inline bool is_above(matrix w, double shift)
 {
-    for (Eigen::Index j = 0; j < w.cols(); ++j) {
-        const double pivot = w(j, j) - shift;
-        if (!(pivot > 0))
-            return false;
-        for (Eigen::Index i = j + 1; i < w.cols(); ++i)
-            w.col(i) -= w(i, j) / pivot * w.col(j);
-    }
-    return true;
+    w.diagonal().array() -= shift;
+    return (Eigen::LDLT<matrix>(w).vectorD().array() > 0).all();
 }
 
 /// The growth of the slowest solution for each unit of log r, or somewhat less. It is 0 unless
