@@ -106,24 +106,50 @@ void check_rotated(const std::array<potential, 3>& shapes, const problem& range,
     check_s(p, energy, exact, {1e-3, 1e-9});
 }
 
-/// S in the open channel of two square wells of radius 1, in closed form. The other is closed.
-complex square_wells(long double mixing, long double energy)
+/// Two square wells, of which the second is in a closed channel.
+struct square_wells
 {
-    const long double angle = std::atan2(2 * mixing, -35.0L) / 2;
-    const long double c = std::cos(angle);
-    const long double s = std::sin(angle);
-    const auto log_slope = [energy](long double level) {
-        return std::sqrt(energy - level) / std::tan(std::sqrt(energy - level));
-    };
-    const long double first = log_slope(-7.5L + std::hypot(17.5L, mixing));
-    const long double second = log_slope(-7.5L - std::hypot(17.5L, mixing));
-    const long double cross = c * s * (first - second);
-    const long double open =
-        c * c * first + s * s * second -
-        cross * cross / (s * s * first + c * c * second + std::sqrt(60 - energy));
-    const long double k = std::sqrt(energy);
-    return std::polar(1.0, static_cast<double>(2 * (std::atan(k / open) - k)));
-}
+    coupled as_problem(double r_max) const
+    {
+        const coupling function = [*this](double r, matrix& v) {
+            if (r < radius)
+                v << -open_depth, mixing, mixing, -closed_depth;
+        };
+        coupled p{function, {{0, 0}, {0, threshold}}, r_max};
+        p.breakpoints = {radius};
+        return p;
+    }
+
+    /// S in closed form.
+    s_values s_matrix(long double energy) const
+    {
+        const long double closed_floor = static_cast<long double>(threshold) - closed_depth;
+        const long double half_gap = (-open_depth - closed_floor) / 2;
+        const long double angle = std::atan2(static_cast<long double>(mixing), half_gap) / 2;
+        const long double c = std::cos(angle);
+        const long double s = std::sin(angle);
+        const auto log_slope = [&](long double sign) {
+            const long double q =
+                std::sqrt(energy - closed_floor - half_gap - sign * std::hypot(half_gap, mixing));
+            return q / std::tan(q * radius);
+        };
+        const long double first = log_slope(1);
+        const long double second = log_slope(-1);
+        const long double cross = c * s * (first - second);
+        const long double open =
+            c * c * first + s * s * second -
+            cross * cross / (s * s * first + c * c * second + std::sqrt(threshold - energy));
+        const long double k = std::sqrt(energy);
+        const auto shift = static_cast<double>(std::atan(k / open) - k * radius);
+        return s_values::Constant(1, 1, std::polar(1.0, 2 * shift));
+    }
+
+    double mixing;
+    double radius = 1;
+    double open_depth = 25;
+    double closed_depth = 50;
+    double threshold = 60;
+};
 
 } // namespace
 
@@ -204,22 +230,27 @@ BOOST_AUTO_TEST_CASE(a_narrow_resonance_in_a_closed_channel)
     // long range would let the closed channel hide it.
     const problem closed{[](double r) { return r < 1 ? -50 : 0; }, 0, 1};
     const double level = 60 + radial::bound_state(closed, 0, 1e-12).energy;
-    const auto wells = [](double mixing) {
-        const coupling function = [mixing](double r, matrix& v) {
-            if (r < 1)
-                v << -25, mixing, mixing, -50;
-        };
-        coupled p{function, {{0, 0}, {0, 60}}, 6};
-        p.breakpoints = {1};
-        return p;
-    };
     for (const double mixing : {0.1, 1e-3}) {
-        const complex exact = square_wells(mixing, level);
-        BOOST_TEST(std::abs(exact - square_wells(mixing, level + 10 * mixing * mixing)) > 0.1);
-        check_s(wells(mixing), level, s_values::Constant(1, 1, exact), {0.1, 1e-3});
+        const square_wells wells{mixing};
+        const s_values exact = wells.s_matrix(level);
+        BOOST_TEST(difference(exact, wells.s_matrix(level + 10 * mixing * mixing)) > 0.1);
+        check_s(wells.as_problem(6), level, exact, {0.1, 1e-3});
     }
-    check_refusal<pl::tolerance_error>([&] { radial::s_matrix(wells(1e-6), level, 0.1); },
-                                       {"narrow resonance"});
+    check_refusal<pl::tolerance_error>(
+        [&] { radial::s_matrix(square_wells{1e-6}.as_problem(6), level, 0.1); },
+        {"narrow resonance"});
+}
+
+BOOST_AUTO_TEST_CASE(a_well_that_cancels_a_high_threshold)
+{
+    // Rounding E less the threshold moves S by 1.4e-7, and the level has all but a node at the
+    // jump.
+    const square_wells wells{0.0020235305491837999, 1.1874267215840519, 11.676618363708258,
+                             2341.3406391091962, 2315.9193102658346};
+    const double energy = 1.626353532568247;
+    const coupled p = wells.as_problem(2);
+    check_s(p, energy, wells.s_matrix(energy), {1e-4});
+    check_refusal<pl::tolerance_error>([&] { radial::s_matrix(p, energy, 1e-7); }, {"round-off"});
 }
 
 BOOST_AUTO_TEST_CASE(thresholds_from_barely_to_deeply_closed)
