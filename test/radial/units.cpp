@@ -75,6 +75,19 @@ BOOST_AUTO_TEST_CASE(a_distant_well_beside_another)
     check_levels_in_all_units(wells.as_problem(), 0, wells.levels(0));
 }
 
+BOOST_AUTO_TEST_CASE(wells_at_the_limit_of_the_resolution)
+{
+    // The shallow well sets the size of the potential, and the wide step must not take its place.
+    for (const double start : {45.0, 5e6}) {
+        const double width = (1 + start) / 64;
+        const double depth = 10 / (width * width);
+        const layers wells{{0, 1, start, start + width, 1e9, infinite},
+                           {-0.2, 0, -depth, 3e-18, 0}};
+        check_levels_in_all_units(with_breakpoints(wells.as_problem(), {1}), -depth / 2,
+                                  wells.levels(-depth / 2));
+    }
+}
+
 BOOST_AUTO_TEST_CASE(smooth_and_singular_potentials)
 {
     check_levels_in_all_units(with_coulomb({hydrogen, 0, 3}, -2), -0.1, {-1, -0.25, -1.0 / 9});

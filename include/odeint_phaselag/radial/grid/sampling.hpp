@@ -41,8 +41,9 @@ void find_features(const equation<Scalar>& problem, double start, int octaves, d
         if (n < 2 || !std::isfinite(strength) || (strength <= noise && noise > 1))
             continue;
         const double here = strength > noise ? strength : 0;
-        const bool is_peak =
-            strengths[1] >= 0 && strengths[0] > (std::max)({here, strengths[1], faintest_peak});
+        // A jump has the same strength in two octaves.
+        const bool is_peak = strengths[1] >= 0 && strengths[0] >= strengths[1] &&
+                             strengths[0] > (std::max)(here, faintest_peak);
         if (is_peak || (strengths[0] >= 0 && (here > 1) != (strengths[0] > 1)))
             found = found.with(2 * std::abs(r));
         strengths[1] = std::exchange(strengths[0], here);
@@ -107,7 +108,8 @@ double samples_per_octave(const equation<Scalar>& problem, const feature_range& 
     if (distance <= 2 * features.inner)
         return (std::max)(count, 512 * distance / features.inner);
     const double width = (std::max)(features.inner, features.outer / 16);
-    return (std::max)(count, distance <= width ? 256 : samples_for_unit_width(distance / width));
+    return (std::max)({count, samples_for_unit_width(distance / features.inner),
+                       distance <= width ? 256 : samples_for_unit_width(distance / width)});
 }
 
 /// Appends ascending radii between two ends or breakpoints, which are on the same side of 0.
