@@ -197,6 +197,15 @@ BOOST_AUTO_TEST_CASE(poles_just_above_the_threshold)
                  exact_poles(thin, 0.5, {1e-4}), 1e-9);
 }
 
+BOOST_AUTO_TEST_CASE(a_pole_below_the_floor_of_its_well)
+{
+    const layers stack{{0, 2.46953, 2.49902, 5.4253, infinite}, {0.76809, 3.14582, -10.436, 0}};
+    const states found = radial::quasi_bound_states(stack.as_problem(), infinite, 1e-9);
+    const states exact = exact_poles(stack, 3.14582, {0.3});
+    BOOST_REQUIRE(!found.empty() && !exact.empty());
+    check_states({found.back()}, {exact.back()}, 1e-9);
+}
+
 BOOST_AUTO_TEST_CASE(a_potential_in_single_precision)
 {
     for (const auto& [name, function] :
@@ -222,6 +231,35 @@ BOOST_AUTO_TEST_CASE(nothing_is_trapped_without_a_barrier)
           with_coulomb({hydrogen, 2, infinite}, -2), problem{oscillator, 0, infinite}})
         BOOST_TEST(radial::quasi_bound_states(p, 100, 1e-9).empty());
     BOOST_TEST(radial::quasi_bound_states(problem{barrier, 0, infinite}, -1, 1e-9).empty());
+}
+
+BOOST_AUTO_TEST_CASE(nothing_is_trapped_by_a_barrier_that_is_all_but_transparent)
+{
+    // The first has a narrow pole at E = 0.065, but its wave lies outside, up to the distant well.
+    const potential with_well = [](double r) {
+        return 20.99 * r * r * std::exp(-3 * r) - (r > 14.1225 && r < 14.3588 ? 4.0312 : 0);
+    };
+    const potential with_bump = [](double r) {
+        return 3.2428 * std::exp(-r * r) + (r > 0.39897 && r < 0.42083 ? 29.366 : 0);
+    };
+    for (const problem& p : {problem{with_well, 0, infinite}, problem{with_bump, 0, 6.52}})
+        BOOST_TEST(radial::quasi_bound_states(p, infinite, 1e-7).empty());
+}
+
+BOOST_AUTO_TEST_CASE(a_refusal_does_not_wait_for_all_levels)
+{
+    // There are 1,592 levels, and the search for each calls V tens of thousands of times.
+    int calls = 0;
+    const potential box = [&calls](double r) {
+        ++calls;
+        return r < 500 ? 0 : 100;
+    };
+    check_refusal<pl::tolerance_error>(
+        [&] {
+            radial::quasi_bound_states(problem{box, 0, 501}, infinite, 1e-13);
+        },
+        {"round-off"});
+    BOOST_TEST(calls < 1000000);
 }
 
 BOOST_AUTO_TEST_CASE(refusals)

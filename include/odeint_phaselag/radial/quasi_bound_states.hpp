@@ -63,15 +63,15 @@ std::vector<pole> find_poles(survey<Complex>& samples, double limit, double tole
         add_breakpoint(samples.problem, r[top]);
         if (!(low < high))
             continue;
-        pole_finder(samples, r[top], r[top], tolerance).find_all(low, high, poles);
         const std::vector<Complex>& v = samples.potential;
         std::size_t jump = (std::max)(samples.index_of(samples.problem.r_cut), top);
         while (jump > top && size_of(v[jump] - v[jump - 1]) < least_jump * high)
             --jump;
         rim = (std::max)(rim, r[jump]);
         add_breakpoint(samples.problem, rim);
+        pole_finder(samples, r[top], rim, r[top], tolerance).find_all(low, high, poles);
         if (rim > r[top + 1])
-            pole_finder(samples, r[top], rim, tolerance).find_all(low, high, poles);
+            pole_finder(samples, r[top], rim, rim, tolerance).find_all(low, high, poles);
         low = high;
     }
     return poles;
@@ -80,8 +80,6 @@ std::vector<pole> find_poles(survey<Complex>& samples, double limit, double tole
 template <class Complex, class State = odeint_phaselag::radial::quasi_bound_state>
 std::vector<State> trapped_states(const equation<Complex>& problem, double limit, double tolerance)
 {
-    // A width has twice the error of its pole, and the flux may differ from it by twice that.
-    constexpr double error_factor = 6;
     require_tolerance(tolerance);
     require_limit(limit);
     survey<Complex> samples(problem, infinity);
@@ -89,23 +87,9 @@ std::vector<State> trapped_states(const equation<Complex>& problem, double limit
     if (std::isinf(offset))
         return {};
     samples.set_offset(offset);
-    const std::vector<pole> poles = find_poles(samples, limit - offset, tolerance / error_factor);
     std::vector<State> states;
-    for (const pole& found : poles) {
-        const State state{found.energy.real() + offset, -2 * found.energy.imag()};
-        double gap = std::abs(found.energy);
-        for (const pole& other : poles)
-            gap = &other == &found ? gap : (std::min)(gap, std::abs(other.energy - found.energy));
-        if (!(found.error < 1e-3 * gap))
-            fail<tolerance_error>(
-                "round-off decides the width of the state near E = ", state.energy,
-                ": it is too close to another or to the threshold, or too broad.");
-        if (const double error = error_factor * found.error + eps * std::abs(offset);
-            error > tolerance)
-            fail_round_off(tolerance, state.energy, error, ", for a state of width ", state.width);
-        const bool agrees = std::abs(found.width_from_flux - state.width) <= 4 * found.error;
-        states.push_back({state.energy, agrees ? found.width_from_flux : state.width});
-    }
+    for (const pole& found : find_poles(samples, limit - offset, tolerance))
+        states.push_back({found.energy.real() + offset, found.width});
     std::sort(states.begin(), states.end(),
               [](const State& a, const State& b) -> bool { return a.energy < b.energy; });
     return states;

@@ -18,8 +18,9 @@ struct pole
     complex energy;
     /// A bound on the error of the energy. It is infinite if the search has failed.
     double error = 0;
-    double width_from_flux = 0;
-    /// Whether more than a third of its wave in the well lies behind the top of the barrier.
+    /// From the flux, unless that disagrees with the energy.
+    double width = 0;
+    /// Whether more than a third of its wave, out to the reflector, lies behind the top.
     bool is_inside = false;
 };
 
@@ -27,46 +28,44 @@ template <class Complex>
 class pole_finder
 {
 public:
-    /// `top` is a breakpoint at the top of the barrier. The well reaches to the breakpoint `rim`.
-    pole_finder(const survey<Complex>& samples, double top, double rim, double tolerance)
-        : m_samples(samples), m_top(top), m_rim(rim), m_tolerance(tolerance)
+    /// `top` is a breakpoint at the top of the barrier, and `reflector` one at the last barrier or
+    /// jump. The well reaches to `rim`, which is one of the two.
+    pole_finder(const survey<Complex>& samples, double top, double reflector, double rim,
+                double tolerance)
+        : m_samples(samples), m_top(top), m_reflector(reflector), m_rim(rim), m_tolerance(tolerance)
     {
     }
 
     /// Appends the poles whose real parts lie between `low` and `high`.
     void find_all(double low, double high, std::vector<pole>& poles)
     {
-        const int first = count(low).levels;
-        const int last = count(high).levels;
-        require_few_levels(last - first, high + m_samples.problem.offset);
         // A broad pole may be in the range although its level is outside.
-        level_count ends[] = {count(low / 2), count(2 * high)};
-        const auto search = [&](complex start, double spread, bool is_extra) -> complex {
+        std::vector<level_count> counts{count(low / 2), count(low), count(high), count(2 * high)};
+        require_few_levels(counts[2].levels - counts[1].levels, high + m_samples.problem.offset);
+        const int first = (std::max)(counts[1].levels - 2, counts[0].levels);
+        const int end = (std::min)(counts[2].levels + 2, counts[3].levels);
+        // Returns how far off the search has ended, if that is at another level's pole, and else 0.
+        const auto search = [&](complex start, double spread, bool is_extra) -> double {
             const pole found = find(start, spread, high, is_extra);
+            const complex miss = found.energy - start;
+            const bool strays = std::abs(miss) > 4 * (spread - miss.imag());
             const auto is_same = [&found](const pole& other) -> bool {
                 return std::abs(other.energy - found.energy) <= 4 * (other.error + found.error);
             };
             if (found.energy.real() >= low && found.energy.real() < high &&
-                (!is_extra ||
-                 (found.is_inside && std::none_of(poles.begin(), poles.end(), is_same))))
-                poles.push_back(found);
-            return found.energy;
+                (found.is_inside || !(is_extra || strays)) &&
+                !(is_extra && std::any_of(poles.begin(), poles.end(), is_same)))
+                accept(found, poles);
+            return strays ? std::abs(miss) : 0;
         };
         std::vector<complex> extra_starts;
-        const int end = (std::min)(last + 2, ends[1].levels);
-        for (int n = (std::max)(first - 2, ends[0].levels); n < end; ++n) {
-            auto [below, above] = ends;
-            // Bisection, until the level is alone in its bracket, and then 8 times more.
-            for (int more = 8; more > 0 && below.energy < above.energy * (1 - 1024 * eps);) {
-                more -= above.levels - below.levels == 1 && above.energy < 2 * below.energy;
-                const level_count middle = count((below.energy + above.energy) / 2);
-                (middle.levels > n ? above : below) = middle;
-            }
-            const double spread = above.energy - below.energy;
+        for (int i = 0; i < end - first; ++i) {
+            // The hardest levels are at both ends. Taking them first makes a refusal come at once.
+            const auto [level, spread] =
+                locate(i % 2 == 0 ? end - 1 - i / 2 : first + i / 2, counts);
             // A search that strays to another level's pole shows that this level's lies deeper.
-            const complex miss = search(below.energy, spread, m_rim > m_top) - below.energy;
-            if (std::abs(miss) > 4 * (spread - miss.imag()) && below.energy < high)
-                extra_starts.emplace_back(below.energy, -(std::min)(std::abs(miss), below.energy));
+            if (const double miss = search(level, spread, m_rim > m_top); miss > 0 && level < high)
+                extra_starts.emplace_back(level, -(std::min)(miss, level));
         }
         const std::vector<Complex>& v = m_samples.effective();
         const auto attracts = [](complex value) -> bool { return value.real() < 0; };
@@ -89,11 +88,19 @@ private:
             m_samples.problem.sample(radii.data(), values.data(), values.size());
             const double noise = chebyshev_series(values).error() / size_of(values.front());
             if (noise > 1e-8 && noise < 1e-5)
-                return 1e-3;
+                return rough_accuracy;
         }
         return 1e-9;
     }
 
+    /// A width has twice the error of its pole, and the flux may differ from it by twice that.
+    static constexpr double error_factor = 6;
+    /// An error may be this share of the distance to the next pole, or to the threshold.
+    static constexpr double resolution = 1e-3;
+    /// A step of the search counts if its error is below this share of the energy.
+    static constexpr double trusted_error = 0.01;
+    /// What a potential in single precision allows.
+    static constexpr double rough_accuracy = 1e-3;
     /// The local rate times the step that gives an accuracy of about 1e-9.
     static constexpr double fine_v = 0.14;
     /// A mesh serves the energies within this share of its own.
@@ -102,7 +109,7 @@ private:
     static constexpr double width_depth = 400;
     /// An extra search ends where the wave grows by more than the exponential of this in the well.
     static constexpr double most_growth = 10;
-    static constexpr int most_tries = 40;
+    static constexpr int most_tries = 64;
 
     /// Where the barrier begins for an energy.
     double foot(double energy) const
@@ -141,14 +148,49 @@ private:
         return {energy, static_cast<int>(y.nodes.back()) + (falls ? 1 : 0)};
     }
 
-    /// The pole of the level within `spread` of `start`, or 0 if it lies below the threshold.
-    /// One above `high` is not refined.
+    /// The lower end and the length of a bracket for level n. It is halved until the level is alone
+    /// in it, and then 8 times more. The ascending `counts` keep what that shows of other levels.
+    std::pair<double, double> locate(int n, std::vector<level_count>& counts) const
+    {
+        const auto is_above = [n](const level_count& end) -> bool { return end.levels > n; };
+        for (int more = 8;;) {
+            const auto next = std::find_if(counts.begin() + 1, counts.end() - 1, is_above);
+            const level_count below = next[-1];
+            if (more == 0 || !(below.energy < next->energy * (1 - 1024 * eps)))
+                return {below.energy, next->energy - below.energy};
+            more -= next->levels - below.levels == 1 && next->energy < 2 * below.energy;
+            counts.insert(next, count((below.energy + next->energy) / 2));
+        }
+    }
+
+    /// Appends a pole, or refuses it.
+    void accept(const pole& found, std::vector<pole>& poles) const
+    {
+        const double energy = found.energy.real() + m_samples.problem.offset;
+        if (!(found.error < resolution * std::abs(found.energy)))
+            fail<tolerance_error>("round-off decides the width of the state near E = ", energy,
+                                  ": it is too close to the threshold, or too broad for the tail "
+                                  "of V. Lower E_high, or give a finite r_max.");
+        for (const pole& other : poles)
+            if ((std::max)(found.error, other.error) >=
+                resolution * std::abs(other.energy - found.energy))
+                fail<tolerance_error>(
+                    "round-off decides the width of the state near E = ", energy,
+                    ": it is too close to another. Solve for one well at a time.");
+        const double error = error_factor * found.error + eps * std::abs(m_samples.problem.offset);
+        if (error > m_tolerance)
+            fail_round_off(m_tolerance, energy, error, ", for a state of width ", found.width);
+        poles.push_back(found);
+    }
+
+    /// The pole of the level within `spread` of `start`, or 0 if it lies below the threshold. So
+    /// too if it is wider than its height, and round-off hides it. One above `high` is not refined.
     pole find(complex start, double spread, double high, bool is_extra)
     {
         pole found{start};
         // The last mesh is made for the pole itself, since its width decides what the tail may add.
         bool is_close = false;
-        for (int n = 0; n < most_tries; ++n) {
+        for (int n = 0; n < most_tries && found.error < infinity; ++n) {
             if (found.energy.real() <
                     1e-3 * (std::max)(std::abs(found.energy.imag()), start.real()) ||
                 (is_extra && -std::sqrt(found.energy).imag() * m_rim > most_growth))
@@ -160,7 +202,7 @@ private:
                     return m_known.emplace_back(found);
             is_close = !is_close && converge(found, spread);
         }
-        return {start, infinity};
+        return -2 * found.energy.imag() > found.energy.real() ? pole{} : pole{start, infinity};
     }
 
     void build(complex energy)
@@ -172,7 +214,7 @@ private:
         const double turn = (std::max)(m_samples.radii[i], 1.01 * m_rim);
         mesh_plan plan = make_plan(energy.real() - reach, energy.real() + reach, turn, width_depth);
         // A relative error of the outgoing wave moves the pole by that share of its width.
-        const double share = m_tolerance / std::abs(128 * energy.imag());
+        const double share = m_tolerance / error_factor / std::abs(128 * energy.imag());
         m_outgoing.emplace(m_samples, turn, energy, (std::min)(share, m_accuracy));
         if (!plan.outer.origin)
             plan.outer = m_outgoing->start;
@@ -199,7 +241,7 @@ private:
             if (!end.origin)
                 start = {1, -m_outgoing->log_slope(energy)};
             m_shooting->integrator().fit(energy.real(), energy.real(), {0, -energy.imag()});
-            m_shooting->run({energy.real()}, true, true, start);
+            m_shooting->run({energy.real()}, n >= 2, n >= 2, start, b);
             const meeting place = m_shooting->meet(0);
             const std::size_t m = place.boundary;
             exponent = n == 0 ? inner.exponents[m] : exponent;
@@ -222,19 +264,29 @@ private:
                 2.0 * newton / (1.0 + std::sqrt(1.0 + 4.0 * newton * bend / slope));
             if (!std::isfinite(size_of(step)))
                 return false;
-            found.energy += step * (std::min)(1.0, 2 * band * std::abs(energy) / std::abs(step));
-            const double growth = std::imag(std::sqrt(found.energy) - std::sqrt(m_energy)) * end.r;
-            if (std::abs(found.energy / m_energy - 1.0) > band || std::abs(growth) > 1)
-                return false;
             // The change of the energy for an error of 1 in the angle that shooting measures.
             const double unit =
                 std::abs(factor / slope) / std::sqrt(place.inner_weight * place.outer_weight);
             m_shooting->require_angle(0, place, infinity);
             found.error = unit * m_shooting->integrator().error() + eps * std::abs(energy);
+            // A broad state magnifies errors, and a step that they decide would lead anywhere.
+            if (const double trusted = trusted_error * std::abs(energy); found.error > trusted) {
+                if (m_accuracy < rough_accuracy &&
+                    m_shooting->require_angle(0, place, trusted / unit / 2) == 0 &&
+                    m_shooting->integrator().refine())
+                    return converge(found, spread);
+                found.error = infinity;
+                return false;
+            }
+            found.energy += step * (std::min)(1.0, 2 * band * std::abs(energy) / std::abs(step));
+            const double growth = std::imag(std::sqrt(found.energy) - std::sqrt(m_energy)) * end.r;
+            if (std::abs(found.energy / m_energy - 1.0) > band || std::abs(growth) > 1)
+                return false;
             if (std::abs(step) > found.error)
                 continue;
             const double goal = m_accuracy * (std::min)(energy.real(), 16 * spread);
-            m_shooting->require_angle(0, place, (std::min)(m_tolerance / 2, goal) / unit);
+            m_shooting->require_angle(0, place,
+                                      (std::min)(m_tolerance / error_factor / 2, goal) / unit);
             m_shooting->require_shape(0, place, m_accuracy);
             const std::vector<wave_piece<Complex>> pieces = m_shooting->joined(0, place);
             double norm = 0;
@@ -242,12 +294,14 @@ private:
             for (const wave_piece<Complex>& piece : pieces) {
                 const double part = piece.squared_integral();
                 norm += part;
-                surplus += piece.left < m_top ? 2 * part : piece.left < m_rim ? -part : 0;
+                surplus += piece.left < m_top ? 2 * part : piece.left < m_reflector ? -part : 0;
             }
             found.is_inside = surplus > 0;
             // The width times the integral of abs(y)^2 is twice the flux, Im conj(y) y'.
             const double y = std::abs(pieces.back().factor) / std::sqrt(norm);
-            found.width_from_flux = start ? -2 * start->slope.imag() * y * y : 0;
+            found.width = start ? -2 * start->slope.imag() * y * y : 0;
+            if (std::abs(found.width + 2 * found.energy.imag()) > 4 * found.error)
+                found.width = -2 * found.energy.imag();
             return true;
         }
         return false;
@@ -255,6 +309,7 @@ private:
 
     const survey<Complex>& m_samples;
     double m_top;
+    double m_reflector;
     double m_rim;
     double m_tolerance;
     double m_accuracy = relative_accuracy();

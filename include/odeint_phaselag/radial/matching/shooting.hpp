@@ -79,11 +79,13 @@ public:
     const trace<Scalar>& outer() const { return m_outer; }
 
     /// The method must have been fitted to these energies. The outer solution starts as its edge
-    /// demands, unless `start` is given.
+    /// demands, unless `start` is given, and goes inward at least to the boundary `reach`.
     void run(const std::vector<double>& energies, bool compare_grids, bool record = false,
-             const std::optional<value_and_slope<Scalar>>& start = std::nullopt)
+             const std::optional<value_and_slope<Scalar>>& start = std::nullopt,
+             std::size_t reach = SIZE_MAX)
     {
         find_wells(*std::max_element(energies.begin(), energies.end()));
+        m_first = (std::min)(m_first, reach);
         m_propagator.run(m_inner, energies, true, m_last, {true, compare_grids, record});
         m_propagator.run(m_outer, energies, false, m_first, {true, compare_grids, record}, start);
     }
