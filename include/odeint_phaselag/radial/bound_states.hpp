@@ -278,7 +278,7 @@ template <class Potential>
 level bound_state(const problem<Potential>& p, int n, double tolerance)
 {
     namespace inner = detail::radial;
-    return inner::spectrum(inner::make_real_equation(p, inner::states::bound), tolerance)
+    return inner::spectrum(inner::make_equation<double>(p, inner::states::bound), tolerance)
         .with_nodes(n);
 }
 
@@ -289,7 +289,7 @@ template <class Potential>
 std::vector<level> bound_states(const problem<Potential>& p, double high, double tolerance)
 {
     namespace inner = detail::radial;
-    return inner::spectrum(inner::make_real_equation(p, inner::states::bound), tolerance)
+    return inner::spectrum(inner::make_equation<double>(p, inner::states::bound), tolerance)
         .below(high);
 }
 

@@ -64,17 +64,10 @@ private:
         double error;
     };
 
-    /// Where either wave is 0, on one side.
-    double end_of_product(int direction) const
-    {
-        const auto [left, right] = std::minmax({m_a.end(direction), m_b.end(direction)});
-        return direction < 0 ? right : left;
-    }
-
     /// Where the product ends or has died out on one side, or where both waves are free.
     double bound_of_product(int direction) const
     {
-        const double end = end_of_product(direction);
+        const double end = m_ends[direction > 0];
         if (end == 0 || m_a.has_pole(direction) || m_b.has_pole(direction))
             return end;
         double edge = (std::max)(direction * m_a.edge(direction), direction * m_b.edge(direction));
@@ -86,7 +79,7 @@ private:
     /// Throws unless what is left out beyond r is negligible beside `size`.
     void require_complete(int direction, double r, double width, double size) const
     {
-        const double rest = (std::min)(std::abs(end_of_product(direction) - r), width);
+        const double rest = (std::min)(std::abs(m_ends[direction > 0] - r), width);
         // Only a function that grows can make up for the decay of a wave.
         if (size_of(integrand(r)) * rest > (std::max)(m_accuracy, 1e-10) * size &&
             size_of(m_f(r)) > size_of(m_f(r - direction * width / 16)))
@@ -203,10 +196,8 @@ private:
     {
         equation<double> range;
         range.r_min = first;
-        range.potential = [this](const double* radii, double* values, std::size_t count) {
-            for (std::size_t i = 0; i < count; ++i)
-                values[i] = size_of(m_f(radii[i]));
-        };
+        const auto size_of_f = [this](double r) -> double { return size_of(m_f(r)); };
+        range.potential = make_batch<double>(size_of_f);
         const survey<double> samples(range, infinity);
         const std::optional<tail> whole = negligible_tail(samples, 0, infinity);
         const std::optional<tail> rest =
@@ -225,6 +216,8 @@ private:
     const wave_data<B>& m_b;
     std::function<Result(double)> m_f;
     double m_accuracy;
+    /// Beyond these, one of the waves is 0.
+    double m_ends[2] = {(std::max)(m_a.end(-1), m_b.end(-1)), (std::min)(m_a.end(1), m_b.end(1))};
     double m_tiny = 0;
 };
 

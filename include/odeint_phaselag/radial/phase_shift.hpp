@@ -15,7 +15,7 @@ template <class Potential, class Energies = std::vector<double>>
 std::vector<double> phase_shifts(const problem<Potential>& p, const Energies& energies,
                                  double tolerance)
 {
-    return detail::radial::scatter<double>(detail::radial::make_real_equation(p),
+    return detail::radial::scatter<double>(detail::radial::make_equation<double>(p),
                                            {std::begin(energies), std::end(energies)}, tolerance);
 }
 

@@ -9,36 +9,31 @@
 #include <boost/math/tools/minima.hpp>
 
 namespace odeint_phaselag {
-namespace radial {
-
-/// A pole of S at  energy - i width / 2.
-struct quasi_bound_state
-{
-    double energy = 0;
-    /// The full width, which is the inverse of the lifetime. It is 0 if it underflows.
-    double width = 0;
-};
-
-} // namespace radial
-
 namespace detail::radial {
 
-/// The poles below `limit`. Each barrier that is higher than all beyond it traps the energies from
-/// their height to its own. A barrier or a jump further out reflects the wave, and so can share a
-/// level among several poles. The search is then repeated with a well that reaches to there.
+/// The poles below `limit`, ascending. Each barrier that is higher than all beyond it traps the
+/// energies from their height to its own. A barrier or a jump further out reflects the wave, and so
+/// can share a level among several poles. The search is then repeated with a well that reaches to
+/// there.
 template <class Complex>
-std::vector<pole> find_poles(survey<Complex>& samples, double limit, double tolerance)
+std::vector<pole> find_poles(const equation<Complex>& problem, double limit, double tolerance)
 {
     // A dip across which a wave turns by less than this is a ripple, and holds no level.
     constexpr double least_phase = 0.01;
     // A jump below this share of the energy reflects less than 1% of a wave's amplitude.
     constexpr double least_jump = 0.04;
+    require_tolerance(tolerance);
+    require_limit(limit);
+    survey<Complex> samples(problem, infinity);
+    const double threshold = limit_of_potential(samples, 1);
+    if (std::isinf(threshold))
+        return {};
+    samples.set_offset(threshold);
     const std::vector<double>& r = samples.radii;
-    const double offset = std::abs(samples.problem.offset);
     std::vector<pole> poles;
     double low = 0;
     double rim = 0;
-    double height = 64 * eps * offset;
+    double height = 64 * eps * std::abs(threshold);
     double phase = infinity;
     for (std::size_t top = r.size() - 1, i = top; i-- > 0;) {
         const double value = samples.effective()[i].real();
@@ -57,9 +52,10 @@ std::vector<pole> find_poles(survey<Complex>& samples, double limit, double tole
             return -samples.problem.effective(left + share * (r[top + 1] - left)).real();
         };
         const double peak = -boost::math::tools::brent_find_minima(depth, 0.0, 1.0, 26).second;
-        const double high = (std::min)((std::max)(height, peak), limit);
+        const double high = (std::min)((std::max)(height, peak), limit - threshold);
         // Round-off decides whether a level below this is bound.
-        low = (std::max)(low, 64 * eps * (offset + (std::min)(high, 1 / square(r[top]))));
+        low = (std::max)(low,
+                         64 * eps * (std::abs(threshold) + (std::min)(high, 1 / square(r[top]))));
         add_breakpoint(samples.problem, r[top]);
         if (!(low < high))
             continue;
@@ -74,30 +70,25 @@ std::vector<pole> find_poles(survey<Complex>& samples, double limit, double tole
             pole_finder(samples, r[top], rim, rim, tolerance).find_all(low, high, poles);
         low = high;
     }
+    for (pole& found : poles)
+        found.energy += threshold;
+    std::sort(poles.begin(), poles.end(), [](const pole& a, const pole& b) -> bool {
+        return a.energy.real() < b.energy.real();
+    });
     return poles;
-}
-
-template <class Complex, class State = odeint_phaselag::radial::quasi_bound_state>
-std::vector<State> trapped_states(const equation<Complex>& problem, double limit, double tolerance)
-{
-    require_tolerance(tolerance);
-    require_limit(limit);
-    survey<Complex> samples(problem, infinity);
-    const double offset = limit_of_potential(samples, 1);
-    if (std::isinf(offset))
-        return {};
-    samples.set_offset(offset);
-    std::vector<State> states;
-    for (const pole& found : find_poles(samples, limit - offset, tolerance))
-        states.push_back({found.energy.real() + offset, found.width});
-    std::sort(states.begin(), states.end(),
-              [](const State& a, const State& b) -> bool { return a.energy < b.energy; });
-    return states;
 }
 
 } // namespace detail::radial
 
 namespace radial {
+
+/// A pole of S at  energy - i width / 2.
+struct quasi_bound_state
+{
+    double energy = 0;
+    /// The full width, which is the inverse of the lifetime. It is 0 if it underflows.
+    double width = 0;
+};
 
 /// Every pole of S below `high` that lies above the threshold, and below the top of the barrier
 /// that traps it, ascending. The tolerance is absolute, in the energy and in the width. A width far
@@ -108,9 +99,12 @@ std::vector<quasi_bound_state> quasi_bound_states(const problem<Potential>& p, d
                                                   double tolerance)
 {
     namespace inner = detail::radial;
-    return inner::trapped_states(
-        inner::make_real_equation<Potential, inner::complex>(p, inner::states::quasi_bound), high,
-        tolerance);
+    const auto checked =
+        inner::make_equation<double, inner::complex>(p, inner::states::quasi_bound);
+    std::vector<quasi_bound_state> states;
+    for (const inner::pole& found : inner::find_poles(checked, high, tolerance))
+        states.push_back({found.energy.real(), found.width});
+    return states;
 }
 
 } // namespace radial

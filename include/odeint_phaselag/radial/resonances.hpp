@@ -160,27 +160,6 @@ double find_crossing(const survey<Real>& samples, const bracket& part, double sh
                           "whether it passes. Search a range without that energy.");
 }
 
-template <class Real>
-std::vector<Real> find_crossings(const equation<Real>& problem, double low, double high,
-                                 double tolerance)
-{
-    require_tolerance(tolerance);
-    require_energy(low);
-    require_energy(high);
-    if (low > high)
-        fail<argument_error>("the energy range from ", low, " to ", high, " must be ascending.");
-
-    const survey<Real> samples(problem, high);
-    std::vector<Real> energies;
-    for (const bracket& part : scan(samples, low, high))
-        for (auto [n, end] = part.crossings(0); n < end; ++n) {
-            const double energy = find_crossing(samples, part, (n + 0.5) * pi, tolerance);
-            energies.push_back(std::clamp(energy, low, high));
-        }
-    std::sort(energies.begin(), energies.end());
-    return energies;
-}
-
 } // namespace detail::radial
 
 namespace radial {
@@ -192,8 +171,24 @@ template <class Potential>
 std::vector<double> resonances(const problem<Potential>& p, double low, double high,
                                double tolerance)
 {
-    return detail::radial::find_crossings(detail::radial::make_real_equation(p), low, high,
-                                          tolerance);
+    namespace inner = detail::radial;
+    inner::require_tolerance(tolerance);
+    inner::require_energy(low);
+    inner::require_energy(high);
+    if (low > high)
+        detail::fail<argument_error>("the energy range from ", low, " to ", high,
+                                     " must be ascending.");
+
+    const inner::survey samples(inner::make_equation<double>(p), high);
+    std::vector<double> energies;
+    for (const inner::bracket& part : inner::scan(samples, low, high))
+        for (auto [n, end] = part.crossings(0); n < end; ++n) {
+            const double energy =
+                inner::find_crossing(samples, part, (n + 0.5) * inner::pi, tolerance);
+            energies.push_back(std::clamp(energy, low, high));
+        }
+    std::sort(energies.begin(), energies.end());
+    return energies;
 }
 
 } // namespace radial

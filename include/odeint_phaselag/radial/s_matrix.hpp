@@ -16,7 +16,8 @@ std::vector<std::complex<double>> s_matrix(const problem<Potential>& p, const En
                                            double tolerance)
 {
     return detail::radial::scatter<std::complex<double>>(
-        detail::radial::make_equation(p), {std::begin(energies), std::end(energies)}, tolerance);
+        detail::radial::make_equation<detail::radial::scalar_of<Potential>>(p),
+        {std::begin(energies), std::end(energies)}, tolerance);
 }
 
 /// S, to an absolute tolerance. Far out, y is a multiple of (G - i F) - S (G + i F), so S leaves

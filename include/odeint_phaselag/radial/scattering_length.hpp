@@ -144,12 +144,9 @@ private:
     void require(propagator<Scalar>& integrator, const trace<Scalar>& run, std::size_t boundary,
                  double weight, double allowed, double scale) const
     {
-        std::vector<error_parts> parts(integrator.sectors().size());
-        for (std::size_t s = 0; s < parts.size(); ++s)
-            parts[s] = run.errors[run.exit_of(s)] *
-                       (square(run.scale(run.exit_of(s), boundary, 0)) * weight);
-        parts.back().round_off += eps * scale;
-        const double excess = integrator.require(parts.data(), parts.size(), allowed);
+        const double excess =
+            integrator.require(integrator.sectors().size(), allowed,
+                               run.errors_at(boundary, 0, weight), {0, 0, eps * scale});
         if (excess > 0 && !(excess * allowed < 0.001 * scale))
             fail<tolerance_error>("a level lies so close to the threshold that round-off cannot "
                                   "tell the scattering length from infinity.");
@@ -179,7 +176,9 @@ detail::radial::scalar_of<Potential> scattering_length(const problem<Potential>&
     if (p.l != 0 || p.coulomb != 0)
         detail::fail<argument_error>("the scattering length needs l = 0 and coulomb = 0, but l = ",
                                      p.l, " and coulomb = ", p.coulomb, ".");
-    return inner::zero_energy_solver(inner::make_equation(p), tolerance).length();
+    return inner::zero_energy_solver(inner::make_equation<inner::scalar_of<Potential>>(p),
+                                     tolerance)
+        .length();
 }
 
 } // namespace radial

@@ -28,7 +28,8 @@ void require_wave(scattering<Scalar>& solver, double energy, double tolerance)
         parts[s].grid =
             run.relative_errors[s + 1] * wave_error_weight(unit * slope / solver.match(0).k());
     }
-    integrator.require(parts.data(), count, wave_accuracy(tolerance / 2));
+    integrator.require(count, wave_accuracy(tolerance / 2),
+                       [&](std::size_t s) -> error_parts { return parts[s]; });
 
     const double allowed = (std::min)(tolerance / 2, 0.01);
     if (const double excess = solver.require_phase(0, allowed); excess > 0)
@@ -38,18 +39,6 @@ void require_wave(scattering<Scalar>& solver, double energy, double tolerance)
     };
     if (const double excess = solver.require_amplitude(0, allowed_change); excess > 0)
         integrator.fail_unreachable(tolerance, energy, excess);
-}
-
-/// What turns the solution, once it has unit amplitude, into the one that scattering_wave promises.
-template <class Scalar>
-Scalar conventional_phase(const matching<Scalar>& match, double uncertainty)
-{
-    // The solution is F + (S - 1) (G + i F) / 2i times the amplitude of its incoming wave.
-    const complex phase = std::abs(match.incoming()) / match.incoming();
-    if constexpr (std::is_same_v<Scalar, complex>)
-        return phase;
-    else
-        return std::real(phase * std::polar(1.0, -match.phase_shift(uncertainty))) > 0 ? 1 : -1;
 }
 
 template <class Scalar>
@@ -70,7 +59,13 @@ std::shared_ptr<const wave_data<Scalar>> solve_scattering_wave(const equation<Sc
 
     const matching<Scalar>& match = solver.match(0);
     solver.require_phase(0, infinity);
-    const Scalar phase = conventional_phase(match, solver.integrator().error());
+    // The solution is F + (S - 1) (G + i F) / 2i times the amplitude of its incoming wave.
+    const complex turn = std::abs(match.incoming()) / match.incoming();
+    Scalar phase = 1;
+    if constexpr (std::is_same_v<Scalar, complex>)
+        phase = turn;
+    else if (std::real(turn / std::polar(1.0, match.phase_shift(solver.integrator().error()))) < 0)
+        phase = -1;
     const auto result = std::make_shared<wave_data<Scalar>>();
     for (std::size_t s = 0; s < solver.integrator().sectors().size(); ++s)
         result->pieces.push_back(recorded_piece(solver.integrator(), solver.solutions(), s, 0,
@@ -101,8 +96,8 @@ wave<detail::radial::scalar_of<Potential>> scattering_wave(const problem<Potenti
                                                            double energy, double tolerance)
 {
     namespace inner = detail::radial;
-    return wave<inner::scalar_of<Potential>>(
-        inner::solve_scattering_wave(inner::make_equation(p), energy, tolerance));
+    const auto checked = inner::make_equation<inner::scalar_of<Potential>>(p);
+    return wave(inner::solve_scattering_wave(checked, energy, tolerance));
 }
 
 } // namespace radial

@@ -28,12 +28,15 @@ public:
             m_derivatives[i] = limited(i, estimate_at(i));
     }
 
-    double first_radius() const { return m_radii.front(); }
-    double last_radius() const { return m_radii.back(); }
-
     /// De Casteljau's algorithm on the piece that holds r.
     double operator()(double r) const
     {
+        // The ends of a table are often rounded.
+        const double slack = 1e-12 * (m_radii.back() - m_radii.front());
+        if (!(r >= m_radii.front() - slack && r <= m_radii.back() + slack))
+            fail<argument_error>("r = ", r, " is outside the table, which runs from ",
+                                 m_radii.front(), " to ", m_radii.back(),
+                                 ". Keep r_min and r_max within it, or extend the potential.");
         const auto above = std::upper_bound(m_radii.begin() + 1, m_radii.end() - 1, r);
         const auto i = static_cast<std::size_t>(above - m_radii.begin()) - 1;
         const double h = width(i);
@@ -184,34 +187,6 @@ class tabulated_potential
 public:
     tabulated_potential(const std::vector<double>& radii, const std::vector<Scalar>& values)
     {
-        check(radii, values);
-        std::vector<double> parts(values.size());
-        for (int n = 0; n < (std::is_same_v<Scalar, complex> ? 2 : 1); ++n) {
-            for (std::size_t i = 0; i < values.size(); ++i)
-                parts[i] = n == 0 ? std::real(values[i]) : std::imag(values[i]);
-            m_curves.emplace_back(radii, parts);
-        }
-    }
-
-    Scalar operator()(double r) const
-    {
-        const double first = m_curves[0].first_radius();
-        const double last = m_curves[0].last_radius();
-        // The ends of a table are often rounded.
-        const double slack = 1e-12 * (last - first);
-        if (!(r >= first - slack && r <= last + slack))
-            fail<argument_error>("r = ", r, " is outside the table, which runs from ", first,
-                                 " to ", last,
-                                 ". Keep r_min and r_max within it, or extend the potential.");
-        if constexpr (std::is_same_v<Scalar, complex>)
-            return {m_curves[0](r), m_curves[1](r)};
-        else
-            return m_curves[0](r);
-    }
-
-private:
-    static void check(const std::vector<double>& radii, const std::vector<Scalar>& values)
-    {
         if (radii.size() != values.size())
             fail<argument_error>("the table has ", radii.size(), " radii and ", values.size(),
                                  " values, but their sizes must be equal.");
@@ -227,8 +202,23 @@ private:
                                      " follows ", radii[i - 1],
                                      ", but the radii must be strictly ascending.");
         }
+        std::vector<double> parts(values.size());
+        for (int n = 0; n < (std::is_same_v<Scalar, complex> ? 2 : 1); ++n) {
+            for (std::size_t i = 0; i < values.size(); ++i)
+                parts[i] = n == 0 ? std::real(values[i]) : std::imag(values[i]);
+            m_curves.emplace_back(radii, parts);
+        }
     }
 
+    Scalar operator()(double r) const
+    {
+        if constexpr (std::is_same_v<Scalar, complex>)
+            return {m_curves[0](r), m_curves[1](r)};
+        else
+            return m_curves[0](r);
+    }
+
+private:
     /// For the real part, and for the imaginary part if there is one.
     std::vector<table_curve> m_curves;
 };

@@ -217,14 +217,14 @@ void require_valid(const odeint_phaselag::radial::problem<Potential>& p, states 
             fail<argument_error>("a breakpoint is ", r, ", but it must be a finite radius.");
 }
 
-/// Checks a problem. The result refers to its potential.
-template <class Potential, class Scalar = scalar_of<Potential>>
+/// Checks a problem whose potential must give a `Value`. The result refers to that potential.
+template <class Value, class Scalar = Value, class Potential>
 equation<Scalar> make_equation(const odeint_phaselag::radial::problem<Potential>& p,
                                states wanted = states::scattering)
 {
-    static_assert(std::is_invocable_r_v<Scalar, Potential&, double>,
-                  "odeint_phaselag: the potential must be callable as V(r), and give a real or a "
-                  "std::complex<double>");
+    static_assert(std::is_invocable_r_v<Value, Potential&, double>,
+                  "odeint_phaselag: the potential must be callable as V(r), and give a real. For "
+                  "a complex potential, use s_matrix");
     require_valid(p, wanted);
     equation<Scalar> result;
     result.potential = make_batch<Scalar>(p.potential);
@@ -250,17 +250,6 @@ equation<Scalar> make_equation(const odeint_phaselag::radial::problem<Potential>
         if (r < result.r_cut)
             add_breakpoint(result, r);
     return result;
-}
-
-/// The same, for the functions that have no meaning for a complex potential.
-template <class Potential, class Scalar = scalar_of<Potential>>
-equation<Scalar> make_real_equation(const odeint_phaselag::radial::problem<Potential>& p,
-                                    states wanted = states::scattering)
-{
-    static_assert(std::is_same_v<scalar_of<Potential>, double>,
-                  "odeint_phaselag: the potential must be callable as V(r), and give a real. For "
-                  "a complex potential, use s_matrix");
-    return make_equation<Potential, Scalar>(p, wanted);
 }
 
 } // namespace odeint_phaselag::detail::radial

@@ -19,6 +19,7 @@ public:
         : problem(std::move(given)), radii(survey_radii(problem, energy)), potential(radii.size())
     {
         sample_inward(energy);
+        drop_non_finite_ends();
         search_if_empty(energy);
         follow_extremes();
         find_pole(-1, problem.left);
@@ -98,14 +99,12 @@ private:
         std::size_t first = radii.size();
         double depth = 0;
         double outer_rate = 0;
-        bool all_finite = true;
         while (first > 0 && depth < opaque) {
             const std::size_t end = first;
             // Towards the origin the samples are far apart, and V may not bear a call too many.
             first -= (std::min)(first, first > 4 * batch ? batch : 4);
             problem.sample(&radii[first], &potential[first], end - first);
             for (std::size_t i = end; i-- > first && depth < opaque;) {
-                all_finite &= is_finite_at(i);
                 const double excess =
                     std::real(potential[i]) + problem.centrifugal(radii[i]) - energy;
                 const double rate = excess > 0 && excess < infinity ? std::sqrt(excess) : 0;
@@ -118,8 +117,6 @@ private:
             }
         }
         keep(first, radii.size());
-        if (!all_finite)
-            drop_non_finite_ends();
     }
 
     /// Formulas overflow far out and close to the origin. That does no harm where the solution is
@@ -260,13 +257,9 @@ private:
         const auto depth = [this](double r, const Scalar& value) -> double {
             return -std::real(value) - problem.centrifugal(r);
         };
-        for_each_maximum(size, [&](std::size_t i, double top, double lower_side) {
-            if (top > 16 * lower_side)
-                climb(i, size);
-        });
-        for_each_maximum(depth, [&](std::size_t i, double top, double lower_side) {
-            if ((top - lower_side) * square(radii[i + 1] - radii[i - 1]) > 0.1)
-                climb(i, depth);
+        climb_maxima(size, [](double top, double side, double) -> bool { return top > 16 * side; });
+        climb_maxima(depth, [](double top, double side, double width) -> bool {
+            return (top - side) * square(width) > 0.1;
         });
     }
 
@@ -284,15 +277,16 @@ private:
         radii.insert(place, r);
     }
 
-    template <class Height, class Action>
-    void for_each_maximum(const Height& height, const Action& action)
+    template <class Height, class Test>
+    void climb_maxima(const Height& height, const Test& is_steep)
     {
         double before = infinity;
         double here = infinity;
         for (std::size_t i = 0; i < radii.size(); ++i) {
             const double after = height(radii[i], potential[i]);
-            if (BOOST_UNLIKELY(here > before && here >= after))
-                action(i - 1, here, (std::min)(before, after));
+            if (BOOST_UNLIKELY(here > before && here >= after) &&
+                is_steep(here, (std::min)(before, after), radii[i] - radii[i - 2]))
+                climb(i - 1, height);
             before = std::exchange(here, after);
         }
     }

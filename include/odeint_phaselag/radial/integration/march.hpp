@@ -76,13 +76,12 @@ std::array<Real, weight_layout::size> fitted_weights(Real w)
 inline constexpr std::size_t lane_group = 16;
 
 /// A pack of solutions on their way across a sector.
-template <class Scalar, class Lanes>
+template <class Lanes>
 struct march_state
 {
     using pack = typename Lanes::pack;
     using real_pack = typename Lanes::real_pack;
     using bit_pack = typename Lanes::bit_pack;
-    static constexpr bool is_real = std::is_same_v<Scalar, double>;
 
     /// Takes a step, and enters f_n and s_n in the sums for the next six. `known` is s_n - b_3 f_n.
     BOOST_FORCEINLINE void advance(const double (&b)[scheme::k], const pack& force,
@@ -98,14 +97,6 @@ struct march_state
         pending[5] = -known;
         difference += second;
         value += difference;
-    }
-
-    BOOST_FORCEINLINE void add_square()
-    {
-        if constexpr (is_real)
-            squares += value * value;
-        else
-            squares += std::norm(value);
     }
 
     /// Counts a change of sign, but only where q < 0. A forbidden stretch holds one node at most,
@@ -230,7 +221,7 @@ private:
     /// Brings a pack to grid point 7. Its differences come from the forces, not from rounded
     /// values.
     template <class Lanes>
-    BOOST_FORCEINLINE void start(march_state<Scalar, Lanes>& state, std::size_t lane,
+    BOOST_FORCEINLINE void start(march_state<Lanes>& state, std::size_t lane,
                                  const double (&b)[scheme::k],
                                  typename Lanes::pack (&force)[points]) const
     {
@@ -268,7 +259,10 @@ private:
     BOOST_FORCEINLINE void observe(State& state, const Pack& q, std::size_t n,
                                    std::size_t lane) const
     {
-        state.add_square();
+        if constexpr (std::is_same_v<Scalar, double>)
+            state.squares += state.value * state.value;
+        else
+            state.squares += std::norm(state.value);
         if (nodes != nullptr)
             state.count_node(q);
         if (record != nullptr) {
@@ -288,18 +282,18 @@ private:
         const double b[scheme::k] = {weights[0], weights[1], weights[2], weights[3]};
         // Grid point n has the place n % 8.
         pack forces[Packs][points];
-        march_state<Scalar, Lanes> started[Packs];
+        march_state<Lanes> started[Packs];
         for (std::size_t p = 0; p < Packs; ++p)
             self.start(started[p], lane + p * Lanes::width, b, forces[p]);
 
-        march_state<Scalar, Lanes> states[Packs];
+        march_state<Lanes> states[Packs];
         ODEINT_PHASELAG_UNROLL
         for (std::size_t p = 0; p < Packs; ++p)
             states[p] = started[p];
         for (std::size_t n = points - 1; n < self.steps; ++n) {
             ODEINT_PHASELAG_UNROLL
             for (std::size_t p = 0; p < Packs; ++p) {
-                march_state<Scalar, Lanes>& state = states[p];
+                march_state<Lanes>& state = states[p];
                 const pack q = self.potential(n) - state.energy;
                 const pack force = q * state.value;
                 const pack known = state.pending[0];
@@ -315,7 +309,7 @@ private:
     }
 
     template <class Lanes>
-    BOOST_FORCEINLINE void finish(march_state<Scalar, Lanes>& state, std::size_t lane,
+    BOOST_FORCEINLINE void finish(march_state<Lanes>& state, std::size_t lane,
                                   typename Lanes::pack (&force)[points]) const
     {
         using pack = typename Lanes::pack;

@@ -99,15 +99,18 @@ public:
             cross(result, lanes, outward ? boundary : boundary - 1, options);
     }
 
-    /// Asks that the errors of the first sectors add up to no more than `allowed`, and notes what
-    /// must be refined for that. Returns 0, or, if round-off stands in the way, the factor by which
-    /// the error is too large.
-    double require(const error_parts* parts, std::size_t count, double allowed)
+    /// Asks that `sum` and the errors `part(s)` of the first sectors add up to no more than
+    /// `allowed`, and notes what must be refined for that. Returns 0, or, if round-off stands in
+    /// the way, the factor by which the error is too large.
+    template <class Part>
+    double require(std::size_t count, double allowed, const Part& part, error_parts sum = {})
     {
-        error_parts sum;
-        for (std::size_t s = 0; s < count; ++s)
-            sum = {sum.grid + parts[s].grid, sum.model + parts[s].model,
-                   sum.round_off + parts[s].round_off};
+        std::pair<double, std::size_t> worst{sum.round_off, count - 1};
+        for (std::size_t s = 0; s < count; ++s) {
+            const error_parts next = part(s);
+            sum = {sum.grid + next.grid, sum.model + next.model, sum.round_off + next.round_off};
+            worst = (std::max)(worst, {next.round_off, s});
+        }
         m_error = sum.total();
         if (m_error <= allowed)
             return 0;
@@ -119,14 +122,12 @@ public:
             for (std::size_t s = 0; s < count; ++s) {
                 grid_pair& grids = m_grids[s];
                 grids.excess =
-                    (std::max)(grids.excess, parts[s].grid / share * m_total_steps / grids.steps);
+                    (std::max)(grids.excess, part(s).grid / share * m_total_steps / grids.steps);
             }
         if (sum.model > share || sum.grid > share)
             return 0;
-        m_worst = 0;
-        for (std::size_t s = 0; s < count; ++s)
-            m_worst = parts[s].round_off > parts[m_worst].round_off ? s : m_worst;
-        m_worst_share = parts[m_worst].round_off / sum.round_off;
+        m_worst = worst.second;
+        m_worst_share = worst.first / sum.round_off;
         return m_error < infinity ? m_error / allowed : infinity;
     }
 

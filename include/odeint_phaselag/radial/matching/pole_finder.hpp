@@ -46,14 +46,17 @@ public:
         const int end = (std::min)(counts[2].levels + 2, counts[3].levels);
         // Returns how far off the search has ended, if that is at another level's pole, and else 0.
         const auto search = [&](complex start, double spread, bool is_extra) -> double {
-            const pole found = find(start, spread, high, is_extra);
+            const pole found = find(start, spread, high);
             const complex miss = found.energy - start;
             const bool strays = std::abs(miss) > 4 * (spread - miss.imag());
             const auto is_same = [&found](const pole& other) -> bool {
                 return std::abs(other.energy - found.energy) <= 4 * (other.error + found.error);
             };
-            if (found.energy.real() >= low && found.energy.real() < high &&
-                (found.is_inside || !(is_extra || strays)) &&
+            // A stray pole whose wave lies outside is left to its own level, if it has one.
+            const bool is_own = found.is_inside || !(is_extra || strays);
+            if (found.error > 0 && found.error < infinity && (is_own || is_extra))
+                m_known.push_back(found);
+            if (is_own && found.energy.real() >= low && found.energy.real() < high &&
                 !(is_extra && std::any_of(poles.begin(), poles.end(), is_same)))
                 accept(found, poles);
             return strays ? std::abs(miss) : 0;
@@ -107,8 +110,6 @@ private:
     static constexpr double band = 0.125;
     /// Behind a deeper barrier, a width underflows.
     static constexpr double width_depth = 400;
-    /// An extra search ends where the wave grows by more than the exponential of this in the well.
-    static constexpr double most_growth = 10;
     static constexpr int most_tries = 64;
 
     /// Where the barrier begins for an energy.
@@ -185,21 +186,20 @@ private:
 
     /// The pole of the level within `spread` of `start`, or 0 if it lies below the threshold. So
     /// too if it is wider than its height, and round-off hides it. One above `high` is not refined.
-    pole find(complex start, double spread, double high, bool is_extra)
+    pole find(complex start, double spread, double high)
     {
         pole found{start};
         // The last mesh is made for the pole itself, since its width decides what the tail may add.
         bool is_close = false;
         for (int n = 0; n < most_tries && found.error < infinity; ++n) {
             if (found.energy.real() <
-                    1e-3 * (std::max)(std::abs(found.energy.imag()), start.real()) ||
-                (is_extra && -std::sqrt(found.energy).imag() * m_rim > most_growth))
+                1e-3 * (std::max)(std::abs(found.energy.imag()), start.real()))
                 return {};
             build(found.energy);
             while (is_close && converge(found, spread))
                 if (found.energy.real() - (std::min)(found.error, band * high) > high ||
                     !m_shooting->integrator().refine())
-                    return m_known.emplace_back(found);
+                    return found;
             is_close = !is_close && converge(found, spread);
         }
         return -2 * found.energy.imag() > found.energy.real() ? pole{} : pole{start, infinity};

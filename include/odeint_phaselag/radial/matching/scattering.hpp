@@ -87,14 +87,9 @@ public:
         const matching<Scalar>& outside = m_matches[lane];
         const double unit = normalisation(last, lane);
         const double weight = unit * (unit / outside.k());
-        m_parts.resize(last);
-        for (std::size_t s = 0; s < last; ++s)
-            m_parts[s] = m_trace.errors[m_trace.at(s + 1, lane)] *
-                         (square(m_trace.scale(s + 1, last, lane)) * weight);
         // Where y oscillates in the tail, its square is about 1 at most.
-        m_parts.back().model += 2 * m_tail / outside.k();
-        m_parts.back().round_off += outside.round_off();
-        return m_propagator.require(m_parts.data(), last, allowed);
+        return m_propagator.require(last, allowed, m_trace.errors_at(last, lane, weight),
+                                    {0, 2 * m_tail / outside.k(), outside.round_off()});
     }
 
     /// Beside a narrow resonance, the solution decays through a barrier, and a small error in its
@@ -120,13 +115,10 @@ public:
                 worst_limit = sum / worst;
             }
         }
-        if (worst_boundary == 0)
-            return 0;
-        m_parts.resize(sectors.size());
-        for (std::size_t s = 0; s < worst_boundary; ++s)
-            m_parts[s] = m_trace.errors[m_trace.at(s + 1, lane)] *
-                         square(m_trace.scale(s + 1, worst_boundary, lane));
-        return m_propagator.require(m_parts.data(), worst_boundary, worst_limit);
+        return worst_boundary == 0
+                   ? 0
+                   : m_propagator.require(worst_boundary, worst_limit,
+                                          m_trace.errors_at(worst_boundary, lane, 1));
     }
 
     /// The same, for the phase shift alone.
@@ -184,7 +176,6 @@ private:
     propagator<Scalar> m_propagator;
     trace<Scalar> m_trace;
     std::vector<matching<Scalar>> m_matches;
-    std::vector<error_parts> m_parts;
 };
 
 /// Solves at ascending energies, in rows that share a mesh and a fit. `accept(solver, lane, i)`

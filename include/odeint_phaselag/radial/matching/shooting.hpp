@@ -32,10 +32,13 @@ struct meeting
         return static_cast<int>((std::max)(nodes + std::floor((angle - doubt) / pi), 0.0));
     }
 
-    /// How far the sum of the angles is from that at any level.
-    double clearance() const
+    /// How far the sum of the angles may be off without passing that of a level. The estimate of
+    /// the error is linear, so it must be small too.
+    double allowance() const
     {
-        return nodes == 0 && angle < pi ? pi - angle : std::abs(std::remainder(angle, pi));
+        const bool is_lowest = nodes == 0 && angle < pi;
+        return std::clamp(is_lowest ? pi - angle : std::abs(std::remainder(angle, pi)), 1e-300,
+                          0.1);
     }
 
     std::size_t boundary = 0;
@@ -135,28 +138,24 @@ public:
     /// compared. Returns what propagator::require does.
     double require_angle(std::size_t lane, const meeting& place, double allowed)
     {
-        m_parts.resize(m_propagator.sectors().size());
-        for (std::size_t s = 0; s < m_parts.size(); ++s) {
-            const trace<Scalar>& run = side(s, place);
-            m_parts[s] = run.errors[run.at(run.exit_of(s), lane)] * weight(s, lane, place);
-        }
-        return m_propagator.require(m_parts.data(), m_parts.size(), allowed);
+        return m_propagator.require(
+            m_propagator.sectors().size(), allowed, [&](std::size_t s) -> error_parts {
+                const trace<Scalar>& run = side(s, place);
+                return run.errors[run.at(run.exit_of(s), lane)] * weight(s, lane, place);
+            });
     }
 
     /// Asks for a relative error of the solution within `allowed` in all sectors that matter.
     void require_shape(std::size_t lane, const meeting& place, double allowed)
     {
         const std::vector<sector<Scalar>>& sectors = m_propagator.sectors();
-        m_parts.assign(sectors.size(), {});
-        for (std::size_t s = 0; s < sectors.size(); ++s) {
+        m_propagator.require(sectors.size(), allowed, [&](std::size_t s) -> error_parts {
             const trace<Scalar>& run = side(s, place);
             const double k = sectors[s].wave_number(run.energies[lane]);
             const double size = std::sqrt(run.solution(run.exit_of(s), lane).envelope(k) *
                                           weight(s, lane, place) / place.k);
-            m_parts[s].grid =
-                run.relative_errors[run.at(run.exit_of(s), lane)] * wave_error_weight(size);
-        }
-        m_propagator.require(m_parts.data(), m_parts.size(), allowed);
+            return {run.relative_errors[run.at(run.exit_of(s), lane)] * wave_error_weight(size)};
+        });
     }
 
     /// The two solutions of a recorded run as one.
@@ -199,22 +198,16 @@ public:
             const meeting place = meet_at(b, lane);
             const double share =
                 (inner_error * place.inner_weight + m_outer_errors[b] * place.outer_weight) /
-                allowance(place);
+                place.allowance();
             if (share > worst_share) {
                 worst_share = share;
                 worst = place;
             }
         }
-        return worst.k == 0 || require_angle(lane, worst, allowance(worst) / 2) == 0;
+        return worst.k == 0 || require_angle(lane, worst, worst.allowance() / 2) == 0;
     }
 
 private:
-    /// The estimate of the error is linear, so it must be small too.
-    static double allowance(const meeting& place)
-    {
-        return std::clamp(place.clearance(), 1e-300, 0.1);
-    }
-
     /// Up to the first rise of the potential from below `energy`, and from its last fall to there,
     /// one solution is enough.
     void find_wells(double energy)
@@ -279,7 +272,6 @@ private:
     /// The solutions may meet at the boundaries from m_first to m_last.
     std::size_t m_first = 0;
     std::size_t m_last = 0;
-    std::vector<error_parts> m_parts;
     std::vector<double> m_outer_errors;
 };
 
