@@ -5,6 +5,13 @@ foreach(name charged_particle comet fpu_chain migration options pendulum perihel
   add_test(NAME example/${name} COMMAND ${name})
 endforeach()
 
+add_program(orbit quick_to_compile orbit.cpp)
+add_test(NAME example/orbit COMMAND orbit)
+file(READ ${PROJECT_SOURCE_DIR}/README.md readme)
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/README.md)
+string(REGEX REPLACE ".*```text\n([^`]*)```.*" "^\\1$" shown_output "${readme}")
+set_tests_properties(example/orbit PROPERTIES PASS_REGULAR_EXPRESSION "${shown_output}")
+
 add_program(outer_planets quick_to_run outer_planets.cpp)
 add_test(NAME example/outer_planets COMMAND outer_planets)
 

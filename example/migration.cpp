@@ -1,6 +1,8 @@
-// Four odeint programs before and after the change of stepper. Each solves y'' = -y up to t = 100.
+// odeint programs before and after the change of stepper, and how to find the new best step.
 
 #include <odeint_phaselag/odeint_phaselag.hpp>
+
+#include <boost/math/special_functions/jacobi_elliptic.hpp>
 
 #include <cmath>
 #include <cstdio>
@@ -105,10 +107,76 @@ bool from_verlet()
     return report("velocity_verlet", before, after);
 }
 
+bool from_bulirsch_stoer()
+{
+    vector before = {1, 0};
+    vector after = before;
+    integrate_const(bulirsch_stoer<vector>(1e-12, 1e-12), oscillator, before, 0.0, 100.0, 5.0);
+    integrate_const(make_controlled(1e-12, 1e-12, pl::automatic<vector>()), oscillator, after, 0.0,
+                    100.0, 5.0);
+    return report("bulirsch_stoer", before[0], after[0]);
+}
+
+void pendulum(const vector& x, vector& dxdt, double /*t*/)
+{
+    dxdt[0] = x[1];
+    dxdt[1] = -std::sin(x[0]);
+}
+
+template <class Stepper>
+double with_steps(std::size_t steps)
+{
+    vector x = {0, 0.5};
+    integrate_n_steps(Stepper(), pendulum, x, 0.0, 100.0 / static_cast<double>(steps), steps);
+    return x[0];
+}
+
+template <class Stepper>
+double with_tolerance(double tolerance)
+{
+    vector x = {0, 0.5};
+    integrate_adaptive(make_controlled(tolerance, tolerance, Stepper()), pendulum, x, 0.0, 100.0,
+                       0.1);
+    return x[0];
+}
+
+template <class Stepper>
+std::size_t fewest_steps(double wanted)
+{
+    std::size_t steps = 100;
+    while (std::abs(with_steps<Stepper>(steps) - with_steps<Stepper>(2 * steps)) > wanted)
+        steps += steps / 4;
+    return steps;
+}
+
+template <class Stepper>
+double loosest_tolerance(double wanted)
+{
+    double tolerance = 1e-3;
+    while (std::abs(with_tolerance<Stepper>(tolerance) - with_tolerance<Stepper>(tolerance / 100)) >
+           wanted)
+        tolerance /= 10;
+    return tolerance;
+}
+
+bool longer_steps()
+{
+    using stepper = pl::automatic<vector>;
+    constexpr double wanted = 1e-8;
+    const std::size_t steps = fewest_steps<stepper>(wanted);
+    const double tolerance = loosest_tolerance<stepper>(wanted);
+    std::printf("steps: %zu before, %zu after; tolerance: %.0e before, %.0e after\n",
+                fewest_steps<runge_kutta4<vector>>(wanted), steps,
+                loosest_tolerance<runge_kutta_dopri5<vector>>(wanted), tolerance);
+    const double exact = 2 * std::asin(0.25 * boost::math::jacobi_sn(0.25, 100.0));
+    return std::abs(with_steps<stepper>(steps) - exact) < 2 * wanted &&
+           std::abs(with_tolerance<stepper>(tolerance) - exact) < 2 * wanted;
+}
+
 int main()
 {
-    return from_runge_kutta() && from_dopri5() && from_integrate() && from_symplectic() &&
-                   from_verlet()
+    return from_runge_kutta() && from_dopri5() && from_integrate() && from_bulirsch_stoer() &&
+                   from_symplectic() && from_verlet() && longer_steps()
                ? 0
                : 1;
 }

@@ -126,7 +126,7 @@ std::vector<solver> both_modes(const Problem& problem, double fewest)
 }
 
 /// The first few of the contestants are this library's.
-inline constexpr std::size_t own_contestants = 4;
+inline constexpr std::size_t own_contestants = 5;
 
 /// With no `frequency`, the named steppers estimate it. pl::automatic is never given one.
 template <class Problem, class... Frequency>
@@ -135,8 +135,10 @@ std::vector<contestant> contestants(const Problem& plain, double fewest, Frequen
     using state = typename Problem::state_type;
     using twelve_step = pl::symmetric_multistep<pl::family::quinlan_tremaine12, 6, state>;
     const counted<Problem> problem{plain};
+    const std::vector<solver> automatic = both_modes<pl::automatic<state>>(plain, fewest);
     return {
-        {"automatic", both_modes<pl::automatic<state>>(plain, fewest)},
+        {"automatic with a tolerance", {automatic[1]}},
+        {"automatic with a fixed dt", {automatic[0]}},
         {"phase_fitted8_d3", {n_steps<pl::phase_fitted8_d3<state>>(problem, fewest, frequency...)}},
         {"quinlan_tremaine12 fitted", {n_steps<twelve_step>(problem, fewest, frequency...)}},
         {"quinlan_tremaine8",

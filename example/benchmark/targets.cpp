@@ -1,4 +1,4 @@
-// The headline ratios: our time over a peer's, each at its own best step.
+// The named steppers: our time over a peer's, each at its own best step.
 
 #include "benchmark/chain.hpp"
 #include "benchmark/tuning.hpp"

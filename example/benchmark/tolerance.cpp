@@ -3,6 +3,7 @@
 
 #include "benchmark/tuning.hpp"
 #include "problems/catalogue.hpp"
+#include "problems/gravity_field.hpp"
 
 #include <odeint_phaselag/odeint_phaselag.hpp>
 
@@ -84,8 +85,19 @@ int main(int argc, char** argv)
                 "", "Fehlberg 7(8)", "automatic", "dopri5", "RKN 12(10)", "our time / best peer's");
     // An argument selects one problem, for profiling.
     const std::string only = argc > 1 ? argv[1] : "";
-    problems::for_each_problem([&](const char* name, const auto& problem, bool ignores_velocity) {
+    const auto run = [&](const char* name, const auto& problem, bool ignores_velocity) {
         if (std::string(name).find(only) != std::string::npos)
             compare(name, problem, ignores_velocity);
-    });
+    };
+    // work_precision.cpp has the other problems of the catalogue.
+    using namespace problems;
+    run("gravity field", solved<gravity_field>(), true);
+    run("Pleiades", solved<pleiades>(), true);
+    run("y'' = -(1 + t^2) y", solved<stiffening_spring>(), true);
+    run("satellite with drag", solved<satellite>(), false);
+    run("Arenstorf orbit", solved<arenstorf>(), false);
+    run("damped Duffing", solved<damped_duffing>(), false);
+    run("van der Pol", solved<van_der_pol>(), false);
+    run("double pendulum", solved<double_pendulum>(), false);
+    run("rigid body", solved<rigid_body>(), false);
 }

@@ -64,9 +64,9 @@ struct solver
         return [run = run, effort] { benchmark::DoNotOptimize(run(effort)); };
     }
 
-    /// The least effort, to 0.5%, that reaches the goal. An error that only passes through zero
+    /// The least effort, to 0.5%, that reaches this error. One that only passes through zero
     /// does not count: every effort up to 1.5 times as much must reach it too.
-    std::optional<double> tune() const
+    std::optional<double> tune(double wanted = goal) const
     {
         constexpr double coarse = 1.05;
         constexpr double fine = 1.005;
@@ -75,11 +75,11 @@ struct solver
             if (passes == 0 && effort > most)
                 return std::nullopt;
             const double found = error(effort);
-            passes = found <= goal ? passes + 1 : 0;
-            effort *= found > 100 * goal ? 1.25 : coarse;
+            passes = found <= wanted ? passes + 1 : 0;
+            effort *= found > 100 * wanted ? 1.25 : coarse;
         }
         effort /= std::pow(coarse, 9);
-        while (error(effort / fine) <= goal)
+        while (error(effort / fine) <= wanted)
             effort /= fine;
         return effort;
     }

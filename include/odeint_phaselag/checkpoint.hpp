@@ -77,6 +77,8 @@ private:
 /// Joins a stepper, its state, and numbers such as the time or a step count into one object for a
 /// Boost.Serialization archive. One checksum covers them all, and a load that throws changes none
 /// of them. The state must have its size before a load.
+/// \throws checkpoint_error from the archive's << or >>, if the file cannot be written, is damaged,
+///         or holds other objects.
 template <class Stepper, class State, class... Numbers>
 detail::checkpoint_view<Stepper, State, Numbers...> checkpoint(Stepper& stepper, State& x,
                                                                Numbers&... numbers)

@@ -40,15 +40,17 @@ using element_t = std::decay_t<decltype(std::declval<const List&>()[0])>;
 
 } // namespace detail
 
-/// A frequency given by its square, as a value or a function of t. A negative square selects the
-/// exponential fit.
+/// A frequency given by its square, for a stepper's constructor.
+/// \param source  A number or a callable of t. A negative value selects the exponential fit.
 template <class Source>
 detail::squared_frequency<Source> omega_squared(Source source)
 {
     return {std::move(source)};
 }
 
-/// One constant frequency for each coordinate, in the order of the positions in the state.
+/// One constant frequency for each coordinate, for a stepper's constructor.
+/// \param omegas  Any container with size() and operator[], in the order of the positions in the
+///                state. If its size is wrong, the first step throws argument_error.
 template <class List = std::vector<double>>
 detail::frequency_list<detail::element_t<List>> per_component(const List& omegas)
 {

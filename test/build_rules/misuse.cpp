@@ -30,6 +30,15 @@ int main()
     pl::phase_fitted8<ublas::matrix<double>>().do_step(flat, x, 0.0, 0.1);
 #elif defined(MISUSE_TIME)
     pl::phase_fitted8<state, double, state, int> stepper;
+#elif defined(MISUSE_TOLERANCES)
+    pl::automatic<state> stepper(1e-9, 1e-9);
+#elif defined(MISUSE_ERROR)
+    pl::automatic<state>().do_step(flat, pair.first, 0.0, 0.1, pair.second);
+#elif defined(MISUSE_DENSE)
+    boost::numeric::odeint::dense_output_runge_kutta<pl::automatic<state>>().calc_state(0,
+                                                                                        pair.first);
+#elif defined(MISUSE_CONTROLLED)
+    boost::numeric::odeint::controlled_runge_kutta<pl::phase_fitted8<state>> stepper;
 #elif defined(MISUSE_CHECKER)
     using plain = boost::numeric::odeint::controlled_runge_kutta<pl::automatic<state>>;
     struct own_norm : plain::error_checker_type

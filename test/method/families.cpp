@@ -1,4 +1,4 @@
-// The order of the families beyond the paper's. Double cannot show order 12 at a stable step.
+// The order and accuracy of every family. Double cannot show order 12 at a stable step.
 
 #include "support/common.hpp"
 
@@ -37,12 +37,7 @@ state errors(Stepper stepper, std::size_t steps)
 
 } // namespace
 
-using further_methods =
-    decltype(std::tuple_cat(fits<pl::family::quinlan_tremaine10, 0, 1, 2, 3, 4, 5>(),
-                            fits<pl::family::quinlan_tremaine12, 0, 1, 2, 3, 4, 5, 6>(),
-                            fits<pl::family::hairer_lubich8, 0, 1, 2, 3, 4>()));
-
-BOOST_AUTO_TEST_CASE_TEMPLATE(order_is_the_number_of_steps, Method, further_methods)
+BOOST_AUTO_TEST_CASE_TEMPLATE(order_is_the_number_of_steps, Method, all_methods)
 {
     const typename Method::template stepper<state, real> stepper(1);
     const state coarse = errors(stepper, 200);
@@ -53,6 +48,21 @@ BOOST_AUTO_TEST_CASE_TEMPLATE(order_is_the_number_of_steps, Method, further_meth
         BOOST_TEST(order > stepper.order() - 0.5);
         BOOST_TEST(order < stepper.order() + 0.5 + static_cast<double>(i));
     }
+}
+
+BOOST_AUTO_TEST_CASE_TEMPLATE(a_fit_makes_the_oscillator_exact, Method, all_methods)
+{
+    typename Method::template stepper<state, real> stepper(1);
+    void (*const spring)(const state&, state&, real) = [](const state& x, state& dxdt, real) {
+        dxdt = {x[1], -x[0]};
+    };
+    const real dt = 0.125;
+    state x = {1, 0};
+    odeint::integrate_n_steps(std::ref(stepper), spring, x, real(0), dt, 400);
+    const real error = std::hypot(x[0] - std::cos(real(50)), x[1] + std::sin(real(50)));
+    // Without a fit, the phase lags by a small constant times dt^order in each unit of time.
+    BOOST_TEST(error < (Method::fitted > 0 ? 1e4 * std::numeric_limits<real>::epsilon()
+                                           : 5 * std::pow(dt, stepper.order())));
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -131,7 +131,7 @@ private:
     double m_last_error = 1;
     /// The steps that were judged with a shift in time, since the last that was well resolved.
     int m_shifted_steps = 0;
-    int m_first_rejections = tuning::most_careful_rejections;
+    int m_first_rejections = tuning::most_first_rejections;
     bool m_is_plain = true;
     /// What the resolution of the time does to a value, in units of the tolerance.
     double m_shift = 0;

@@ -148,6 +148,8 @@ inline constexpr double dopri5_underestimate = 200;
 inline constexpr int calm_steps = 3;
 /// At most this many steps that odeint would take are rejected for that.
 inline constexpr int most_careful_rejections = 10;
+/// A first step that has leapt over a pulse is cut this often at most, since noise looks the same.
+inline constexpr int most_first_rejections = 6;
 /// A step with a smaller error has met no change in the force worth the name.
 inline constexpr double negligible_error = 1e-6;
 /// In resolutions of the time: a step that passes and is this long ends the allowance for a shift

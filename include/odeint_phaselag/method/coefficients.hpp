@@ -39,6 +39,7 @@ std::array<wide_t<Real>, half_steps<Family>> wide_coefficients(const Real& v)
 } // namespace detail
 
 /// b_0 ... b_(k-1) of the method fitted at v = omega h, to the last digit of the type of v.
+/// \tparam Family, Fitted  The method, as in symmetric_multistep.
 /// \throws argument_error unless abs(v) < pi, where the fitted b's have a pole.
 template <class Family, std::size_t Fitted, class Real>
 std::array<Real, detail::half_steps<Family>> coefficients(const Real& v)

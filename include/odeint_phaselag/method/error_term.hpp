@@ -16,6 +16,7 @@ namespace odeint_phaselag {
 ///
 /// That is  c_0 h^(2k+2) D^(2k+2-2m) (D^2 + omega^2)^m y:  the only operator of this order that
 /// vanishes where the method is exact, with the classical method's constant.
+/// \tparam Family, Fitted  The method, as in symmetric_multistep.
 template <class Family, std::size_t Fitted, class Real = double>
 std::array<Real, Fitted + 1> principal_error_term()
 {

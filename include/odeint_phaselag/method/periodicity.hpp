@@ -94,6 +94,7 @@ ODEINT_PHASELAG_COLD double find_periodicity_limit()
 } // namespace detail
 
 /// s0: the method, fitted at omega, is periodic on y'' = -omega^2 y for abs(omega h) < s0.
+/// \tparam Family, Fitted  The method, as in symmetric_multistep.
 template <class Family, std::size_t Fitted>
 double periodicity_limit()
 {

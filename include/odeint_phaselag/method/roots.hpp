@@ -51,6 +51,8 @@ std::array<std::complex<Real>, N - 1> polynomial_roots(const std::array<Real, N>
 /// The roots of the characteristic equation on y'' = -(v/h)^2 y, with the b's fitted at `v_fit`.
 /// They come in pairs z, 1/z. The first pair is the principal one, nearest to exp(+-iv); the method
 /// is periodic when all lie on the unit circle.
+/// \tparam Family, Fitted  The method, as in symmetric_multistep.
+/// \param v_fit, v  The fitted and the true frequency, each times the step.
 /// \throws argument_error unless v is finite and abs(v_fit) < pi.
 template <class Family, std::size_t Fitted, class Real>
 std::array<std::complex<Real>, 2 * detail::half_steps<Family>>

@@ -21,7 +21,11 @@ using automatic_method = method<family::quinlan_tremaine8, 4>;
 /// A stepper for any system sys(x, dxdt, t). It uses phase_fitted8_d3 where the force is smooth and
 /// ignores the velocity, an Adams method where it is smooth otherwise, and runge_kutta4's formula
 /// where it is rough or dt is long. odeint's make_controlled and make_dense_output give it a
-/// tolerance.
+/// tolerance. The constructors and do_step are those of detail::stepper_base.
+///
+/// \tparam State   The container of the values. `Deriv` is that of their derivatives.
+/// \tparam Value   The real type, for a state that does not tell it. `Time` is that of t and dt.
+/// \tparam Algebra With `Operations` and `Resizer`, as in odeint. It selects OpenMP or MPI.
 template <class State, class Value = double, class Deriv = State, class Time = Value,
           class Algebra = typename boost::numeric::odeint::algebra_dispatcher<State>::algebra_type,
           class Operations =
@@ -47,6 +51,10 @@ namespace partitioned {
 
 /// The same for a pair (q, p). Where the force is rough or dt is long, it uses the formula of
 /// symplectic_rkn_sb3a_mclachlan, or for sys(q, v, a, t) that of velocity_verlet.
+///
+/// \tparam Coor    The container of the positions. `Momentum`, `CoorDeriv` and `MomentumDeriv` are
+///                 those of the momenta and of the two derivatives.
+/// \tparam Value   With the parameters after the derivatives, as for pl::automatic.
 template <class Coor, class Momentum = Coor, class Value = double, class CoorDeriv = Coor,
           class MomentumDeriv = Coor, class Time = Value,
           class Algebra = typename boost::numeric::odeint::algebra_dispatcher<Coor>::algebra_type,

@@ -44,12 +44,14 @@ public:
     {
     }
 
+    /// The error of each value in one step is held to `absolute` plus `relative` times its size.
     controller(const value_type& absolute, const value_type& relative, const Stepper& stepper)
         : controller(absolute, relative, 0, stepper)
     {
     }
 
     /// A `max_dt` of 0 means no limit. Its sign does not matter.
+    /// \throws argument_error if it is NaN.
     controller(const value_type& absolute, const value_type& relative, const time_type& max_dt,
                const Stepper& stepper)
         : controller(tolerance<value_type>{absolute, relative, relative}, max_dt, stepper)
@@ -58,6 +60,10 @@ public:
 
     /// Advances x and t by dt, and suggests the next dt. On `fail` only dt has changed. If it
     /// throws, nothing has.
+    /// \throws step_size_error at a singularity.
+    /// \throws non_finite_error if t, dt, the state or the force is not finite.
+    /// \throws argument_error for a tolerance that is negative or not finite, or a bad frequency.
+    /// \throws tolerance_error if both tolerances are 0.
     template <class System, class StateInOut>
     BOOST_FORCEINLINE odeint::controlled_step_result try_step(System system, StateInOut&& x,
                                                               time_type& t, time_type& dt)
@@ -126,7 +132,7 @@ public:
     /// they are given std::ref.
     step_statistics statistics() const { return m_engine.counts(); }
 
-    /// For Boost.Serialization. A load that throws leaves the stepper as it was.
+    /// For Boost.Serialization. A load that throws checkpoint_error leaves the stepper as it was.
     template <class Archive>
     void serialize(Archive& archive, unsigned int /*version*/)
     {

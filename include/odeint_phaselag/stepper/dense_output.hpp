@@ -10,7 +10,8 @@
 
 namespace odeint_phaselag {
 
-/// Models odeint's dense-output stepper concept, at the full order of a named stepper.
+/// Models odeint's dense-output stepper concept, at the full order of a named `Stepper`.
+/// Its members are those of detail::dense_stepper.
 template <class Stepper>
 class dense_output_stepper : public detail::dense_stepper<Stepper>
 {
@@ -19,6 +20,7 @@ public:
 };
 
 /// The dense-output form of a named stepper, with a fixed step.
+/// \param stepper  It is copied, with its frequency and settings.
 template <class Stepper>
 dense_output_stepper<Stepper> dense_output(Stepper stepper)
 {

@@ -63,6 +63,7 @@ public:
 
     /// Sets the state and the time, and the step: with a tolerance, the longest that the next may
     /// be. The history is kept if they continue it.
+    /// \throws non_finite_error unless t and dt are finite.
     template <class StateIn>
     void initialize(const StateIn& x, time_type t, time_type dt)
     {
@@ -81,7 +82,7 @@ public:
         m_is_settled = false;
     }
 
-    /// Takes a step, and returns the interval that it covers.
+    /// Takes a step, and returns the interval that it covers. It throws as the stepper within does.
     template <class System>
     std::pair<time_type, time_type> do_step(System system)
     {

@@ -11,6 +11,7 @@
 #include <boost/numeric/odeint/util/state_wrapper.hpp>
 
 #include <cstddef>
+#include <tuple>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -53,6 +54,18 @@ public:
         base_type::do_step(std::move(system), in, t, out, dt);
     }
 
+    /// Refuses the forms of odeint's error steppers, whose last argument receives the error.
+    template <
+        class System, class... Arguments,
+        class Last = std::tuple_element_t<sizeof...(Arguments), std::tuple<Time, Arguments...>>,
+        class = std::enable_if_t<!std::is_convertible_v<Last, Time>>>
+    void do_step(System /*system*/, Arguments&&... /*arguments*/)
+    {
+        static_assert(sizeof(System) == 0,
+                      "odeint_phaselag: do_step gives no estimate of its error. Write "
+                      "make_controlled(absolute, relative, stepper), and call its try_step");
+    }
+
     /// adams_bashforth's form with a starting stepper. The built-in start-up is used instead.
     template <class Starter, class System, class StateInOut>
     void initialize(Starter /*starter*/, System system, StateInOut& x, Time& t, Time dt)
@@ -62,10 +75,10 @@ public:
 
     /// States the layout instead of having it recognised, and resets the stepper. `masses` has one
     /// entry for each coordinate, or none if all are 1.
+    /// \throws argument_error if a mass is zero or not finite.
     template <class Masses = std::vector<double>>
     void set_layout(layout arrangement, const Masses& masses = Masses())
     {
-
         using mass_type = typename base_type::real;
         std::vector<mass_type> values = to_vector<mass_type>(masses);
         for (const mass_type& mass : values)

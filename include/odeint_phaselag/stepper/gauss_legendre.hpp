@@ -24,6 +24,9 @@ namespace odeint_phaselag {
 ///
 /// The stages are found by fixed-point iteration, down to round-off, so it is not for stiff
 /// problems.
+///
+/// \tparam Stages  At least 1.
+/// \tparam State   With the parameters after it, as for pl::automatic.
 template <std::size_t Stages, class State, class Value = double, class Deriv = State,
           class Time = Value,
           class Algebra = typename boost::numeric::odeint::algebra_dispatcher<State>::algebra_type,
@@ -53,6 +56,7 @@ public:
 
     /// Advances x from t to t + dt. If it throws, x and the stepper are as they were.
     /// \throws step_size_error if the iteration does not converge.
+    /// \throws non_finite_error if t, dt, the state or its derivative is not finite.
     template <class System, class StateInOut>
     void do_step(System system, StateInOut&& x, Time t, Time dt)
     {

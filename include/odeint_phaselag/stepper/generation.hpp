@@ -114,6 +114,16 @@ public:
     }
 };
 
+/// Refuses that spelling for a named stepper.
+template <class Family, std::size_t Fitted, class... Options, class ErrorChecker,
+          class StepAdjuster, class Resizer>
+class controlled_runge_kutta<odeint_phaselag::symmetric_multistep<Family, Fitted, Options...>,
+                             ErrorChecker, StepAdjuster, Resizer, stepper_tag>
+{
+    static_assert(sizeof(Family) == 0, "odeint_phaselag: to give a named stepper a tolerance, "
+                                       "write make_controlled(absolute, relative, stepper)");
+};
+
 /// For programs that spell out the type of their dense-output stepper.
 template <class... Options, class... Control>
 class dense_output_runge_kutta<

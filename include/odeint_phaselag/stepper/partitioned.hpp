@@ -18,6 +18,9 @@ namespace odeint_phaselag::partitioned {
 ///
 /// \tparam Family  A member of odeint_phaselag::family.
 /// \tparam Fitted  How many of the phase-lag and its derivatives vanish, up to half the steps.
+/// \tparam Coor    The container of the positions. `Momentum`, `CoorDeriv` and `MomentumDeriv` are
+///                 those of the momenta and of the two derivatives.
+/// \tparam Value   With the parameters after the derivatives, as for pl::automatic.
 template <class Family, std::size_t Fitted, class Coor, class Momentum = Coor, class Value = double,
           class CoorDeriv = Coor, class MomentumDeriv = Coor, class Time = Value,
           class Algebra = typename boost::numeric::odeint::algebra_dispatcher<Coor>::algebra_type,

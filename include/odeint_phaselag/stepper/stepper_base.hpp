@@ -45,13 +45,25 @@ public:
     /// A stepper that estimates the frequency.
     stepper_base(const algebra_type& algebra = algebra_type()) : algebra_base(algebra) {}
 
-    /// `frequency` is a number, a callable omega(t), per_component(...) or omega_squared(...).
+    /// \param frequency  The angular frequency to which the method is fitted: a number, a callable
+    ///                   omega(t), per_component(...) or omega_squared(...). It is no tolerance.
+    ///                   A bad one throws argument_error at the first step.
     template <class Frequency,
               class = std::enable_if_t<!std::is_base_of_v<stepper_base, Frequency> &&
                                        !std::is_base_of_v<algebra_type, Frequency>>>
     explicit stepper_base(Frequency frequency, const algebra_type& algebra = algebra_type())
         : algebra_base(algebra), m_settings{frequency_source<real, time_type>(std::move(frequency))}
     {
+    }
+
+    /// Refuses the tolerances that a bulirsch_stoer is constructed with.
+    template <class Absolute, class Relative, class... More,
+              class = std::enable_if_t<is_real_v<Relative>>>
+    stepper_base(Absolute /*absolute*/, Relative /*relative*/, More... /*more*/)
+    {
+        static_assert(sizeof(Relative) == 0,
+                      "odeint_phaselag: a stepper takes no tolerances itself. Write "
+                      "make_controlled(absolute, relative, stepper), or make_dense_output");
     }
 
     order_type order() const { return order_value; }
@@ -74,6 +86,13 @@ public:
     void set_checks(bool on) { m_settings.checked = on; }
 
     /// Advances x from t to t + dt. If it throws, x is as it was.
+    /// \param system  The functor, by value or through std::ref.
+    /// \param dt      Of either sign. One that is shorter than the last keeps the history.
+    /// \throws non_finite_error if t, dt, the state or the force is not finite.
+    /// \throws argument_error for a bad frequency, list of masses or size of state.
+    /// \throws unsuitable_system from a named stepper, unless the system is y'' = f(t, y); and from
+    ///         any stepper, if a stated layout is not the system's.
+    /// \throws step_size_error from a named stepper, if dt is unstable or resonates.
     template <class System, class StateInOut>
     BOOST_FORCEINLINE void do_step(System system, StateInOut&& x, time_type t, time_type dt)
     {
@@ -81,7 +100,7 @@ public:
         step(system, view, view, t, dt, t + dt);
     }
 
-    /// The same, out of place.
+    /// The same, from `in` to `out`, which is resized if it can be.
     template <class System, class StateIn, class StateOut,
               class = std::enable_if_t<arguments::is_flat || is_pair_v<StateIn>>>
     void do_step(System system, const StateIn& in, time_type t, StateOut&& out, time_type dt)
@@ -90,7 +109,8 @@ public:
         step(system, in, out, t, dt, t + dt);
     }
 
-    /// Like adams_bashforth's: starts afresh, and advances x and t by steps - 1 steps.
+    /// Like adams_bashforth's: starts afresh, and advances x and t by steps - 1 steps. It throws as
+    /// do_step does.
     template <class System, class StateInOut>
     void initialize(System system, StateInOut&& x, time_type& t, time_type dt)
     {
@@ -117,7 +137,16 @@ public:
             reset();
     }
 
-    /// For Boost.Serialization. A load that throws leaves the stepper as it was.
+    /// Refuses odeint's dense_output_runge_kutta<Stepper>, which calls this.
+    template <class StateOut, class... Ends>
+    void calc_state(StateOut& /*x*/, const Ends&... /*ends*/) const
+    {
+        static_assert(sizeof(StateOut) == 0,
+                      "odeint_phaselag: for dense output, write make_dense_output(absolute, "
+                      "relative, stepper), or for a fixed step pl::dense_output(named stepper)");
+    }
+
+    /// For Boost.Serialization. A load that throws checkpoint_error leaves the stepper as it was.
     template <class Archive>
     void serialize(Archive& archive, unsigned int /*version*/)
     {

@@ -16,10 +16,11 @@ namespace odeint_phaselag {
 /// A symmetric multistep method for  q' = p / m,  p' = f(t, q),  written as sys(x, dxdt, t).
 ///
 /// It starts itself, takes one evaluation a step, and restarts when the state, the time or the step
-/// does not continue its history.
+/// does not continue its history. The constructors and do_step are those of detail::stepper_base.
 ///
 /// \tparam Family  A member of odeint_phaselag::family.
 /// \tparam Fitted  How many of the phase-lag and its derivatives vanish, up to half the steps.
+/// \tparam State   With the parameters after it, as for pl::automatic.
 template <class Family, std::size_t Fitted, class State, class Value = double, class Deriv = State,
           class Time = Value,
           class Algebra = typename boost::numeric::odeint::algebra_dispatcher<State>::algebra_type,
