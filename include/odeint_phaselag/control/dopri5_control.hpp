@@ -1,5 +1,5 @@
 /// \file
-/// Chooses the steps of dopri5: as odeint does, but with more care at a jump and for a pulse.
+/// Chooses the steps of dopri5: as odeint does at a loose tolerance, and otherwise with more care.
 
 #ifndef ODEINT_PHASELAG_CONTROL_DOPRI5_CONTROL_HPP
 #define ODEINT_PHASELAG_CONTROL_DOPRI5_CONTROL_HPP
@@ -43,34 +43,55 @@ public:
     /// `resolution` is that of the time.
     verdict judge(double length, const dopri5_measures& found, double resolution)
     {
-        const boost::numeric::odeint::default_step_adjuster<double, double> adjuster;
         const auto [error, shifted_error, motion, change] = found;
         // A first step at rest may be far too long. The tails of a pulse that it has leapt over are
         // all that shows.
         if (m_first_rejections > 0 && motion < 1 && change < 1 && change > 0 &&
             tuning::dopri5_error_ratio * error > change) {
             --m_first_rejections;
-            return {false, adjuster.decrease_step(1, HUGE_VAL, error_order), true};
+            return {false, adjuster().decrease_step(1, HUGE_VAL, error_order), true};
         }
         m_first_rejections = error <= 1 ? 0 : m_first_rejections;
         m_shift = motion * resolution / length;
-        const bool is_in_tail = change > 0 && !(2 * change < motion);
-        const double most_growth = is_in_tail ? tuning::growth_in_tail : usual_growth;
         // The root takes the motion to that of the longest step that would pass.
         m_is_plain = m_is_plain && (motion >= 1 || error <= 1) &&
                      motion <= tuning::faint_motion *
                                    std::pow(error + epsilon<double>() * motion, 1.0 / order) &&
                      length > tuning::well_resolved_step * resolution;
-        if (m_is_plain && error <= 1) {
-            m_calm_steps = tuning::calm_steps;
-            m_last_error = error;
-            const double factor = adjuster.increase_step(1, error, order);
-            return {true, is_in_tail && motion < 1 ? (std::min)(factor, most_growth) : factor,
-                    tuning::dopri5_error_ratio * error > (std::max)(change, 1.0)};
-        }
-        if (m_is_plain)
-            return {false, adjuster.decrease_step(1, error, error_order), true};
+        return m_is_plain ? judge_plainly(found) : judge_with_care(length, found, resolution);
+    }
 
+    template <class Stream>
+    void transfer(Stream& stream)
+    {
+        stream(m_calm_steps, m_careful_rejections, m_distance_past_jump, m_last_error,
+               m_first_rejections, m_is_plain, m_shift, m_shifted_steps);
+    }
+
+private:
+    using adjuster = boost::numeric::odeint::default_step_adjuster<double, double>;
+
+    /// Whether the derivative is small beside its change, as where a pulse sets in.
+    static bool is_in_tail(const dopri5_measures& found)
+    {
+        return found.change > 0 && !(2 * found.change < found.motion);
+    }
+
+    verdict judge_plainly(const dopri5_measures& found)
+    {
+        if (!(found.error <= 1))
+            return {false, adjuster().decrease_step(1, found.error, error_order), true};
+        m_calm_steps = tuning::calm_steps;
+        m_last_error = found.error;
+        const double most =
+            is_in_tail(found) && found.motion < 1 ? tuning::growth_in_tail : HUGE_VAL;
+        return {true, (std::min)(adjuster().increase_step(1, found.error, order), most),
+                tuning::dopri5_error_ratio * found.error > (std::max)(found.change, 1.0)};
+    }
+
+    verdict judge_with_care(double length, const dopri5_measures& found, double resolution)
+    {
+        const auto [error, shifted_error, motion, change] = found;
         const bool is_surprise = !(error < tuning::surprising_error);
         if (is_surprise && m_calm_steps >= tuning::calm_steps)
             expect_jump(length);
@@ -93,7 +114,7 @@ public:
         if (!(bound <= 1)) {
             m_calm_steps = 0;
             m_careful_rejections -= is_careful && error <= 1 ? 1 : 0;
-            const double factor = adjuster.decrease_step(
+            const double factor = adjuster().decrease_step(
                 1, is_careful ? std::pow(bound, error_order - 1) : bound, error_order);
             return {false, factor, is_surprise};
         }
@@ -106,20 +127,13 @@ public:
         const bool was_calm = m_calm_steps > 0;
         m_calm_steps = is_rough ? 0 : (std::min)(m_calm_steps + 1, tuning::calm_steps);
         if (is_careful || is_shifted || (is_rough && (is_noisy || !was_calm)))
-            return {true, adjuster.increase_step(1, bound, order), is_rough};
+            return {true, adjuster().increase_step(1, bound, order), is_rough};
         const double factor =
             tuning::part_of_dopri5_step * step_factor(error, usual_error, error_order);
-        return {true, (std::min)(factor, most_growth), is_rough};
+        return {true, (std::min)(factor, is_in_tail(found) ? tuning::growth_in_tail : usual_growth),
+                is_rough};
     }
 
-    template <class Stream>
-    void transfer(Stream& stream)
-    {
-        stream(m_calm_steps, m_careful_rejections, m_distance_past_jump, m_last_error,
-               m_first_rejections, m_is_plain, m_shift, m_shifted_steps);
-    }
-
-private:
     static constexpr int order = 5;
     static constexpr int error_order = 4;
     /// What odeint's adjuster aims at, and the most that it lets a step grow.

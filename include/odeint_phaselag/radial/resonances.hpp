@@ -38,6 +38,8 @@ struct bracket
 };
 
 inline constexpr double scan_tolerance = 1e-7;
+/// The energies that share a search for their grid.
+inline constexpr std::size_t scan_batch = 64;
 
 /// delta as a continuous function, at ascending energies. Where it is too steep for round-off to
 /// leave it accurate, it still shows the crossing.
@@ -54,10 +56,11 @@ std::vector<Real> continuous_shifts(const survey<Real>& samples, const std::vect
     return shifts;
 }
 
-/// The short intervals in which delta passes pi/2. Counting nodes makes delta continuous, so no
-/// resonance is too narrow to show.
-template <class Real>
-std::vector<bracket> scan(const survey<Real>& samples, double low, double high)
+/// Calls found(bracket) for the short intervals in which delta passes pi/2. Counting nodes makes
+/// delta continuous, so no resonance is too narrow to show. The search is depth first from the top,
+/// where round-off is largest, so that a refusal need not wait for the rest.
+template <class Real, class Found>
+void scan(const survey<Real>& samples, double low, double high, const Found& found)
 {
     // The time that a wave takes from the turning point makes a Coulomb barrier count for more.
     const double range = scattering_tail(samples, std::sqrt(low), 1e-5).begin *
@@ -72,11 +75,11 @@ std::vector<bracket> scan(const survey<Real>& samples, double low, double high)
 
     const std::vector<double> ends = continuous_shifts(samples, {low, high});
     std::vector<bracket> open{{low, high, ends[0], ends[1]}};
-    std::vector<bracket> found;
     while (!open.empty()) {
         std::vector<bracket> wide;
         std::vector<double> middles;
-        for (const bracket& part : open) {
+        for (; !open.empty() && wide.size() < scan_batch; open.pop_back()) {
+            const bracket& part = open.back();
             const double slack = part.slack(range);
             const std::pair<int, int> possible = part.crossings(slack);
             if (possible.first == possible.second)
@@ -85,20 +88,18 @@ std::vector<bracket> scan(const survey<Real>& samples, double low, double high)
             const bool is_steep = part.shift_high - part.shift_low > 2 * slack;
             const bool may_hide_pair = is_steep && possible != part.crossings(0);
             if (slack <= (may_hide_pair ? scan_tolerance : 1e-3)) {
-                found.push_back(part);
+                found(part);
                 continue;
             }
-            wide.push_back(part);
-            middles.push_back(std::sqrt(part.low) * std::sqrt(part.high));
+            wide.insert(wide.begin(), part);
+            middles.insert(middles.begin(), std::sqrt(part.low) * std::sqrt(part.high));
         }
         const std::vector<double> shifts = continuous_shifts(samples, middles);
-        open.clear();
         for (std::size_t i = 0; i < wide.size(); ++i) {
             open.push_back({wide[i].low, middles[i], wide[i].shift_low, shifts[i]});
             open.push_back({middles[i], wide[i].high, shifts[i], wide[i].shift_high});
         }
     }
-    return found;
 }
 
 /// Finds the energy at which delta has a given value. The root counts as found when delta is
@@ -181,12 +182,13 @@ std::vector<double> resonances(const problem<Potential>& p, double low, double h
 
     const inner::survey samples(inner::make_equation<double>(p), high);
     std::vector<double> energies;
-    for (const inner::bracket& part : inner::scan(samples, low, high))
+    inner::scan(samples, low, high, [&](const inner::bracket& part) {
         for (auto [n, end] = part.crossings(0); n < end; ++n) {
             const double energy =
                 inner::find_crossing(samples, part, (n + 0.5) * inner::pi, tolerance);
             energies.push_back(std::clamp(energy, low, high));
         }
+    });
     std::sort(energies.begin(), energies.end());
     return energies;
 }
