@@ -96,6 +96,16 @@ BOOST_AUTO_TEST_CASE(eight_digits_take_a_fraction_of_fehlbergs_evaluations)
     }
 }
 
+BOOST_AUTO_TEST_CASE(the_planets_survive_a_loose_tolerance)
+{
+    // Under dopri5's own control, an orbit shrinks until the run all but stops.
+    const problem& planets = catalogue()[2];
+    long count = 0;
+    // The phases are lost, but no planet leaves the system, which is 100 AU wide.
+    BOOST_TEST(error_of<automatic>(planets, 1.5e-4, count) < 100);
+    BOOST_TEST(count < 50000);
+}
+
 BOOST_AUTO_TEST_CASE(the_energy_of_a_long_run_does_not_drift)
 {
     vec x = pericentre(0.05);

@@ -54,7 +54,8 @@ public:
         m_first_rejections = error <= 1 ? 0 : m_first_rejections;
         m_shift = motion * resolution / length;
         // The root takes the motion to that of the longest step that would pass.
-        m_is_plain = m_is_plain && (motion >= 1 || error <= 1) &&
+        m_is_plain = m_is_plain && m_plain_steps < tuning::most_plain_steps &&
+                     (motion >= 1 || error <= 1) &&
                      motion <= tuning::faint_motion *
                                    std::pow(error + epsilon<double>() * motion, 1.0 / order) &&
                      length > tuning::well_resolved_step * resolution;
@@ -65,7 +66,7 @@ public:
     void transfer(Stream& stream)
     {
         stream(m_calm_steps, m_careful_rejections, m_distance_past_jump, m_last_error,
-               m_first_rejections, m_is_plain, m_shift, m_shifted_steps);
+               m_first_rejections, m_is_plain, m_plain_steps, m_shift, m_shifted_steps);
     }
 
 private:
@@ -81,6 +82,7 @@ private:
     {
         if (!(found.error <= 1))
             return {false, adjuster().decrease_step(1, found.error, error_order), true};
+        ++m_plain_steps;
         m_calm_steps = tuning::calm_steps;
         m_last_error = found.error;
         const double most =
@@ -147,6 +149,7 @@ private:
     int m_shifted_steps = 0;
     int m_first_rejections = tuning::most_first_rejections;
     bool m_is_plain = true;
+    int m_plain_steps = 0;
     /// What the resolution of the time does to a value, in units of the tolerance.
     double m_shift = 0;
     /// While a jump is being crossed: the rejections that are left, and how far that reaches.

@@ -118,6 +118,8 @@ inline constexpr int cut_steps = 3;
 /// Until a step moves a value by this many tolerances, it is too long for a multistep method to
 /// match, or nothing happens. dopri5 is then under odeint's own control.
 inline constexpr double faint_motion = 10000;
+/// That lasts for at most this many steps. In a long run its drift would wreck an orbit.
+inline constexpr int most_plain_steps = 48;
 /// In a step of a radian or more, the true error of dopri5 is above its estimate.
 inline constexpr double dopri5_caution = 4;
 /// The largest angle of an oscillation that a step may cover, unless the user has vouched for the
