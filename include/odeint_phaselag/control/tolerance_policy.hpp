@@ -6,6 +6,7 @@
 
 #include <odeint_phaselag/control/adaptive_multistep.hpp>
 #include <odeint_phaselag/control/dopri5_control.hpp>
+#include <odeint_phaselag/util/pointers.hpp>
 
 #include <algorithm>
 #include <cmath>
