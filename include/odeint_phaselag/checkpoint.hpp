@@ -76,7 +76,10 @@ private:
 
 /// Joins a stepper, its state, and numbers such as the time or a step count into one object for a
 /// Boost.Serialization archive. One checksum covers them all, and a load that throws changes none
-/// of them. The state must have its size before a load.
+/// of them.
+/// \param stepper  A named, automatic or controlled stepper.
+/// \param x        Its state, which must have its size before a load.
+/// \param numbers  Integers or reals. Like the others, they are held by reference.
 /// \throws checkpoint_error from the archive's << or >>, if the file cannot be written, is damaged,
 ///         or holds other objects.
 template <class Stepper, class State, class... Numbers>

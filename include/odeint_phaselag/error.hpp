@@ -20,7 +20,8 @@ struct unsuitable_system : boost::numeric::odeint::odeint_error
     using odeint_error::odeint_error;
 };
 
-/// The step is too large for the problem: unstable, resonant, or an iteration diverges.
+/// The step is too large for the problem: unstable, resonant, or an iteration diverges. With a
+/// tolerance, no step is short enough, as at a singularity.
 struct step_size_error : boost::numeric::odeint::odeint_error
 {
     using odeint_error::odeint_error;
@@ -38,7 +39,8 @@ struct argument_error : boost::numeric::odeint::odeint_error
     using odeint_error::odeint_error;
 };
 
-/// A tolerance cannot be met: it is below round-off, or takes too much work.
+/// A tolerance cannot be met. A stepper throws it if both tolerances are 0, and the radial solver
+/// if one is below round-off or takes too much work.
 struct tolerance_error : boost::numeric::odeint::odeint_error
 {
     using odeint_error::odeint_error;

@@ -50,7 +50,7 @@ detail::squared_frequency<Source> omega_squared(Source source)
 
 /// One constant frequency for each coordinate, for a stepper's constructor.
 /// \param omegas  Any container with size() and operator[], in the order of the positions in the
-///                state. If its size is wrong, the first step throws argument_error.
+///                state. If its size is wrong, the step that first uses it throws argument_error.
 template <class List = std::vector<double>>
 detail::frequency_list<detail::element_t<List>> per_component(const List& omegas)
 {

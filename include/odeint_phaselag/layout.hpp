@@ -6,7 +6,8 @@
 
 namespace odeint_phaselag {
 
-/// In elements of the state, so a complex number or a point counts as one.
+/// The order of positions and momenta in a flat state, for set_layout. It is counted in elements of
+/// the state, so a complex number or a point counts as one.
 enum class layout
 {
     /// [q..., p...]

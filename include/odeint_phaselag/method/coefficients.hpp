@@ -40,7 +40,8 @@ std::array<wide_t<Real>, half_steps<Family>> wide_coefficients(const Real& v)
 
 /// b_0 ... b_(k-1) of the method fitted at v = omega h, to the last digit of the type of v.
 /// \tparam Family, Fitted  The method, as in symmetric_multistep.
-/// \throws argument_error unless abs(v) < pi, where the fitted b's have a pole.
+/// \param v  The fitted frequency times the step.
+/// \throws argument_error unless v is finite and, for a fitted method, abs(v) < pi.
 template <class Family, std::size_t Fitted, class Real>
 std::array<Real, detail::half_steps<Family>> coefficients(const Real& v)
 {

@@ -16,7 +16,8 @@ namespace odeint_phaselag {
 ///
 /// That is  c_0 h^(2k+2) D^(2k+2-2m) (D^2 + omega^2)^m y:  the only operator of this order that
 /// vanishes where the method is exact, with the classical method's constant.
-/// \tparam Family, Fitted  The method, as in symmetric_multistep.
+/// \tparam Family, Fitted  The method, as in symmetric_multistep. It has 2k steps, and m = Fitted.
+/// \tparam Real  The type of the result.
 template <class Family, std::size_t Fitted, class Real = double>
 std::array<Real, Fitted + 1> principal_error_term()
 {

@@ -19,7 +19,7 @@ namespace odeint_phaselag {
 /// The numerator is summed in twice the precision, so values far below epsilon are still right.
 /// \tparam Family, Fitted  The method, as in symmetric_multistep.
 /// \param v_fit, v  The fitted and the true frequency, each times the step.
-/// \throws argument_error unless v is finite and abs(v_fit) < pi.
+/// \throws argument_error unless both are finite and, for a fitted method, abs(v_fit) < pi.
 template <class Family, std::size_t Fitted, class Real>
 Real phase_lag(const Real& v_fit, const detail::same_t<Real>& v)
 {

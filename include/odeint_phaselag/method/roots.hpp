@@ -53,7 +53,7 @@ std::array<std::complex<Real>, N - 1> polynomial_roots(const std::array<Real, N>
 /// is periodic when all lie on the unit circle.
 /// \tparam Family, Fitted  The method, as in symmetric_multistep.
 /// \param v_fit, v  The fitted and the true frequency, each times the step.
-/// \throws argument_error unless v is finite and abs(v_fit) < pi.
+/// \throws argument_error unless both are finite and, for a fitted method, abs(v_fit) < pi.
 template <class Family, std::size_t Fitted, class Real>
 std::array<std::complex<Real>, 2 * detail::half_steps<Family>>
 characteristic_roots(const Real& v_fit, const detail::same_t<Real>& v)

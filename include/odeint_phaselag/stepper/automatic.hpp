@@ -50,7 +50,8 @@ public:
 namespace partitioned {
 
 /// The same for a pair (q, p). Where the force is rough or dt is long, it uses the formula of
-/// symplectic_rkn_sb3a_mclachlan, or for sys(q, v, a, t) that of velocity_verlet.
+/// symplectic_rkn_sb3a_mclachlan, or for sys(q, v, a, t) that of velocity_verlet. The
+/// constructors and do_step are those of detail::stepper_base and detail::pair_stepper.
 ///
 /// \tparam Coor    The container of the positions. `Momentum`, `CoorDeriv` and `MomentumDeriv` are
 ///                 those of the momenta and of the two derivatives.

@@ -45,6 +45,7 @@ public:
     }
 
     /// The error of each value in one step is held to `absolute` plus `relative` times its size.
+    /// `stepper` gives the symmetric method, its frequency and any stated layout.
     controller(const value_type& absolute, const value_type& relative, const Stepper& stepper)
         : controller(absolute, relative, 0, stepper)
     {
@@ -60,6 +61,8 @@ public:
 
     /// Advances x and t by dt, and suggests the next dt. On `fail` only dt has changed. If it
     /// throws, nothing has.
+    /// \param system  The functor, by value or through std::ref.
+    /// \param dt      The time to advance by, of either sign. It becomes the suggestion.
     /// \throws step_size_error at a singularity.
     /// \throws non_finite_error if t, dt, the state or the force is not finite.
     /// \throws argument_error for a tolerance that is negative or not finite, or a bad frequency.

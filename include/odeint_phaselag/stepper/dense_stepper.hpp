@@ -43,7 +43,7 @@ public:
 
     explicit dense_stepper(Inner stepper = Inner()) : m_stepper(std::move(stepper)) {}
 
-    /// For odeint's make_dense_output.
+    /// For odeint's make_dense_output. The arguments are those of a controller.
     dense_stepper(const value_type& absolute, const value_type& relative,
                   const stepper_type& stepper)
         : m_stepper(absolute, relative, stepper)
@@ -111,7 +111,7 @@ public:
         return {begin, t};
     }
 
-    /// The state at t, without evaluating the system.
+    /// Writes the state at t to `out`, without evaluating the system.
     /// \throws argument_error if t is more than a step's length outside the last step.
     template <class StateOut>
     void calc_state(time_type t, StateOut&& out) const

@@ -73,8 +73,10 @@ public:
         base_type::initialize(std::move(system), x, t, dt);
     }
 
-    /// States the layout instead of having it recognised, and resets the stepper. `masses` has one
-    /// entry for each coordinate, or none if all are 1.
+    /// States the layout instead of having it recognised, and resets the stepper. A layout that
+    /// is not the system's makes a later step throw unsuitable_system.
+    /// \param arrangement  Where the positions and the momenta lie in the state.
+    /// \param masses       The m of q' = p / m: one for each coordinate, or none if all are 1.
     /// \throws argument_error if a mass is zero or not finite.
     template <class Masses = std::vector<double>>
     void set_layout(layout arrangement, const Masses& masses = Masses())

@@ -55,8 +55,11 @@ public:
     order_type order() const { return order_value; }
 
     /// Advances x from t to t + dt. If it throws, x and the stepper are as they were.
+    /// \param system  The functor, by value or through std::ref.
+    /// \param dt      Of either sign. It may differ from step to step.
     /// \throws step_size_error if the iteration does not converge.
     /// \throws non_finite_error if t, dt, the state or its derivative is not finite.
+    /// \throws unsuitable_system if the derivative is not of the size of the state.
     template <class System, class StateInOut>
     void do_step(System system, StateInOut&& x, Time t, Time dt)
     {

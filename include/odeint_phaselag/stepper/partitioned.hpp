@@ -14,7 +14,8 @@
 namespace odeint_phaselag::partitioned {
 
 /// A symmetric multistep method on a pair (q, p). The system is pair(coor(p, dqdt), mom(q, dpdt))
-/// with a linear `coor`, or `mom` alone, or sys(q, v, a, t).
+/// with a linear `coor`, or `mom` alone, or sys(q, v, a, t). The constructors and do_step are
+/// those of detail::stepper_base and detail::pair_stepper.
 ///
 /// \tparam Family  A member of odeint_phaselag::family.
 /// \tparam Fitted  How many of the phase-lag and its derivatives vanish, up to half the steps.

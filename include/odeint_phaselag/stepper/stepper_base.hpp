@@ -47,7 +47,7 @@ public:
 
     /// \param frequency  The angular frequency to which the method is fitted: a number, a callable
     ///                   omega(t), per_component(...) or omega_squared(...). It is no tolerance.
-    ///                   A bad one throws argument_error at the first step.
+    ///                   A bad one throws argument_error at the step that first uses it.
     template <class Frequency,
               class = std::enable_if_t<!std::is_base_of_v<stepper_base, Frequency> &&
                                        !std::is_base_of_v<algebra_type, Frequency>>>
@@ -87,11 +87,12 @@ public:
 
     /// Advances x from t to t + dt. If it throws, x is as it was.
     /// \param system  The functor, by value or through std::ref.
+    /// \param x       The state at t. Any other than the last result restarts the method.
     /// \param dt      Of either sign. One that is shorter than the last keeps the history.
     /// \throws non_finite_error if t, dt, the state or the force is not finite.
     /// \throws argument_error for a bad frequency, list of masses or size of state.
     /// \throws unsuitable_system from a named stepper, unless the system is y'' = f(t, y); and from
-    ///         any stepper, if a stated layout is not the system's.
+    ///         any stepper, if a stated layout is not the system's or the state cannot be read.
     /// \throws step_size_error from a named stepper, if dt is unstable or resonates.
     template <class System, class StateInOut>
     BOOST_FORCEINLINE void do_step(System system, StateInOut&& x, time_type t, time_type dt)
