@@ -33,8 +33,11 @@ public:
         start.r = (std::max)((std::min)(samples.radii[last], m_problem.r_cut), nearest);
 
         // Whatever the series does not account for, such as a jump, reflects the wave.
-        for (complex outside = 0; start.r / interval_ratio > nearest;) {
-            const double left = start.r / interval_ratio;
+        complex outside = 0;
+        // Errors grow steeply with the start. So it is tied to k, and not to a sample of V.
+        const double rung = std::floor(std::log(k * start.r) / std::log(interval_ratio) - 0.5);
+        for (double left = std::pow(interval_ratio, rung) / k; left > nearest;
+             left /= interval_ratio) {
             const chebyshev_row<double> radii = chebyshev_points(left, just_below(start.r));
             chebyshev_row<Complex> values;
             m_problem.effective(radii.data(), values.data(), values.size());
@@ -85,7 +88,8 @@ private:
         for (double last_term = infinity;;) {
             chebyshev_row<Complex> next;
             chebyshev_series<Complex> series(d);
-            series.truncate(4 * eps * size_of(d.front()));
+            // Each derivative would magnify the noise in the last terms, and end the sum by chance.
+            series.truncate(eps * (4 * size_of(d.front()) + size_of(w.front()) / 64));
             series.derivative(width).evaluate(radii[0], width, radii.data(), next.data(), d.size());
             double term = 0;
             for (std::size_t i = 0; i < d.size(); ++i) {
