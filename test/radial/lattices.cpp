@@ -42,7 +42,47 @@ BOOST_AUTO_TEST_CASE(long_and_endless_lattices)
         },
         {"neither settles"});
     const problem ripples{[](double x) { return -std::sin(x) / x; }, 0, infinite, -infinite};
-    check_refusal<pl::tolerance_error>([&] { radial::bound_states(ripples, 0, 1e-6); }, {"limit"});
+    check_refusal<pl::unsuitable_system>([&] { radial::bound_states(ripples, 0, 1e-6); },
+                                         {"oscillates"});
+}
+
+BOOST_AUTO_TEST_CASE(a_tail_that_oscillates_without_end_is_named)
+{
+    const auto check = [](const std::function<void()>& call) {
+        check_refusal<pl::unsuitable_system>(call, {"oscillates", "fall off", "finite r_max"});
+    };
+    const auto ripple = [](int power) -> problem {
+        return {[power](double r) { return -5 * std::sin(r) / std::pow(r, power); }, 0, infinite};
+    };
+    for (const problem& p : {ripple(1), ripple(2)}) {
+        check([&] { radial::phase_shift(p, 50, 1e-8); });
+        check([&] { radial::resonances(p, 1, 2, 1e-8); });
+        check([&] { radial::bound_states(p, 0, 1e-8); });
+        check_refusal<pl::unsuitable_system>([&] { radial::scattering_length(p, 1e-8); },
+                                             {"fall off", "finite r_max"});
+    }
+    check([&] { radial::scattering_wave(ripple(1), 2, 1e-8); });
+    check([&] { radial::quasi_bound_states(ripple(2), infinite, 1e-8); });
+    const problem faster{[](double r) { return 30 * std::cos(r) / (1 + r * r * r * r); }, 0,
+                         infinite};
+    check([&] { radial::quasi_bound_states(faster, infinite, 1e-8); });
+    check([&] { radial::scattering_length(faster, 1e-8); });
+}
+
+BOOST_AUTO_TEST_CASE(a_level_is_found_in_spite_of_an_oscillating_tail)
+{
+    // V = y'' / y - 1 for y = exp(g) / cosh(x), with g' = sin(x) / (4 + 4 x^2). It falls as 1 /
+    // x^2.
+    const potential well = [](double x) {
+        const double slope = std::sin(x) / (4 + 4 * x * x);
+        const double bend = (std::cos(x) / 4 - 2 * x * slope) / (1 + x * x);
+        return slope * (slope - 2 * std::tanh(x)) + bend - 2 / std::pow(std::cosh(x), 2);
+    };
+    const problem line{well, 0, infinite, -infinite};
+    BOOST_TEST(std::abs(radial::bound_state(line, 0, 1e-9).energy + 1) <= 1e-9);
+    const problem repulsive{[](double r) { return 3 * std::pow(std::sin(r), 2) / r; }, 0, infinite};
+    check_refusal<pl::argument_error>([&] { radial::bound_state(repulsive, 0, 1e-6); },
+                                      {"0 bound levels"});
 }
 
 BOOST_AUTO_TEST_CASE(superlattices_with_and_without_breakpoints)

@@ -178,4 +178,28 @@ BOOST_AUTO_TEST_CASE(poles_between_the_ends)
                         1) < 1e-10);
 }
 
+BOOST_AUTO_TEST_CASE(a_repulsive_pole_at_a_rounded_end_is_no_well)
+{
+    // Scarf's potential has the levels (a + n)^2.
+    for (const auto& [a, b] : {std::pair(4.6180090194102377, 0.054189842657640867),
+                               std::pair(5.6140551287680864, 0.69587243871628557)}) {
+        const potential scarf = [a = a, b = b](double x) {
+            return (a * a + b * b - a - b * (2 * a - 1) * std::sin(x)) / std::pow(std::cos(x), 2);
+        };
+        const problem p = with_wall({scarf, 0, pi / 2, -pi / 2});
+        BOOST_TEST(std::abs(radial::bound_state(p, 0, 1e-9).energy - a * a) <= 1e-9);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_strong_pole_between_the_ends_is_named)
+{
+    const auto check = [](const std::function<void()>& call) {
+        check_refusal<pl::unsuitable_system>(call, {"has a pole", "near r = 1.3"});
+    };
+    const problem p{[](double r) { return -1 / std::abs(r - 1.3); }, 0, 10};
+    check([&] { radial::scattering_length(p, 1e-8); });
+    check([&] { radial::resonances(p, 0.5, 10, 1e-8); });
+    check([&] { radial::bound_state(p, 5, 1e-8); });
+}
+
 BOOST_AUTO_TEST_SUITE_END()

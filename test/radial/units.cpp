@@ -137,4 +137,19 @@ BOOST_AUTO_TEST_CASE(poles)
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_broad_pole_in_a_long_tail)
+{
+    // The outgoing wave grows in the tail, so the error depends steeply on where it starts. The
+    // pole is from Runge-Kutta steps in long double, along a ray in the complex plane of r.
+    const problem p{[](double r) { return -12.5586 / (1 + std::pow(r / 2.61477, 5)); }, 1,
+                    infinite};
+    for (const double factor : factors) {
+        const double unit = 1 / (factor * factor);
+        const auto found = radial::quasi_bound_states(rescaled(p, factor), infinite, 1e-9 * unit);
+        BOOST_REQUIRE(found.size() == 1U);
+        BOOST_TEST(std::abs(found[0].energy / unit - 0.00706530207732) <= 1e-9);
+        BOOST_TEST(std::abs(found[0].width / unit - 0.01329452176059) <= 1e-9);
+    }
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -66,14 +66,20 @@ public:
     {
         require_limit(limit);
         const double energy = (std::min)(limit - m_samples.problem.offset, m_threshold);
-        if (energy == infinity || (energy == m_threshold && has_infinitely_many()))
+        if (energy == infinity || (energy == m_threshold && has_infinitely_many())) {
+            m_samples.refuse_ripple();
             fail<argument_error>("there are infinitely many levels below E_high = ", limit,
                                  ". Lower it", m_threshold == 0 ? " below the threshold." : ".");
+        }
         const level_count top = count(energy);
         if (const double height = (std::min)(limit, cut_off_height()); height > 0)
             require_no_trapped_levels(height, top.levels);
         require_few_levels(top.levels, limit);
-        return solve({m_bottom, 0}, top, 0, top.levels);
+        std::vector<level> levels = solve({m_bottom, 0}, top, 0, top.levels);
+        // Levels closer than the tolerance may have come out in the wrong order.
+        for (std::size_t i = 1; i < levels.size(); ++i)
+            levels[i].energy = (std::max)(levels[i].energy, levels[i - 1].energy);
+        return levels;
     }
 
 private:
@@ -133,10 +139,7 @@ private:
         m_first_span = 16 / square(problem.local_length(m_well)) + 1e-9 * std::abs(m_bottom);
     }
 
-    bool has_infinitely_many() const
-    {
-        return m_threshold == 0 && (binds_without_end(-1) || binds_without_end(1));
-    }
+    bool has_infinitely_many() const { return binds_without_end(-1) || binds_without_end(1); }
 
     /// Kneser's criterion: the tail attracts more strongly than -1 / (4 r^2).
     bool binds_without_end(int direction) const
@@ -144,11 +147,13 @@ private:
         const equation<Real>& problem = m_samples.problem;
         if (std::isfinite(problem.end(direction)))
             return false;
-        // Beside an offset, a tail is lost to rounding long before the last sample.
+        // No count can follow such a tail to the threshold, however many levels it has.
+        if (m_bottom < 0 && m_samples.tail_ripple(direction) > 0.01)
+            return true;
         const std::vector<Real>& values = m_samples.potential;
         std::size_t n = 0;
-        while (n + 1 < values.size() && std::abs(values[m_samples.from_end(direction, n)]) <
-                                            1e3 * eps * std::abs(problem.offset))
+        while (n + 1 < values.size() &&
+               m_samples.is_faded(values[m_samples.from_end(direction, n)]))
             ++n;
         const std::size_t i = m_samples.from_end(direction, n);
         if (direction * m_samples.radii[i] < 0 ||
@@ -203,31 +208,22 @@ private:
         return {energy, place.levels_below(2 * solver.integrator().error())};
     }
 
-    /// The levels from `first` to before `last`.
-    std::vector<level> solve(const level_count& low, const level_count& high, int first, int last)
-    {
-        std::vector<level> levels;
-        divide(low, high, first, last, levels);
-        // Levels closer than the tolerance may have come out in the wrong order.
-        for (std::size_t i = 1; i < levels.size(); ++i)
-            levels[i].energy = (std::max)(levels[i].energy, levels[i - 1].energy);
-        return levels;
-    }
-
-    void divide(const level_count& low, const level_count& high, int first, int last,
-                std::vector<level>& levels)
+    /// Appends the levels from `first` to before `last` to `levels`.
+    std::vector<level> solve(const level_count& low, const level_count& high, int first, int last,
+                             std::vector<level> levels = {})
     {
         first = (std::max)(first, low.levels);
         last = (std::min)(last, high.levels);
         if (first >= last)
-            return;
+            return levels;
         if (is_at_threshold(low.energy)) {
+            m_samples.refuse_ripple();
             if (-2 * low.energy > m_tolerance)
                 fail_round_off(m_tolerance, m_samples.problem.offset, -2 * low.energy);
             for (int n = first; n < last; ++n)
                 levels.push_back(
                     {n, low.energy / 2 + m_samples.problem.offset, unusable_wave<Real>(n)});
-            return;
+            return levels;
         }
         if (!(high.energy > low.energy))
             fail<tolerance_error>("round-off makes it impossible to find level ", first, ".");
@@ -236,12 +232,11 @@ private:
         if (!is_near_threshold && can_share_mesh(low, high, last - first)) {
             level_band<Real>(m_samples, m_well, low, high, first, last, m_threshold, m_tolerance)
                 .solve(levels);
-            return;
+            return levels;
         }
         const level_count middle =
             count(is_near_threshold ? low.energy / 16 : (low.energy + high.energy) / 2);
-        divide(low, middle, first, last, levels);
-        divide(middle, high, first, last, levels);
+        return solve(middle, high, first, last, solve(low, middle, first, last, std::move(levels)));
     }
 
     /// The highest energy sets the length of the mesh, and the lowest one its step in the tails.
@@ -271,9 +266,9 @@ private:
 
 namespace radial {
 
-/// The level with n nodes. The tolerance is absolute, in energy.
+/// The level of `p` with n nodes, from n = 0. The tolerance is absolute, in energy.
 /// \throws argument_error with the number of levels, if there is no such level.
-/// \throws odeint_error with the reason, if the tolerance cannot be met.
+/// \throws odeint_error of a type that `problem` lists, with the reason.
 template <class Potential>
 level bound_state(const problem<Potential>& p, int n, double tolerance)
 {
@@ -282,9 +277,9 @@ level bound_state(const problem<Potential>& p, int n, double tolerance)
         .with_nodes(n);
 }
 
-/// Every level below `high`, ascending. The tolerance is absolute, in energy.
+/// Every level of `p` below the energy `high`, ascending. The tolerance is absolute, in energy.
 /// \throws argument_error if there are infinitely many.
-/// \throws odeint_error with the reason, if the tolerance cannot be met.
+/// \throws odeint_error of a type that `problem` lists, with the reason.
 template <class Potential>
 std::vector<level> bound_states(const problem<Potential>& p, double high, double tolerance)
 {

@@ -231,7 +231,8 @@ namespace radial {
 
 /// The integral of a(r) f(r) b(r) over all r, with no complex conjugate. It is as accurate as the
 /// waves are. f may have jumps, and integrable singularities at an end.
-/// \throws odeint_error with the reason, if the integral does not converge.
+/// \throws tolerance_error if the integral does not converge, non_finite_error if f is not finite,
+///         and whatever calling a wave throws.
 template <class A, class Function, class B>
 detail::radial::overlap_type<A, Function, B> matrix_element(const wave<A>& a, Function f,
                                                             const wave<B>& b)

@@ -8,9 +8,9 @@
 
 namespace odeint_phaselag::radial {
 
-/// The phase shift in [0, pi) at each energy, in the order given. Neighbouring energies share their
-/// grid and advance together in SIMD lanes, so this is far faster than a loop over phase_shift.
-/// \throws odeint_error with the reason, if the tolerance cannot be met.
+/// phase_shift for each of a range of `energies`, in the order given. Neighbouring energies share
+/// their grid and advance together in SIMD lanes, so this is far faster than a loop.
+/// \throws odeint_error of a type that `problem` lists, with the reason.
 template <class Potential, class Energies = std::vector<double>>
 std::vector<double> phase_shifts(const problem<Potential>& p, const Energies& energies,
                                  double tolerance)
@@ -19,8 +19,8 @@ std::vector<double> phase_shifts(const problem<Potential>& p, const Energies& en
                                            {std::begin(energies), std::end(energies)}, tolerance);
 }
 
-/// The phase shift in [0, pi), without the Coulomb phase, to an absolute tolerance.
-/// \throws odeint_error with the reason, if the tolerance cannot be met.
+/// The phase shift in [0, pi) at an energy > 0, less the Coulomb phase, to an absolute tolerance.
+/// \throws odeint_error of a type that `problem` lists, with the reason.
 template <class Potential>
 double phase_shift(const problem<Potential>& p, double energy, double tolerance)
 {

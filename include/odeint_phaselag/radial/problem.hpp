@@ -20,7 +20,11 @@ struct boundary
 };
 
 /// A real or complex potential V(r), in units where hbar^2 / 2m = 1, and its boundary conditions.
-/// The functions that take a problem check it, and throw an argument_error if it is not valid.
+/// Each function that solves a problem `p` throws
+/// - argument_error, if `p`, an energy or the tolerance is not valid;
+/// - non_finite_error, if V is NaN or infinite where it is needed;
+/// - unsuitable_system, if V is too rough or too singular, or its tail does not fall off;
+/// - tolerance_error, if the tolerance is below round-off or takes too much work.
 template <class Potential>
 struct problem
 {

@@ -90,10 +90,10 @@ struct quasi_bound_state
     double width = 0;
 };
 
-/// Every pole of S below `high` that lies above the threshold, and below the top of the barrier
-/// that traps it, ascending. The tolerance is absolute, in the energy and in the width. A width far
-/// below it still has its leading digits.
-/// \throws odeint_error with the reason, if the tolerance cannot be met.
+/// Every pole of S below the energy `high`, which may be infinite, that lies above the threshold
+/// and below the top of the barrier that traps it, ascending. The tolerance is absolute, in the
+/// energy and in the width. A width far below it still has its leading digits.
+/// \throws odeint_error of a type that `problem` lists, with the reason.
 template <class Potential>
 std::vector<quasi_bound_state> quasi_bound_states(const problem<Potential>& p, double high,
                                                   double tolerance)

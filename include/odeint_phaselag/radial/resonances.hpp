@@ -8,6 +8,8 @@
 
 #include <boost/math/tools/toms748_solve.hpp>
 
+#include <deque>
+
 namespace odeint_phaselag {
 namespace detail::radial {
 
@@ -38,21 +40,23 @@ struct bracket
 };
 
 inline constexpr double scan_tolerance = 1e-7;
-/// The energies that share a search for their grid.
+/// The intervals that are halved together.
 inline constexpr std::size_t scan_batch = 64;
 
 /// delta as a continuous function, at ascending energies. Where it is too steep for round-off to
 /// leave it accurate, it still shows the crossing.
 template <class Real>
-std::vector<Real> continuous_shifts(const survey<Real>& samples, const std::vector<Real>& energies)
+std::vector<Real> continuous_shifts(std::deque<scattering<Real>>& bands,
+                                    const std::vector<Real>& energies)
 {
     std::vector<Real> shifts(energies.size());
-    sweep(samples, energies, scan_tolerance, true,
-          [&shifts](scattering<Real>& solver, std::size_t lane, std::size_t i) {
-              solver.require_phase(lane, scan_tolerance);
-              solver.require_linearity(lane);
-              shifts[i] = solver.continuous_shift(lane);
-          });
+    std::size_t done = 0;
+    for (scattering<Real>& solver : bands)
+        done = solver.sweep(energies, done, true, [&](std::size_t lane, std::size_t i) {
+            solver.require_phase(lane, scan_tolerance);
+            solver.require_linearity(lane);
+            shifts[i] = solver.continuous_shift(lane);
+        });
     return shifts;
 }
 
@@ -67,13 +71,18 @@ void scan(const survey<Real>& samples, double low, double high, const Found& fou
                          (samples.problem.coulomb > 0 ? 1.25 : 1);
     // Each radian of k r takes some samples, and each sample some steps per radian.
     const double radians = std::sqrt(high) * range;
-    if (!((radians - std::sqrt(low) * range) * radians <= 1e8))
+    if (!((radians - std::sqrt(low) * range) * radians <= 1e8)) {
+        samples.refuse_ripple(range);
         fail<tolerance_error>("the search from E = ", low, " to ", high,
                               " would pass the work limit of (k_high - k_low) k_high R^2 = 1e8, "
                               "where V reaches to R = ",
-                              range, ". Search a narrower range.");
+                              range, ". Search a narrower range, or reduce r_max.");
+    }
 
-    const std::vector<double> ends = continuous_shifts(samples, {low, high});
+    std::deque<scattering<Real>> bands;
+    for (double from = low; bands.empty() || from < high; from *= band_ratio)
+        bands.emplace_back(samples, from, (std::min)(band_ratio * from, high), scan_tolerance);
+    const std::vector<double> ends = continuous_shifts(bands, {low, high});
     std::vector<bracket> open{{low, high, ends[0], ends[1]}};
     while (!open.empty()) {
         std::vector<bracket> wide;
@@ -94,7 +103,7 @@ void scan(const survey<Real>& samples, double low, double high, const Found& fou
             wide.insert(wide.begin(), part);
             middles.insert(middles.begin(), std::sqrt(part.low) * std::sqrt(part.high));
         }
-        const std::vector<double> shifts = continuous_shifts(samples, middles);
+        const std::vector<double> shifts = continuous_shifts(bands, middles);
         for (std::size_t i = 0; i < wide.size(); ++i) {
             open.push_back({wide[i].low, middles[i], wide[i].shift_low, shifts[i]});
             open.push_back({middles[i], wide[i].high, shifts[i], wide[i].shift_high});
@@ -166,8 +175,8 @@ double find_crossing(const survey<Real>& samples, const bracket& part, double sh
 namespace radial {
 
 /// Every energy in [low, high] at which the phase shift passes pi/2, upward or downward, ascending.
-/// Such an energy need not be near a pole of S. The tolerance is absolute, in energy.
-/// \throws odeint_error with the reason, if the tolerance cannot be met.
+/// It need not be near a pole of S. `low` must be positive. The tolerance is absolute, in energy.
+/// \throws odeint_error of a type that `problem` lists, with the reason.
 template <class Potential>
 std::vector<double> resonances(const problem<Potential>& p, double low, double high,
                                double tolerance)

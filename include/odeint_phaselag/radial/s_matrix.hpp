@@ -8,8 +8,8 @@
 
 namespace odeint_phaselag::radial {
 
-/// S at each energy, in the order given. This is far faster than a loop over the energies.
-/// \throws odeint_error with the reason, if the tolerance cannot be met.
+/// The s_matrix below for each of a range of `energies`, in their order. Far faster than a loop.
+/// \throws odeint_error of a type that `problem` lists, with the reason.
 template <class Potential, class Energies = std::vector<double>,
           class = std::enable_if_t<!std::is_convertible_v<Energies, double>>>
 std::vector<std::complex<double>> s_matrix(const problem<Potential>& p, const Energies& energies,
@@ -20,9 +20,9 @@ std::vector<std::complex<double>> s_matrix(const problem<Potential>& p, const En
         {std::begin(energies), std::end(energies)}, tolerance);
 }
 
-/// S, to an absolute tolerance. Far out, y is a multiple of (G - i F) - S (G + i F), so S leaves
-/// out the Coulomb phase. For a real potential it is exp(2 i delta).
-/// \throws odeint_error with the reason, if the tolerance cannot be met.
+/// S at energy > 0, to an absolute tolerance. Far out, y is a multiple of (G - i F) - S (G + i F),
+/// so S leaves out the Coulomb phase. For a real potential it is exp(2 i delta).
+/// \throws odeint_error of a type that `problem` lists, with the reason.
 template <class Potential>
 std::complex<double> s_matrix(const problem<Potential>& p, double energy, double tolerance)
 {

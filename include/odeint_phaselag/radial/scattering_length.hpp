@@ -67,8 +67,9 @@ private:
     {
         const std::optional<tail> rest = negligible_tail(m_samples, power, budget);
         if (!rest)
-            fail<unsuitable_system>("there is no scattering length, or it cannot be reached: "
-                                    "V must fall off distinctly faster than 1/r^3.");
+            fail<unsuitable_system>(
+                "there is no scattering length, or it cannot be reached: V must fall off "
+                "distinctly faster than 1/r^3. Or give a finite r_max.");
         return *rest;
     }
 
@@ -97,7 +98,9 @@ private:
     /// The length if V ends at `end`.
     Scalar solve(double end)
     {
-        const double middle = tail_start(end);
+        // The inversion would only crowd the oscillations of a long tail.
+        const bool ripples = end > 1e5 * m_samples.problem.length && m_samples.tail_ripple(1);
+        const double middle = ripples ? end : tail_start(end);
         const double accuracy = (std::min)(m_tolerance / middle, 1e-4) / 256;
         const edge start = edge_finder(m_samples, -1, middle, 0, 0).find(phase_depth);
         propagator<Scalar> inner(m_samples, mesh_plan{start, {middle}}, accuracy);
@@ -110,29 +113,29 @@ private:
             outer.emplace(image.emplace(inverted(m_samples, middle)), outer_plan, accuracy);
         }
 
-        for (;;) {
+        for (trace<Scalar> y_run, u_run;;) {
             const std::size_t last = inner.sectors().size();
             inner.fit(0, 0);
-            inner.run(m_inner, {0}, true, last, {false, true, false});
-            const value_and_slope<Scalar> y = m_inner.solution(last, 0);
+            inner.run(y_run, {0}, true, last, {false, true, false});
+            const value_and_slope<Scalar> y = y_run.solution(last, 0);
             // y tends to slope r - offset.
             Scalar slope = y.slope;
             Scalar offset = middle * y.slope - y.value;
             if (outer) {
                 outer->fit(0, 0);
-                outer->run(m_outer, {0}, false, 0, {false, true, false},
+                outer->run(u_run, {0}, false, 0, {false, true, false},
                            value_and_slope<Scalar>{y.value / middle, offset});
-                const value_and_slope<Scalar> u = m_outer.solution(0, 0);
-                slope = scaled(u.value + u.slope / end, m_outer.exponents[0]);
-                offset = scaled(u.slope, m_outer.exponents[0]);
+                const value_and_slope<Scalar> u = u_run.solution(0, 0);
+                slope = scaled(u.value + u.slope / end, u_run.exponents[0]);
+                offset = scaled(u.slope, u_run.exponents[0]);
             }
             const Scalar result = offset / slope;
             const double weight = 1 / std::norm(slope);
             const double scale = middle + size_of(result);
             const double allowed = allowed_error(result, middle);
-            require(inner, m_inner, last, weight, (outer ? 0.7 : 0.9) * allowed, scale);
+            require(inner, y_run, last, weight, (outer ? 0.7 : 0.9) * allowed, scale);
             if (outer)
-                require(*outer, m_outer, outer->sectors().size(), weight, 0.2 * allowed, scale);
+                require(*outer, u_run, outer->sectors().size(), weight, 0.2 * allowed, scale);
             const bool outer_changed = outer && outer->refine();
             if (!inner.refine() && !outer_changed)
                 return result;
@@ -144,9 +147,10 @@ private:
     void require(propagator<Scalar>& integrator, const trace<Scalar>& run, std::size_t boundary,
                  double weight, double allowed, double scale) const
     {
-        const double excess =
-            integrator.require(integrator.sectors().size(), allowed,
-                               run.errors_at(boundary, 0, weight), {0, 0, eps * scale});
+        const double excess = integrator.require(
+            integrator.sectors().size(), allowed,
+            [&](std::size_t s) -> error_parts { return run.error_of(s, boundary, 0, weight); },
+            {0, 0, eps * scale});
         if (excess > 0 && !(excess * allowed < 0.001 * scale))
             fail<tolerance_error>("a level lies so close to the threshold that round-off cannot "
                                   "tell the scattering length from infinity.");
@@ -156,17 +160,15 @@ private:
 
     survey<Scalar> m_samples;
     double m_tolerance;
-    trace<Scalar> m_inner;
-    trace<Scalar> m_outer;
 };
 
 } // namespace detail::radial
 
 namespace radial {
 
-/// The a for which y is a multiple of r - a at large r, for E = 0 and l = 0. It is complex for a
-/// complex potential. The tolerance is absolute.
-/// \throws odeint_error with the reason, if the tolerance cannot be met.
+/// The a for which y is a multiple of r - a at large r, for E = 0. It is complex for a complex
+/// potential. `p` must have l = 0 and coulomb = 0. The tolerance is absolute, in a.
+/// \throws odeint_error of a type that `problem` lists, with the reason.
 template <class Potential>
 detail::radial::scalar_of<Potential> scattering_length(const problem<Potential>& p,
                                                        double tolerance)

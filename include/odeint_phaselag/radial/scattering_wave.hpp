@@ -19,17 +19,13 @@ void require_wave(scattering<Scalar>& solver, double energy, double tolerance)
     const std::size_t count = integrator.sectors().size();
     // The largest amplitude up to each boundary.
     std::vector<double> largest(count + 1);
-    std::vector<error_parts> parts(count);
-    for (std::size_t s = 0; s < count; ++s) {
+    integrator.require(count, wave_accuracy(tolerance / 2), [&](std::size_t s) -> error_parts {
         const double k = (std::max)(integrator.sectors()[s].wave_number(energy), std::sqrt(energy));
         const double slope = std::sqrt(run.solution(s + 1, 0).envelope(k));
         const double unit = solver.normalisation(s + 1, 0);
         largest[s + 1] = (std::max)(largest[s], unit * slope / k);
-        parts[s].grid =
-            run.relative_errors[s + 1] * wave_error_weight(unit * slope / solver.match(0).k());
-    }
-    integrator.require(count, wave_accuracy(tolerance / 2),
-                       [&](std::size_t s) -> error_parts { return parts[s]; });
+        return {run.relative_errors[s + 1] * wave_error_weight(unit * slope / solver.match(0).k())};
+    });
 
     const double allowed = (std::min)(tolerance / 2, 0.01);
     if (const double excess = solver.require_phase(0, allowed); excess > 0)
@@ -87,10 +83,10 @@ std::shared_ptr<const wave_data<Scalar>> solve_scattering_wave(const equation<Sc
 
 namespace radial {
 
-/// The solution that is F cos(delta) + G sin(delta) at large r, with delta in [0, pi). For a
-/// complex potential it is complex, and F + (S - 1) (G + i F) / 2i there. The tolerance is
-/// absolute, or relative to the largest value if that is above 1.
-/// \throws odeint_error with the reason, if the tolerance cannot be met.
+/// The solution at an energy > 0 that is F cos(delta) + G sin(delta) at large r, with delta in
+/// [0, pi). For a complex potential it is complex, and F + (S - 1) (G + i F) / 2i there. The
+/// tolerance is absolute in y, or relative to the largest value if that is above 1.
+/// \throws odeint_error of a type that `problem` lists, with the reason.
 template <class Potential>
 wave<detail::radial::scalar_of<Potential>> scattering_wave(const problem<Potential>& p,
                                                            double energy, double tolerance)

@@ -233,10 +233,10 @@ using element_scalar = std::conditional_t<
 
 namespace radial {
 
-/// A callable V(r) through real or complex values at ascending, possibly uneven radii. It has two
-/// continuous derivatives and an error of order 6 in the spacing, and it does not overshoot at a
-/// steep wall. It keeps its own copy of the table, and throws if it is called outside it.
-/// \throws argument_error if the table is unsorted, too short or not finite.
+/// A callable V(r) through real or complex `values` at ascending, possibly uneven `radii`. It has
+/// two continuous derivatives and an error of order 6 in the spacing, and it does not overshoot
+/// at a steep wall. It copies the table, and throws argument_error outside it.
+/// \throws argument_error if the table is unsorted, not finite, unequal in size, or under 4 points.
 template <class Radii = std::vector<double>, class Values = std::vector<double>>
 detail::radial::tabulated_potential<detail::radial::element_scalar<Values>>
 tabulated(const Radii& radii, const Values& values)

@@ -87,10 +87,7 @@ public:
         const auto system = [&](const matrix& y, const matrix& /*slope*/, matrix& force, double t) {
             force.noalias() = m_equations.at((std::min)((std::max)(left + t, first), last)) * y;
         };
-        std::vector<double> omegas;
-        for (Eigen::Index column = 0; column < m_omegas.size(); ++column)
-            omegas.insert(omegas.end(), m_omegas.data(), m_omegas.data() + m_omegas.size());
-        partitioned::phase_fitted8_d3<matrix> stepper(per_component(omegas));
+        partitioned::phase_fitted8_d3<matrix> stepper(m_omegas);
         // The form of the equation is known, and a second grid measures the error.
         stepper.set_checks(false);
         std::pair<matrix, matrix> y(from.values, from.slopes);
@@ -128,13 +125,14 @@ private:
             rate = (std::max)(rate, std::sqrt((std::max)(highest, -lowest)));
             sum -= step / width() * w.diagonal();
         }
-        m_omegas = sum.cwiseMax(0).cwiseSqrt();
+        m_omegas =
+            per_component(Eigen::VectorXd(sum.cwiseMax(0).cwiseSqrt().replicate(sum.size(), 1)));
         return true;
     }
 
     coupled_equations& m_equations;
-    /// The mean wave number of each channel, to which the method is fitted. It is 0 if forbidden.
-    Eigen::VectorXd m_omegas;
+    /// For each element of Y, the mean wave number of its channel, or 0 if that is forbidden.
+    frequency_list<double> m_omegas;
     Eigen::VectorXd m_k;
 };
 

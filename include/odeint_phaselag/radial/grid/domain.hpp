@@ -75,6 +75,7 @@ public:
                           : m_direction * reach * d;
         if (const std::optional<edge> start = walk(from, limit, depth))
             return *start;
+        m_samples.refuse_ripple(limit);
         if (!m_is_singular)
             fail_work(m_high + m_problem.offset);
         const double q = std::real(term_at(limit).q);

@@ -93,8 +93,7 @@ double survey_misfit(const survey<Scalar>& samples, const chebyshev_series<Scala
         series.evaluate(left, right - left, &samples.radii[first], fitted.data(), count);
         const Scalar* sampled = &samples.effective()[first];
         for (std::size_t i = 0; i < count; ++i)
-            if (const double difference = size_of(fitted[i] - sampled[i]); difference > misfit)
-                misfit = difference;
+            misfit = (std::max)(misfit, size_of(fitted[i] - sampled[i]));
     }
     return misfit;
 }
@@ -139,17 +138,18 @@ private:
     void add(const sector<Scalar>& part)
     {
         m_steps += part.width() * std::sqrt(part.excess(m_plan.high)) / largest_v;
-        if (m_sectors.size() == sector_limit && m_steps < 4.0 * sector_limit)
-            fail_rough(part.left);
         if (m_sectors.size() < sector_limit && m_steps <= step_limit)
             return m_sectors.push_back(part);
+        m_samples.refuse_ripple(part.left);
+        if (m_steps < 4.0 * sector_limit)
+            fail_rough(part.left);
         const double energy = m_plan.high + m_samples.problem.offset;
         if (const double size = part.excess(m_plan.high); size > 100 * std::abs(energy))
             fail<tolerance_error>(
                 "at E = ", energy, " the work would pass the limit of ", step_limit,
                 " steps, since V has a size of ", size, " near r = ", part.right,
                 ". Check its formula there, or leave that part out with r_min or r_max.");
-        fail_work(energy);
+        fail_work(energy, ", since the wave must be followed to r = ", m_plan.outer.r);
     }
 
     /// Fills in the sector, or returns the radius at which it must be divided.
@@ -201,8 +201,12 @@ private:
         // Noise changes its sign from point to point, and mostly cancels.
         part.round_off = rounding / 2 + (is_noise ? error / 16 : 0);
         // Much of the effect of a pole lies between the two doubles next to it.
-        if (part.width() < 1024 * spacing && is_at_pole(part, size))
+        if (part.width() < 1024 * spacing && is_at_pole(part, size)) {
+            // No tolerance can be met across one that attracts as 1 / r does.
+            if (-part.lowest * part.width() * part.length > 0.1)
+                fail_rough(part.left);
             part.round_off += size;
+        }
         return std::nullopt;
     }
 

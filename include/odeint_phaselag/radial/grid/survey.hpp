@@ -64,6 +64,36 @@ public:
         return direction * (std::min)(sample, negligible_distance * problem.length);
     }
 
+    /// Beside an offset, a tail is lost to rounding long before the last sample.
+    bool is_faded(Scalar v) const { return size_of(v) < 1e3 * eps * std::abs(problem.offset); }
+
+    /// The largest -r^2 V in a tail that oscillates without end, and nothing for any other tail.
+    std::optional<double> tail_ripple(int direction) const
+    {
+        int turns = 0;
+        double largest = 0;
+        for (std::size_t n = 1, wanted = 512; n + 1 < radii.size() && wanted > 0; ++n) {
+            const double r = direction * radii[from_end(direction, n)];
+            if (r < 1e4 * problem.length || std::isfinite(problem.end(direction)))
+                break;
+            if (const Scalar* v = &potential[from_end(direction, n)]; !is_faded(*v)) {
+                --wanted;
+                turns += (std::real(v[0] - v[-1]) > 0) != (std::real(v[1] - v[0]) > 0);
+                largest = (std::max)(largest, -std::real(*v) * r * r);
+            }
+        }
+        return turns > 32 ? std::optional(largest) : std::nullopt;
+    }
+
+    /// For a failure at r: throws if such a tail is its cause, and not roughness or the energy.
+    void refuse_ripple(double r = infinity) const
+    {
+        if (std::abs(r) > 16 * problem.length && (tail_ripple(-1) || tail_ripple(1)))
+            fail<unsuitable_system>("the tail of V oscillates without end, and does not fall off "
+                                    "fast enough. Cut it off with a finite ",
+                                    name_of_end(tail_ripple(1) ? 1 : -1), ".");
+    }
+
     /// Measures V and all energies from `level`.
     void set_offset(double level)
     {

@@ -10,7 +10,7 @@
 // differences s, the method is  sum c_|j| s_(n+j) = sum b_|j| f_(n+j),  with c = 1, 1, 0, 1.
 
 #include <odeint_phaselag/method/weight_table.hpp>
-#include <odeint_phaselag/radial/grid/refusals.hpp>
+#include <odeint_phaselag/radial/grid/equation.hpp>
 #include <odeint_phaselag/radial/numerics/simd.hpp>
 
 namespace odeint_phaselag::detail::radial {
@@ -19,39 +19,36 @@ using scheme = method<family::quinlan_tremaine8, 4>;
 
 /// The weights for the start of a sector, its steps and its final slope. All are exact for the
 /// forces for which the fitted method is. Below, f is h^2 y''.
-template <class Method>
-struct sector_weights
+struct weight_layout
 {
-    /// b_0 ... b_(k-1).
-    static constexpr std::size_t b = 0;
-    /// Rows of weights on f_0 ... f_(2k-1). Row 0 gives y_1 - y_0 - h y'_0, and row j gives
-    /// y_(j+1) - 2 y_j + y_(j-1). The rows from k on are the mirror images of the earlier ones.
-    static constexpr std::size_t rows = Method::k;
-    static constexpr std::size_t size = rows + Method::k * Method::steps;
+    /// After the k b's come rows of weights on f_0 ... f_(2k-1). Row 0 gives y_1 - y_0 - h y'_0,
+    /// and row j gives y_(j+1) - 2 y_j + y_(j-1). The rows from k on mirror the earlier ones.
+    static constexpr std::size_t rows = scheme::k;
+    static constexpr std::size_t size = rows + scheme::k * scheme::steps;
 
     static constexpr std::size_t index(std::size_t row, std::size_t point)
     {
-        constexpr std::size_t last = Method::steps - 1;
-        return row < Method::k ? rows + row * Method::steps + point
-                               : rows + (last - row) * Method::steps + (last - point);
+        constexpr std::size_t last = scheme::steps - 1;
+        return row < scheme::k ? rows + row * scheme::steps + point
+                               : rows + (last - row) * scheme::steps + (last - point);
     }
 
     template <class T>
     static std::array<T, size> solve(const T& w)
     {
-        using row = std::array<T, Method::steps>;
+        using row = std::array<T, scheme::steps>;
         std::array<T, size> result{};
-        const std::array<T, Method::k> step = solve_b<Method, T>(w);
+        const std::array<T, scheme::k> step = solve_b<scheme, T>(w);
         std::copy(step.begin(), step.end(), result.begin());
 
         // y_j - y_0 - j h y'_0 for three j in turn.
-        const linear_solver<T, Method::steps> solver = collocation<Method, T>(w);
+        const linear_solver<T, scheme::steps> solver = collocation<scheme, T>(w);
         row before{};
         row here{};
-        for (std::size_t j = 0; j < Method::k; ++j) {
+        for (std::size_t j = 0; j < scheme::k; ++j) {
             const T point(-static_cast<int>(j + 1));
-            const row after = solver.solve(integrals<Method, T>(basis<Method, T>(w, point), 2));
-            for (std::size_t i = 0; i < Method::steps; ++i)
+            const row after = solver.solve(integrals<scheme, T>(basis<scheme, T>(w, point), 2));
+            for (std::size_t i = 0; i < scheme::steps; ++i)
                 result[index(j, i)] = after[i] - T(2) * here[i] + before[i];
             before = here;
             here = after;
@@ -60,7 +57,6 @@ struct sector_weights
     }
 };
 
-using weight_layout = sector_weights<scheme>;
 using weight_values = std::array<double, weight_layout::size>;
 
 /// The weights at w = (omega h)^2, from a table that is built on first use.

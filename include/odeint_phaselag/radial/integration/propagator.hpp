@@ -56,16 +56,16 @@ public:
             double& steps = m_grids[s].steps;
             const double rate =
                 std::sqrt((std::max)(part.excess(low), part.excess(high)) + size_of(shift));
-            // A sweep to higher energies should not need new tables for every row.
-            if (const double stable = part.width() * rate / m_coarse_v; steps < stable)
-                steps = (std::max)(stable, m_grids[s].fine.steps > 0 ? 1.06 * steps : 0);
+            steps = (std::max)(steps, part.width() * rate / m_coarse_v);
             const double enough = part.width() * rate / exact_v +
                                   exact_steps * static_cast<double>(part.series.degree() + 1);
             m_grids[s].is_exact = steps >= enough;
             m_total_steps += steps;
         }
-        if (!(m_total_steps <= step_limit))
+        if (!(m_total_steps <= step_limit)) {
+            m_samples.refuse_ripple(m_plan.outer.r);
             fail_work(high + m_samples.problem.offset);
+        }
         for (std::size_t s = 0; s < m_sectors.size(); ++s) {
             const double steps = std::ceil(m_grids[s].steps);
             prepare(m_grids[s].coarse, m_sectors[s], steps, (low + high) / 2);

@@ -85,13 +85,10 @@ struct trace
         return scaled(1.0, exponents[at(from, lane)] - exponents[at(to, lane)]);
     }
 
-    /// The error of sector s as a function of s, times `weight` in the scale of a boundary.
-    auto errors_at(std::size_t boundary, std::size_t lane, double weight) const
+    /// The error of sector s, times `weight` in the scale of a boundary.
+    error_parts error_of(std::size_t s, std::size_t boundary, std::size_t lane, double weight) const
     {
-        return [this, boundary, lane, weight](std::size_t s) -> error_parts {
-            return errors[at(exit_of(s), lane)] *
-                   (square(scale(exit_of(s), boundary, lane)) * weight);
-        };
+        return errors[at(exit_of(s), lane)] * (square(scale(exit_of(s), boundary, lane)) * weight);
     }
 
     /// Makes room for a run. The last energy pads the row.

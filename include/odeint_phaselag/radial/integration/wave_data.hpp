@@ -168,7 +168,15 @@ public:
     value_and_slope<Scalar> at(double r) const
     {
         const double factor = normalisation();
-        const value_and_slope<Scalar> y = stored(r);
+        if (std::isnan(r))
+            fail<argument_error>("a wave was called at a radius that is NaN.");
+        const auto piece = std::partition_point(
+            pieces.begin(), pieces.end(),
+            [r](const wave_piece<Scalar>& part) -> bool { return part.right < r; });
+        const value_and_slope<Scalar> y = r < edge(-1)   ? continued(-1, r)
+                                          : r <= edge(1) ? piece->at(r)
+                                          : outside      ? outside(r)
+                                                         : continued(1, r);
         return {factor * y.value, factor * y.slope};
     }
 
@@ -226,20 +234,6 @@ public:
     std::string refusal;
 
 private:
-    value_and_slope<Scalar> stored(double r) const
-    {
-        if (std::isnan(r))
-            fail<argument_error>("a wave was called at a radius that is NaN.");
-        if (r < pieces.front().left)
-            return continued(-1, r);
-        if (r > pieces.back().right)
-            return outside ? outside(r) : continued(1, r);
-        const auto ends_before = [r](const wave_piece<Scalar>& piece) -> bool {
-            return piece.right < r;
-        };
-        return std::partition_point(pieces.begin(), pieces.end(), ends_before)->at(r);
-    }
-
     /// Beyond the pieces, the wave goes on as it was started: as a power of the distance to a pole,
     /// or else as an exponential that is below round-off.
     value_and_slope<Scalar> continued(int direction, double r) const

@@ -32,12 +32,11 @@ public:
             --last;
         start.r = (std::max)((std::min)(samples.radii[last], m_problem.r_cut), nearest);
 
-        // Whatever the series does not account for, such as a jump, reflects the wave.
-        complex outside = 0;
         // Errors grow steeply with the start. So it is tied to k, and not to a sample of V.
         const double rung = std::floor(std::log(k * start.r) / std::log(interval_ratio) - 0.5);
-        for (double left = std::pow(interval_ratio, rung) / k; left > nearest;
-             left /= interval_ratio) {
+        double left = std::pow(interval_ratio, rung) / k;
+        // Whatever the series does not account for, such as a jump, reflects the wave.
+        for (complex outside = 0; left > nearest; left /= interval_ratio) {
             const chebyshev_row<double> radii = chebyshev_points(left, just_below(start.r));
             chebyshev_row<Complex> values;
             m_problem.effective(radii.data(), values.data(), values.size());

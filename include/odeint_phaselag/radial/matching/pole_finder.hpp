@@ -201,6 +201,8 @@ private:
                     !m_shooting->integrator().refine())
                     return found;
             is_close = !is_close && converge(found, spread);
+            if (!is_close && found.energy == m_energy)
+                break;
         }
         return -2 * found.energy.imag() > found.energy.real() ? pole{} : pole{start, infinity};
     }
@@ -218,6 +220,7 @@ private:
         m_outgoing.emplace(m_samples, turn, energy, (std::min)(share, m_accuracy));
         if (!plan.outer.origin)
             plan.outer = m_outgoing->start;
+        m_samples.refuse_ripple(plan.outer.r);
         m_shooting.emplace(m_samples, plan, m_accuracy / 256, fine_v);
         m_energy = energy;
     }

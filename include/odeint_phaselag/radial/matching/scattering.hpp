@@ -5,7 +5,7 @@
 #define ODEINT_PHASELAG_RADIAL_MATCHING_SCATTERING_HPP
 
 #include <odeint_phaselag/radial/integration/propagator.hpp>
-#include <odeint_phaselag/radial/matching/matching.hpp>
+#include <odeint_phaselag/radial/matching/coulomb.hpp>
 
 namespace odeint_phaselag::detail::radial {
 
@@ -14,14 +14,18 @@ template <class Scalar>
 tail scattering_tail(const survey<Scalar>& samples, double k, double accuracy)
 {
     const std::optional<tail> found = negligible_tail(samples, 0, accuracy * k);
-    if (!found)
-        fail<unsuitable_system>(
-            "r_max is infinite, but V - coulomb / r does not fall off faster than 1/r: r V(r) is ",
-            samples.radii.back() * samples.potential.back(), " at r = ", samples.radii.back(),
-            ". For a 1/r tail, set coulomb to that value. If V tends to a constant, subtract it "
-            "from V and E.");
-    return *found;
+    if (found)
+        return *found;
+    samples.refuse_ripple();
+    fail<unsuitable_system>(
+        "r_max is infinite, but V - coulomb / r does not fall off faster than 1/r: r V(r) is ",
+        samples.radii.back() * samples.potential.back(), " at r = ", samples.radii.back(),
+        ". For a 1/r tail, set coulomb to that value. If V tends to a constant, subtract it "
+        "from V and E.");
 }
+
+/// Energies within this factor share a mesh.
+inline constexpr double band_ratio = 4;
 
 /// A mesh for a band of energies, and the last row of them that was integrated on it.
 template <class Scalar>
@@ -64,6 +68,32 @@ public:
         }
     }
 
+    /// Solves at the ascending energies from index `first` to the end of the band, and returns the
+    /// next index. They go in rows that share a fit. `accept(lane, i)` states its demands for
+    /// energy i and takes the result. It is called again if they were not met.
+    template <class Accept>
+    std::size_t sweep(const std::vector<double>& energies, std::size_t first, bool count_nodes,
+                      const Accept& accept)
+    {
+        const double high = m_propagator.plan().high;
+        for (std::vector<double> row; first < energies.size() && energies[first] <= high;
+             first += row.size()) {
+            // A fit suits a wide row less well, and a long mesh takes memory for each lane.
+            const std::size_t most = m_propagator.sectors().size() < 1000 ? 128 : 16;
+            const double* from = &energies[first];
+            row.assign(from,
+                       std::upper_bound(from, from + (std::min)(energies.size() - first, most),
+                                        (std::min)(1.5 * *from, high)));
+            do {
+                m_propagator.fit(row.front(), row.back());
+                run(row, {count_nodes, true, false});
+                for (std::size_t lane = 0; lane < row.size(); ++lane)
+                    accept(lane, first + lane);
+            } while (m_propagator.refine());
+        }
+        return first;
+    }
+
     /// The nodes must have been counted.
     double continuous_shift(std::size_t lane) const
     {
@@ -88,14 +118,16 @@ public:
         const double unit = normalisation(last, lane);
         const double weight = unit * (unit / outside.k());
         // Where y oscillates in the tail, its square is about 1 at most.
-        return m_propagator.require(last, allowed, m_trace.errors_at(last, lane, weight),
-                                    {0, 2 * m_tail / outside.k(), outside.round_off()});
+        return m_propagator.require(
+            last, allowed,
+            [&](std::size_t s) -> error_parts { return m_trace.error_of(s, last, lane, weight); },
+            {0, 2 * m_tail / outside.k(), outside.round_off()});
     }
 
     /// Beside a narrow resonance, the solution decays through a barrier, and a small error in its
     /// angle before the barrier changes its amplitude behind it. The error of delta is linear in
     /// the errors of the sectors only while that change is small. This asks that it stay below
-    /// `allowed(largest)`, where `largest` is the largest normalised value before the barrier.
+    /// `allowed(b)` at each boundary b.
     template <class Limit>
     double require_amplitude(std::size_t lane, const Limit& allowed)
     {
@@ -115,10 +147,9 @@ public:
                 worst_limit = sum / worst;
             }
         }
-        return worst_boundary == 0
-                   ? 0
-                   : m_propagator.require(worst_boundary, worst_limit,
-                                          m_trace.errors_at(worst_boundary, lane, 1));
+        return m_propagator.require(worst_boundary, worst_limit, [&](std::size_t s) -> error_parts {
+            return m_trace.error_of(s, worst_boundary, lane, 1);
+        });
     }
 
     /// The same, for the phase shift alone.
@@ -133,7 +164,8 @@ private:
     {
         const tail rest = scattering_tail(samples, std::sqrt(low), accuracy);
         m_tail = rest.integral;
-        if (std::sqrt(high) * (rest.begin - samples.radii.front()) > step_limit)
+        if (std::sqrt(high) * std::fmin(rest.begin - samples.radii[0], m_problem.length) >
+            step_limit)
             fail_work(high);
         mesh_plan plan{
             edge_finder(samples, -1, rest.begin, low, high).find(depth), {rest.begin}, low, high};
@@ -178,70 +210,48 @@ private:
     std::vector<matching<Scalar>> m_matches;
 };
 
-/// Solves at ascending energies, in rows that share a mesh and a fit. `accept(solver, lane, i)`
-/// states its demands for energy i and takes the result. It is called again if they were not met.
-template <class Scalar, class Accept>
-void sweep(const survey<Scalar>& samples, const std::vector<double>& energies, double tolerance,
-           bool count_nodes, const Accept& accept)
-{
-    const double* const end = energies.data() + energies.size();
-    std::vector<double> row;
-    for (const double* first = energies.data(); first != end;) {
-        const double* const band_end = std::upper_bound(first, end, 4 * *first);
-        scattering<Scalar> solver(samples, *first, band_end[-1], tolerance);
-        for (; first != band_end; first += row.size()) {
-            // A fit suits a wide row less well, and a long mesh takes memory for each lane.
-            const std::ptrdiff_t most = solver.integrator().sectors().size() < 1000 ? 128 : 16;
-            row.assign(first, std::upper_bound(first, first + (std::min)(band_end - first, most),
-                                               1.5 * *first));
-            do {
-                solver.integrator().fit(row.front(), row.back());
-                solver.run(row, {count_nodes, true, false});
-                for (std::size_t lane = 0; lane < row.size(); ++lane)
-                    accept(solver, lane, static_cast<std::size_t>(first - energies.data()) + lane);
-            } while (solver.integrator().refine());
-        }
-    }
-}
-
 /// At each energy, in the order given: delta if `Value` is real, and otherwise S.
 template <class Value, class Scalar>
-std::vector<Value> scatter(const equation<Scalar>& problem, const std::vector<double>& given,
+std::vector<Value> scatter(const equation<Scalar>& problem, std::vector<double> energies,
                            double tolerance)
 {
     constexpr bool is_shift = std::is_same_v<Value, double>;
     require_tolerance(tolerance);
-    std::for_each(given.begin(), given.end(), require_energy);
-    std::vector<Value> results(given.size());
-    if (given.empty())
-        return results;
+    std::for_each(energies.begin(), energies.end(), require_energy);
+    if (energies.empty())
+        return {};
 
-    std::vector<std::size_t> order(given.size());
+    std::vector<std::size_t> order(energies.size());
     std::iota(order.begin(), order.end(), std::size_t(0));
     std::sort(order.begin(), order.end(),
-              [&given](std::size_t a, std::size_t b) -> bool { return given[a] < given[b]; });
-    std::vector<double> energies(given.size());
-    for (std::size_t i = 0; i < order.size(); ++i)
-        energies[i] = given[order[i]];
+              [&](std::size_t a, std::size_t b) -> bool { return energies[a] < energies[b]; });
+    std::sort(energies.begin(), energies.end());
+    std::vector<Value> results(energies.size());
 
     // The error estimate is linear, so it must be small whatever the tolerance.
     const double allowed = (std::min)(is_shift ? tolerance : tolerance / 2, 0.01);
-    sweep(survey<Scalar>(problem, energies.back()), energies, allowed, false,
-          [&](scattering<Scalar>& solver, std::size_t lane, std::size_t i) {
-              if (const double excess = solver.require_phase(lane, allowed); excess > 0)
-                  solver.integrator().fail_unreachable(tolerance, energies[i], excess);
-              const double error = solver.integrator().error();
-              if (solver.require_linearity(lane) > 0)
-                  fail<tolerance_error>(
-                      "E = ", energies[i],
-                      " is so close to a narrow resonance that round-off decides the result. "
-                      "Move the energy, or loosen the tolerance.");
-              if constexpr (is_shift)
-                  results[order[i]] =
-                      solver.match(lane).phase_shift((std::min)(error, allowed - error));
-              else
-                  results[order[i]] = solver.match(lane).s_matrix();
-          });
+    const survey<Scalar> samples(problem, energies.back());
+    for (std::size_t done = 0; done < energies.size();) {
+        const double low = energies[done];
+        const double high =
+            std::upper_bound(energies.begin(), energies.end(), band_ratio * low)[-1];
+        scattering<Scalar> solver(samples, low, high, allowed);
+        done = solver.sweep(energies, done, false, [&](std::size_t lane, std::size_t i) {
+            if (const double excess = solver.require_phase(lane, allowed); excess > 0)
+                solver.integrator().fail_unreachable(tolerance, energies[i], excess);
+            const double error = solver.integrator().error();
+            if (solver.require_linearity(lane) > 0)
+                fail<tolerance_error>(
+                    "E = ", energies[i],
+                    " is so close to a narrow resonance that round-off decides the result. "
+                    "Move the energy, or loosen the tolerance.");
+            if constexpr (is_shift)
+                results[order[i]] =
+                    solver.match(lane).phase_shift((std::min)(error, allowed - error));
+            else
+                results[order[i]] = solver.match(lane).s_matrix();
+        });
+    }
     return results;
 }
 

@@ -182,10 +182,10 @@ public:
     /// own errors, so every meeting place is looked at. Returns whether round-off allows that.
     bool require_count(std::size_t lane)
     {
-        m_outer_errors.assign(m_propagator.sectors().size() + 1, 0);
-        for (std::size_t b = m_outer_errors.size() - 1; b-- > m_first;)
-            m_outer_errors[b] = m_outer_errors[b + 1] * square(m_outer.scale(b + 1, b, lane)) +
-                                m_outer.errors[m_outer.at(b, lane)].total();
+        std::vector<double> outer_errors(m_propagator.sectors().size() + 1);
+        for (std::size_t b = outer_errors.size() - 1; b-- > m_first;)
+            outer_errors[b] = outer_errors[b + 1] * square(m_outer.scale(b + 1, b, lane)) +
+                              m_outer.errors[m_outer.at(b, lane)].total();
         double inner_error = 0;
         meeting worst;
         double worst_share = 0.5;
@@ -197,7 +197,7 @@ public:
                 continue;
             const meeting place = meet_at(b, lane);
             const double share =
-                (inner_error * place.inner_weight + m_outer_errors[b] * place.outer_weight) /
+                (inner_error * place.inner_weight + outer_errors[b] * place.outer_weight) /
                 place.allowance();
             if (share > worst_share) {
                 worst_share = share;
@@ -272,7 +272,6 @@ private:
     /// The solutions may meet at the boundaries from m_first to m_last.
     std::size_t m_first = 0;
     std::size_t m_last = 0;
-    std::vector<double> m_outer_errors;
 };
 
 } // namespace odeint_phaselag::detail::radial

@@ -50,48 +50,43 @@ struct clenshaw_kernel
     template <class Lanes>
     BOOST_FORCEINLINE void run() const
     {
+        using pack = typename Lanes::pack;
         // Several packs are interleaved to hide the latency of the recurrence.
         constexpr std::size_t packs = 4;
         constexpr std::size_t group = packs * Lanes::width;
-        std::size_t first = 0;
-        for (; first + group <= count; first += group)
-            sum<Lanes, packs>(points + first, values + first);
-        if (first == count)
-            return;
         double last_points[group];
         Scalar last_values[group];
-        for (std::size_t i = 0; i < group; ++i)
-            last_points[i] = points[first + i < count ? first + i : first];
-        sum<Lanes, packs>(last_points, last_values);
-        std::copy_n(last_values, count - first, values + first);
-    }
-
-    template <class Lanes, std::size_t Packs>
-    BOOST_FORCEINLINE void sum(const double* from, Scalar* to) const
-    {
-        using pack = typename Lanes::pack;
-        typename Lanes::real_pack twice_x[Packs];
-        pack current[Packs];
-        pack previous[Packs];
-        ODEINT_PHASELAG_UNROLL
-        for (std::size_t p = 0; p < Packs; ++p) {
-            typename Lanes::real_pack point;
-            std::memcpy(&point, from + p * Lanes::width, sizeof point);
-            twice_x[p] = (point - left) * (4 / width) - 2;
-            current[p] = previous[p] = pack{};
-        }
-        for (std::size_t j = degree; j > 0; --j) {
+        for (std::size_t first = 0; first < count; first += group) {
+            const bool is_short = count - first < group;
+            for (std::size_t i = 0; is_short && i < group; ++i)
+                last_points[i] = points[first + i < count ? first + i : first];
+            const double* from = is_short ? last_points : points + first;
+            Scalar* to = is_short ? last_values : values + first;
+            typename Lanes::real_pack twice_x[packs];
+            pack current[packs];
+            pack previous[packs];
             ODEINT_PHASELAG_UNROLL
-            for (std::size_t p = 0; p < Packs; ++p) {
-                const pack next = twice_x[p] * current[p] + (coefficients[j] - previous[p]);
-                previous[p] = current[p];
-                current[p] = next;
+            for (std::size_t p = 0; p < packs; ++p) {
+                typename Lanes::real_pack point;
+                std::memcpy(&point, from + p * Lanes::width, sizeof point);
+                twice_x[p] = (point - left) * (4 / width) - 2;
+                current[p] = previous[p] = pack{};
             }
-        }
-        ODEINT_PHASELAG_UNROLL
-        for (std::size_t p = 0; p < Packs; ++p) {
-            const pack value = (0.5 * twice_x[p] * current[p] - previous[p]) + coefficients[0];
-            std::memcpy(to + p * Lanes::width, &value, sizeof value);
+            for (std::size_t j = degree; j > 0; --j) {
+                ODEINT_PHASELAG_UNROLL
+                for (std::size_t p = 0; p < packs; ++p) {
+                    const pack next = twice_x[p] * current[p] + (coefficients[j] - previous[p]);
+                    previous[p] = current[p];
+                    current[p] = next;
+                }
+            }
+            ODEINT_PHASELAG_UNROLL
+            for (std::size_t p = 0; p < packs; ++p) {
+                const pack value = (0.5 * twice_x[p] * current[p] - previous[p]) + coefficients[0];
+                std::memcpy(to + p * Lanes::width, &value, sizeof value);
+            }
+            if (is_short)
+                std::copy_n(last_values, count - first, values + first);
         }
     }
 
