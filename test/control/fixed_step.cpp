@@ -89,6 +89,30 @@ BOOST_AUTO_TEST_CASE(any_other_smooth_system_gets_the_adams_method)
         }
 }
 
+BOOST_AUTO_TEST_CASE(an_oscillation_gains_down_to_forty_steps_in_a_period)
+{
+    const uncoupled pendulum{[](double q, double, double) { return -std::sin(q); }};
+    const uncoupled hardening{[](double q, double, double) { return -q - q * q * q; }};
+    for (const outcome& found :
+         {compare(pendulum, {1, 0}, 0.13, 800, 4), compare(pendulum, {2, 0}, 0.1, 1000, 4),
+          compare(hardening, {0.2, 0}, 0.13, 800, 4), compare(hardening, {0.2, 0}, 0.17, 600, 4)}) {
+        BOOST_TEST(found.error < found.rk4_error / 30);
+        BOOST_TEST(found.evaluations < 3);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(an_estimate_is_lowered_when_the_frequency_falls)
+{
+    const uncoupled relaxing{
+        [](double q, double, double t) { return -(1 + 400 * std::exp(-t)) * q; }};
+    const vec later = reference(relaxing, {1, 0}, 0, 50, 0.002);
+    const double exact = later[0] * std::cos(950) + later[1] * std::sin(950);
+    const auto error = [&](auto stepper) {
+        return std::abs(after_steps(stepper, relaxing, {1, 0}, 0.01, 100000)[0] - exact);
+    };
+    BOOST_TEST(error(automatic()) < error(rk4()) / 500);
+}
+
 BOOST_AUTO_TEST_CASE(the_symmetric_method_returns_when_a_brake_has_been_released)
 {
     const uncoupled braked{[](double q, double v, double t) {

@@ -96,6 +96,29 @@ BOOST_AUTO_TEST_CASE(eight_digits_take_a_fraction_of_fehlbergs_evaluations)
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_smooth_motion_gains_at_a_loose_tolerance_too)
+{
+    const vec_system pendulum = uncoupled{[](double q, double, double) { return -std::sin(q); }};
+    const vec_system rigid_body = [](const vec& x, vec& d, double) {
+        d = {x[1] * x[2], -x[0] * x[2], -0.51 * x[0] * x[1]};
+    };
+    for (const auto& [system, start, tolerance] :
+         {std::tuple(vec_system(oscillator), vec{1, 0}, 1e-4),
+          std::tuple(pendulum, vec{1, 0}, 1e-4), std::tuple(pendulum, vec{2, 0}, 1e-5),
+          std::tuple(rigid_body, vec{0, 1, 1}, 1e-4)}) {
+        const vec exact = reference(system, start, 0, 100, 0.02);
+        const vec peer =
+            solve(odeint::make_controlled<odeint::runge_kutta_dopri5<vec>>(tolerance, tolerance),
+                  system, start, 100);
+        auto stepper = controlled(tolerance);
+        BOOST_TEST(gap(solve(std::ref(stepper), system, start, 100), exact) <
+                   gap(peer, exact) / 10);
+        const pl::step_statistics counts = stepper.statistics();
+        BOOST_TEST(counts.adams_steps + counts.symmetric_steps >
+                   4 * (counts.starting_steps + counts.fallback_steps));
+    }
+}
+
 BOOST_AUTO_TEST_CASE(the_planets_survive_a_loose_tolerance)
 {
     // Under dopri5's own control, an orbit shrinks until the run all but stops.

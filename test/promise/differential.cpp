@@ -351,10 +351,16 @@ BOOST_AUTO_TEST_CASE(rare_problems_that_the_long_run_has_found)
     for_seeds(2, 2, {3469, 1102, 3037, 5361, 6967, 19250}, controlled);
     // An orbit and a wall at loose tolerances, the cost of rest, and orbits with close outputs.
     for_seeds(2, 2, {2100, 849, 8884, 9853, 12664, 36673}, controlled);
+    // Close outputs that are a little longer than the suggested step, and an input that is set
+    // while close samples are taken.
+    for_seeds(2, 2, {33116, 17844}, controlled);
     // Inputs that change by less than the error of a multistep step.
     for_seeds(0, 3, {2611, 6356, 21521}, compare_flat);
     // An instability in mixed units, and tones in which a brief restart would do harm.
     for_seeds(0, 3, {26804, 1747, 32057}, compare_flat);
+    // Tones too fast for the symmetric method to return, and a first estimate that is small by
+    // chance.
+    for_seeds(0, 3, {320, 3279, 6565, 16999, 22719}, compare_flat);
     // Tones, in which neither a failed start nor their end may change the method.
     for_seeds(1, 3, {1116, 753, 11759}, compare_pair_states);
 }

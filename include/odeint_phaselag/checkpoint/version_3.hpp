@@ -65,7 +65,7 @@ struct checkpoint_version_3
     template <bool Loading, class Details>
     static void details(sealed_stream<Loading>& stream, bool is_small, const Details& details)
     {
-        constexpr std::int64_t revision = 3;
+        constexpr std::int64_t revision = 4;
         const std::int64_t tag = 2 * revision + (is_small ? 1 : 0);
         sealed_stream<false> counter([](sealed_block& /*block*/) {});
         if constexpr (!Loading)

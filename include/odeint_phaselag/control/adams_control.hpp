@@ -76,7 +76,7 @@ public:
                    (std::max)(m_worst.current, errors.current),
                    (std::max)(m_worst.higher, errors.higher)};
         m_rejections = 0;
-        return ++m_held >= tuning::holding_steps || errors.current >= tuning::close_to_limit;
+        return ++m_held >= m_hold || errors.current >= tuning::close_to_limit;
     }
 
     /// Moves to the order with the least error over the steps that were held, and returns that
@@ -103,6 +103,16 @@ public:
             return worst.higher;
         }
         return worst.current;
+    }
+
+    /// choose_order() for a fixed dt. The errors of an oscillation cancel only while the order
+    /// stays the same, so each time that it falls, it is held for twice as long.
+    void settle_order(std::size_t samples)
+    {
+        const std::size_t before = m_order;
+        choose_order(samples);
+        if (m_order < before)
+            m_hold = (std::min)(2 * m_hold, tuning::longest_hold);
     }
 
     /// Chooses the order, and returns the factor on the step.
@@ -133,8 +143,8 @@ public:
     template <class Stream>
     void transfer(Stream& stream)
     {
-        stream(m_order, m_held, m_worst.lower, m_worst.current, m_worst.higher, m_earlier_worst,
-               m_rejections, m_knows_feedback, m_insists, m_feedback);
+        stream(m_order, m_held, m_hold, m_worst.lower, m_worst.current, m_worst.higher,
+               m_earlier_worst, m_rejections, m_knows_feedback, m_insists, m_feedback);
         stream.require(m_order >= tuning::lowest_adams_order && m_order <= highest_adams_order);
     }
 
@@ -146,6 +156,7 @@ private:
 
     std::size_t m_order;
     int m_held = 0;
+    int m_hold = tuning::holding_steps;
     /// The largest errors since the last decision, and before it.
     order_errors m_worst{};
     double m_earlier_worst = 1;

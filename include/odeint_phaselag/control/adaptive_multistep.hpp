@@ -74,6 +74,10 @@ public:
     void prepare(const context& c)
     {
         do {
+            // Only dopri5 can tell a singularity from a force that the rounding of the time
+            // roughens.
+            if (magnitude<time>(step) < c.clock.resolution())
+                pending = change::give_up;
             if (pending != change::none)
                 make_change(c);
             if (has_given_up())
@@ -231,10 +235,6 @@ private:
             methods.control.insist_on_second_evaluations();
         }
         watch_for_pulses(settings, sizes, length, held);
-        if (m_room == 0) {
-            pending = change::give_up;
-            return;
-        }
         if (m_room < factor)
             factor = m_room >= tuning::least_growth || m_room * tuning::angle_slack < 1
                          ? m_room
@@ -317,10 +317,16 @@ private:
     {
         const time length = m_next_step;
         const std::size_t order = (std::min)(Method::steps, methods.adams.samples() - 1);
+        const auto difference = [&](std::size_t of_order) {
+            return static_cast<double>(
+                real(differences(c.processes(), length, of_order).high *
+                     methods.adams.to_even_spacing(of_order, static_cast<real>(length))));
+        };
+        // Where this difference passes through zero, the one before it is at its peak.
+        const double odd = difference(order - 1);
+        const double angle = std::sqrt(odd / (std::max)(difference(order - 3), odd + 1e-300));
         const double error = criterion_type::symmetric_share * tuning::correction_share *
-                             static_cast<double>(real(
-                                 differences(c.processes(), length, order).high *
-                                 methods.adams.to_even_spacing(order, static_cast<real>(length))));
+                             (std::max)(difference(order), angle * odd);
         const double most = (std::min)(
             {size_of(static_cast<time>(methods.adams.span()) / length) / (Method::steps - 1),
              m_room, m_follows_caller ? 1 : size_of(step / length)});
@@ -386,10 +392,12 @@ private:
         if (is_adams) {
             methods.control.forget_feedback();
         } else {
+            if ((age - m_stretch_begin) % tuning::measurement_interval < tuning::review_interval)
+                methods.review_fit(c, age - m_stretch_begin);
             watch_for_pulses(c.settings, differences(c.processes(), step), step,
                              tuning::review_interval);
             if (m_room * tuning::angle_slack < 1) {
-                pending = m_room == 0 ? change::give_up : change::to_adams;
+                pending = change::to_adams;
                 make_change(c);
             }
         }
@@ -409,10 +417,7 @@ private:
     {
         if (settings.watches_for_pulses())
             m_room = m_watch.room(sizes.for_pulse_watch, size_of(length),
-                                  static_cast<double>(steps) * size_of(length),
-                                  methods.active == method_choice::adams
-                                      ? methods.control.evaluations_per_step()
-                                      : 1);
+                                  static_cast<double>(steps) * size_of(length));
     }
 
     tolerance<real> m_allowed;

@@ -53,11 +53,8 @@ public:
         }
         m_first_rejections = error <= 1 ? 0 : m_first_rejections;
         m_shift = motion * resolution / length;
-        // The root takes the motion to that of the longest step that would pass.
         m_is_plain = m_is_plain && m_plain_steps < tuning::most_plain_steps &&
-                     (motion >= 1 || error <= 1) &&
-                     motion <= tuning::faint_motion *
-                                   std::pow(error + epsilon<double>() * motion, 1.0 / order) &&
+                     (motion >= 1 || error <= 1) && motion <= tuning::faint_motion &&
                      length > tuning::well_resolved_step * resolution;
         return m_is_plain ? judge_plainly(found) : judge_with_care(length, found, resolution);
     }

@@ -79,7 +79,22 @@ public:
         return !processes_of<Traits>(system).any(!are_finite(this->m_next));
     }
 
-    /// The same for a small flat state, in registers. If the result may be used, it also commits.
+    /// The error of each value in a step of fallback(), measured against fehlberg78() while the
+    /// time stands still at t. Null if either result may not be used.
+    const real* fallback_error(row_system<Traits>& system, stored_state<Traits>& state,
+                               const time& t, const real& h)
+    {
+        if (!fallback(system, state, t, t, h))
+            return nullptr;
+        const row result = this->m_next;
+        if (!fehlberg78(system, state, t, t, h))
+            return nullptr;
+        for (std::size_t i = 0; i < state.size(); ++i)
+            m_error[i] = result[i] - this->m_next[i];
+        return m_error.data();
+    }
+
+    /// fallback() for a small flat state, in registers. If the result may be used, it also commits.
     template <class System>
     BOOST_FORCEINLINE static bool inlined_fallback(System& system, stored_state<Traits>& state,
                                                    const time& begin, const time& end,

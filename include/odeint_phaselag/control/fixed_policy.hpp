@@ -101,7 +101,7 @@ public:
             // There is no history yet, so each call may have a length of its own.
             core.clock.move_grid_here();
             if (call.dt != core.clock.step) {
-                core.clock.set_step(call.dt);
+                core.clock.start(call.t, call.dt, system.processes());
                 m_samples.clear();
             }
         } else if (!core.clock.keeps_step(call.t, call.dt)) {
@@ -130,7 +130,7 @@ public:
         if (m_samples.is_full() && m_wait == 0) {
             const bool has_waited = m_age >= tuning::worthwhile_steps;
             m_age = has_waited ? 0 : m_age;
-            if (has_waited && !is_promising(m_samples, c.system))
+            if (has_waited && !is_promising(m_samples, c.system, 1))
                 restart_here(c, m_schedule.postpone());
             else if (!start_multistep(c))
                 give_up(c, {false, HUGE_VAL, true});
@@ -182,7 +182,7 @@ public:
     void transfer_details(Stream& stream, std::size_t values)
     {
         stream(m_schedule, m_wait, m_age, m_next_review, m_next_sample, m_next_measurement,
-               m_has_started);
+               m_has_started, m_may_measure);
         m_samples.transfer(stream, values);
         m_one_step.transfer(stream, values);
         if (!stream.present(m_multistep))
@@ -239,7 +239,7 @@ private:
                 core.countdown = (std::min)(core.countdown, std::int64_t(1));
             }
             if (BOOST_UNLIKELY(all.control.note_step(trial.errors)))
-                all.control.choose_order(all.adams.samples());
+                all.control.settle_order(all.adams.samples());
         }
         if constexpr (buffered != 0)
             run_kernel<Traits, buffered>(0, [&](auto at) {
@@ -305,6 +305,7 @@ private:
         if (!m_multistep)
             m_multistep.reset(new multistep_part());
         methods_type& all = methods();
+        m_may_measure = is_promising(m_samples, c.system, tuning::most_promised_gain);
         all.recognise(c, m_samples, true);
         m_multistep->scales.start(m_samples, all.layout().size(), c.system.kind());
         all.start_adams(c.system, m_samples, tuning::starting_samples);
@@ -347,6 +348,7 @@ private:
             m_multistep->scales.note_round_off(c.processes(), noise,
                                                c.system.evaluated_state().momentum,
                                                all.newest_force(), h, m_age);
+            all.review_fit(c, m_age);
         }
         if (m_next_review <= m_next_sample)
             return;
@@ -362,14 +364,37 @@ private:
             restart_here(c, m_schedule.interrupt(m_age));
     }
 
+    /// Unless the fallback method proves to be no better here: the leg is then tried again.
     BOOST_NOINLINE void give_up(const context& c, const step_trial<double> trial)
     {
         ++c.core.counts.rejected_steps;
+        if constexpr (Traits::is_flat)
+            if (trial.form_holds && trial.errors < tuning::most_measured_gain && m_may_measure &&
+                allow_measured_error(c))
+                return m_schedule.note_measurement();
         if (!trial.form_holds)
             methods().may_be_second_order = false;
-        restart_here(c, trial.form_holds
-                            ? m_schedule.give_up(Traits::is_flat, m_method, m_age, trial.errors)
-                            : m_schedule.interrupt(m_age));
+        restart_here(c, trial.form_holds ? m_schedule.give_up(
+                                               Traits::is_flat, m_method, m_age, trial.errors,
+                                               m_multistep && m_multistep->scales.may_have_front())
+                                         : m_schedule.interrupt(m_age));
+    }
+
+    /// The criterion assumes that runge_kutta4 is at its best. On an oscillation it is not, which a
+    /// measurement shows. True if that has made room for a larger error.
+    bool allow_measured_error(const context& c)
+    {
+        const system_form<real>& form = methods().form;
+        if (form.layout.kind == equation_kind::mass_matrix)
+            return false;
+        const auto h = static_cast<real>(c.clock.step);
+        fixed_one_step<Traits> one_step;
+        const real* errors = one_step.fallback_error(c.system, c.core.state, c.clock.now, h);
+        if (!errors)
+            return false;
+        c.system.gather(halves(errors, c.system.values()), c.system.arguments());
+        return c.processes().any(
+            m_multistep->scales.allow_error(c.system.evaluated_state(), form, h));
     }
 
     void restart_here(const context& c, std::int64_t wait)
@@ -399,6 +424,9 @@ private:
     std::int64_t m_next_sample = 0;
     std::int64_t m_next_measurement = 0;
     bool m_has_started = false;
+    /// Whether the samples of the last start were smooth enough to trust an estimate above its
+    /// limit.
+    bool m_may_measure = false;
     start_schedule m_schedule;
     copying_ptr<multistep_part> m_multistep;
     fixed_one_step<Traits> m_one_step;

@@ -246,6 +246,24 @@ public:
                               tuning::review_limit);
     }
 
+    /// Lowers an estimated frequency that harms a slow mode, which shows only as the symmetric
+    /// method's `age` grows. That needs the next force, so the call must reach the next grid point.
+    BOOST_NOINLINE void review_fit(const context& c, std::int64_t age)
+    {
+        const fitter fits{symmetric, c.settings.frequency};
+        const leg<time> next = c.clock.next_leg();
+        if (active != method_choice::symmetric || !fits.is_estimated() ||
+            !(symmetric.fitted.w() > 0) || !next.to_grid)
+            return;
+        const history_rows<const real, Method::steps> rows = std::as_const(symmetric).rows();
+        const real peak = motion_scale<real>(c.processes(), rows, rows.difference()).acceleration;
+        const real* force = symmetric.evaluate(static_cast<adapter&>(c.system), next.end).force;
+        const real frequency =
+            fits.reviewed_estimate(c.processes(), force, peak, age + tuning::fit_horizon);
+        if (frequency != symmetric.frequency)
+            fits.fit(frequency);
+    }
+
     /// Writes the state at the newest grid point.
     void write_state(const state_rows<real>& state) const
     {

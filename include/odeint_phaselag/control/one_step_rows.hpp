@@ -27,13 +27,15 @@ protected:
                                        typename odeint::algebra_dispatcher<row>::algebra_type>;
 
     /// odeint's steppers count time from the beginning of the leg, in the precision of the state.
+    /// In a leg that ends where it begins, the time stands still.
     template <class System>
     struct leg_of
     {
         BOOST_FORCEINLINE void operator()(row& x, row& dxdt, const real& elapsed) const
         {
-            system.derive(x, dxdt,
-                          elapsed == length ? end : time(begin + static_cast<time>(elapsed)));
+            system.derive(
+                x, dxdt,
+                elapsed == length || begin == end ? end : time(begin + static_cast<time>(elapsed)));
         }
 
         System& system;

@@ -36,9 +36,9 @@ public:
     }
 
     /// The factor on a step of this `length`, with which `elapsed` has passed since the last call.
-    /// `found` has the maxima of of_coordinates(). It is 0 if dopri5 would be cheaper.
+    /// `found` has the maxima of of_coordinates().
     template <class Real>
-    double room(const std::array<Real, 3>& found, double length, double elapsed, int evaluations)
+    double room(const std::array<Real, 3>& found, double length, double elapsed)
     {
         const double squared_angle =
             found[0] > 0 ? static_cast<double>(Real(found[1] / found[0])) : 0;
@@ -54,11 +54,12 @@ public:
         const double room = total_angle > 0
                                 ? tuning::largest_angle * total_time / (total_angle * length)
                                 : HUGE_VAL;
-        const double longest = room * (tuning::most_evaluations_per_dopri5_step / evaluations);
+        // dopri5's error is 1/2 at this fourth difference.
+        const double most = tuning::dopri5_error_ratio / 2;
+        const auto fourth = static_cast<double>(found[2]);
         return room < tuning::most_symmetric_growth &&
-                       allows_factor(longest, static_cast<double>(found[2]),
-                                     tuning::dopri5_error_ratio / 2, 4)
-                   ? 0
+                       allows_factor(room * tuning::steps_in_dopri5_step, fourth, most, 4)
+                   ? step_factor(fourth, most, 4) / tuning::steps_in_dopri5_step
                    : room;
     }
 

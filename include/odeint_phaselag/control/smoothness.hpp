@@ -36,7 +36,7 @@ struct smoothness_criterion
             Lanes::larger(Lanes::larger(at_front * steady, (at_front - 1) * scale), pack{}),
             pack{} + negligible);
         at.store(next_recent, scale);
-        const pack round_off = at.load(noise) + force_round_off<Real, pack>(Lanes::abs(force));
+        const pack round_off = at.load(floor) + force_round_off<Real, pack>(Lanes::abs(force));
         return 1 /
                (h * (share * scale + (round_off + allowance)) +
                 (Real(4 * epsilon<Real>()) * Lanes::abs(at.load(state.momentum)) + tiny<Real>()));
@@ -53,10 +53,11 @@ struct smoothness_criterion
     static constexpr double symmetric_limit = 1;
 
     /// For each coordinate, the size of the fourth difference over the last few steps, before and
-    /// after this one; and the round-off of the force.
+    /// after this one.
     const Real* recent;
     Real* next_recent;
-    const Real* noise;
+    /// The round-off of the force, or what the measured error of the fallback method allows.
+    const Real* floor;
     /// The further part of that difference which a coordinate at a front may have; otherwise 0.
     /// What is above 1 holds whatever the signs are.
     const Real* front;
@@ -78,20 +79,21 @@ Real share_for(signature functor)
                                                             : tuning::share_against_symplectic);
 }
 
-/// Whether the differences of a full set of samples fall fast enough for a start to be worth a try.
-/// A force that is far below the largest may be mere round-off.
+/// Whether the differences of a full set of samples fall fast enough for a start to be worth a try,
+/// if a step may have `gain` times the usual error. A force that is far below the largest may be
+/// mere round-off.
 template <class Samples, class Real, class Time>
-bool is_promising(const Samples& taken, const system_adapter<Real, Time>& system)
+bool is_promising(const Samples& taken, const system_adapter<Real, Time>& system, double gain)
 {
+    const Real share = static_cast<Real>(gain) * share_for<Real>(system.kind());
     const std::size_t last = taken.count() - 1;
     const Real round_off =
         force_round_off<Real>(system.processes().maximum(largest(taken[last], system.values())));
     bool is_rough = false;
     for (std::size_t i = 0; i < system.values() && !is_rough; ++i)
-        is_rough =
-            !(static_cast<Real>(tuning::correction_share) *
-                  magnitude<Real>(taken.difference(last, last, i)) <=
-              share_for<Real>(system.kind()) * taken.largest_fourth_difference(i) + round_off);
+        is_rough = !(static_cast<Real>(tuning::correction_share) *
+                         magnitude<Real>(taken.difference(last, last, i)) <=
+                     share * taken.largest_fourth_difference(i) + round_off);
     return !system.processes().any(is_rough);
 }
 
@@ -106,7 +108,7 @@ public:
     {
         m_share = share_for<Real>(functor);
         const std::size_t last = taken.count() - 1;
-        for (buffer<Real>* row : {&m_recent, &m_motion, &m_noise, &m_front})
+        for (buffer<Real>* row : {&m_recent, &m_motion, &m_floor, &m_front})
             row->assign(size, Real(0));
         for (std::size_t i = 0; i < size; ++i) {
             m_recent[i] = taken.largest_fourth_difference(i);
@@ -123,7 +125,7 @@ public:
     {
         return {m_recent.data(),
                 m_recent.data(),
-                m_noise.data(),
+                m_floor.data(),
                 m_front.data(),
                 m_negligible,
                 m_share,
@@ -132,38 +134,66 @@ public:
     }
 
     Real* recent() { return m_recent.data(); }
+    bool may_have_front() const { return m_negligible > 0; }
+
+    /// Takes the measured errors of a step of the fallback method. True if they matter.
+    bool allow_error(const state_rows<const Real>& errors, const system_form<Real>& form,
+                     const Real& step)
+    {
+        const Real h = magnitude<Real>(step);
+        const Real* inverse_mass = form.inverse_mass();
+        bool matters = false;
+        for (std::size_t i = 0; i < m_floor.size(); ++i) {
+            Real error = magnitude<Real>(errors.momentum[i]);
+            if (i < form.layout.positions() && (!inverse_mass || inverse_mass[i] != 0))
+                error += static_cast<Real>(tuning::angle_of_coarse_step) / h *
+                         magnitude<Real>(inverse_mass ? Real(errors.position[i] / inverse_mass[i])
+                                                      : errors.position[i]);
+            const Real allowed = capped(static_cast<Real>(tuning::measured_share) * error / h, i);
+            matters = matters || allowed > m_floor[i] + m_share * m_recent[i] / 4;
+            m_floor[i] = (std::max)(m_floor[i], allowed);
+        }
+        return matters;
+    }
 
     /// Takes the measured round-off of each force, and finds the motions that are rising from rest.
     void note_round_off(const communicator<Real>& processes, const Real* noise,
                         const Real* momentum, const Real* force, const Real& step, std::int64_t age)
     {
         m_negligible = processes.maximum(
-            m_noise.size() >= tuning::fewest_for_front ? largest(noise, m_noise.size()) : Real(0));
+            m_floor.size() >= tuning::fewest_for_front ? largest(noise, m_floor.size()) : Real(0));
         const Real span = static_cast<Real>(tuning::steps_in_motion) * magnitude<Real>(step);
-        for (std::size_t i = 0; i < m_noise.size(); ++i) {
+        for (std::size_t i = 0; i < m_floor.size(); ++i) {
             const Real motion = magnitude<Real>(momentum[i]) + span * magnitude<Real>(force[i]);
             const bool is_rising =
                 motion >= static_cast<Real>(tuning::growth_at_front) * m_motion[i];
             if (age >= tuning::worthwhile_steps / 2)
                 m_front[i] = static_cast<Real>(is_rising ? tuning::share_at_front : 0);
             m_motion[i] = motion;
-            m_noise[i] = noise[i];
+            m_floor[i] = (std::max)(noise[i], capped(m_floor[i], i));
         }
     }
 
     template <class Stream>
     void transfer(Stream& stream, std::size_t size)
     {
-        stream(m_recent, m_motion, m_noise, m_front, m_negligible, m_share);
+        stream(m_recent, m_motion, m_floor, m_front, m_negligible, m_share);
         stream.require(m_recent.size() == size && m_motion.size() == size &&
-                       m_noise.size() == size && m_front.size() == size);
+                       m_floor.size() == size && m_front.size() == size);
     }
 
 private:
+    /// A measured error counts for less once the motion has died down.
+    Real capped(const Real& error, std::size_t i) const
+    {
+        return (std::min)(
+            error, Real(static_cast<Real>(tuning::most_measured_gain) * m_share * m_recent[i]));
+    }
+
     buffer<Real> m_recent;
     /// The size of each motion at the last measurement.
     buffer<Real> m_motion;
-    buffer<Real> m_noise;
+    buffer<Real> m_floor;
     buffer<Real> m_front;
     Real m_negligible = 0;
     Real m_share = 0;

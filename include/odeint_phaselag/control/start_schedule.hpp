@@ -19,14 +19,18 @@ class start_schedule
 {
 public:
     /// A separable Hamiltonian gets no method that lets its energy drift.
-    method_choice choose(bool is_flat, equation_kind equation, bool ignores_velocity) const
+    method_choice choose(bool is_flat, equation_kind equation, bool ignores_velocity)
     {
+        m_measurements = 0;
         const bool is_separable = !is_flat && ignores_velocity;
         if (equation != equation_kind::first_order && ignores_velocity &&
             (is_separable || !m_avoids_symmetric))
             return method_choice::symmetric;
         return is_separable ? method_choice::one_step : method_choice::adams;
     }
+
+    /// An error has crept over its limit, and that of the fallback method has been measured.
+    void note_measurement() { ++m_measurements; }
 
     bool may_return_to_symmetric() const { return m_symmetric_tries > 0; }
 
@@ -41,16 +45,18 @@ public:
     }
 
     /// The same, after a step that `method` could not take, since it had this `error`.
-    std::int64_t give_up(bool is_flat, method_choice method, std::int64_t age, double error)
+    std::int64_t give_up(bool is_flat, method_choice method, std::int64_t age, double error,
+                         bool may_have_front)
     {
-        const bool has_paid = age >= tuning::worthwhile_steps;
+        const bool has_paid = age >= tuning::worthwhile_steps * (1 + m_measurements);
         // An error that has crept over its limit would do so again. The force is still smooth, so
         // the Adams method is tried at once.
-        if (is_flat && method == method_choice::symmetric && error < tuning::creeping_error) {
+        if (is_flat && method == method_choice::symmetric &&
+            (error < tuning::creeping_error || m_measurements > 0)) {
             const std::int64_t steps = interrupt(age);
             m_avoids_symmetric = true;
-            // An error that was there from the start may pass, so it earns one more try.
-            m_symmetric_tries = !has_paid && m_symmetric_tries > 1 ? 1 : 0;
+            // The front of a wave passes, so it earns one more try. In a tone, a try would do harm.
+            m_symmetric_tries = may_have_front && !has_paid && m_symmetric_tries > 1 ? 1 : 0;
             return steps;
         }
         // Each change of method shifts the energy that a symplectic method keeps. So a pair state
@@ -75,7 +81,7 @@ public:
     template <class Stream>
     void transfer(Stream& stream)
     {
-        stream(m_failures, m_spare_starts, m_avoids_symmetric, m_symmetric_tries);
+        stream(m_failures, m_spare_starts, m_measurements, m_avoids_symmetric, m_symmetric_tries);
     }
 
 private:
@@ -92,6 +98,8 @@ private:
 
     int m_failures = 0;
     int m_spare_starts = 0;
+    /// Since the last start.
+    std::int64_t m_measurements = 0;
     bool m_avoids_symmetric = false;
     int m_symmetric_tries = 2;
 };

@@ -74,8 +74,9 @@ public:
         if (!(call.t == clock.now || clock.expects(call.t)) || !goes_same_way)
             return outcome::restart;
         const time steps = call.dt / core.suggestion;
+        const auto slack = static_cast<time>(tuning::angle_slack);
         m_cut_steps = (m_samples.count() == 0 ? 0 : m_cut_steps) +
-                      (steps * static_cast<time>(tuning::angle_slack) < 1 ? 1 : 0);
+                      (steps * slack < 1 || steps > slack ? 1 : 0);
         m_step = is_plain() ? call.dt : m_step;
         const bool is_stale = magnitude<time>(call.dt) == m_longest_suggestion;
         if (!std::exchange(m_call_is_under_way, false) && !call.takes_one_step && steps > 1 &&
@@ -91,7 +92,7 @@ public:
         else if (m_samples.count() != 0 &&
                  m_dopri5.has_force_changed(system, core.state, call.t, static_cast<real>(m_step),
                                             static_cast<real>(clock.rounding(call.t))))
-            m_samples.clear();
+            drop_samples();
         m_has_stepped = false;
         m_tries = 0;
         return outcome::done;
@@ -117,7 +118,7 @@ public:
             leave_multistep();
         m_step = call.dt;
         m_control = {};
-        m_samples.clear();
+        drop_samples();
         m_dopri5.forget_derivative();
         m_has_stepped = m_call_is_under_way = false;
         m_is_new = true;
@@ -151,7 +152,7 @@ public:
         if (length < c.clock.resolution()) {
             // A jump takes a limited number of such steps, and a singularity takes them without
             // end.
-            m_vanishing_steps += m_is_multistep || length < m_last_length ? 1 : 0;
+            m_vanishing_steps += length < m_last_length ? 1 : 0;
             if (m_vanishing_steps > tuning::most_vanishing_steps)
                 fail_to_go_on(next.begin);
         } else if (magnitude<time>(c.clock.elapsed()) > c.clock.resolution()) {
@@ -211,7 +212,8 @@ public:
     void transfer_details(Stream& stream, std::size_t values)
     {
         stream(m_is_multistep, m_step, m_control, m_since_sample, m_wait, m_failures, m_cut_steps,
-               m_longest_suggestion, m_last_length, m_vanishing_steps, m_is_new);
+               m_longest_suggestion, m_last_length, m_vanishing_steps, m_is_new,
+               m_needs_close_samples);
         m_samples.transfer(stream, values);
         if (m_samples.count() != 0)
             m_dopri5.transfer(stream, values);
@@ -223,7 +225,15 @@ public:
 
 private:
     bool is_plain() const { return !m_is_multistep && m_control.is_plain(); }
-    const time& allowed_step() const { return m_is_multistep ? m_multistep->step : m_step; }
+
+    time allowed_step() const
+    {
+        if (m_is_multistep)
+            return m_multistep->step;
+        return m_needs_close_samples && m_wait == 0
+                   ? time(static_cast<time>(tuning::part_for_close_samples) * m_step)
+                   : m_step;
+    }
 
     bool is_too_long(const time& dt, const time& rounding) const
     {
@@ -231,10 +241,18 @@ private:
                                          (std::max)(magnitude<time>(allowed_step()), rounding);
     }
 
+    /// The force is not smooth, so closer samples would not help.
+    void drop_samples()
+    {
+        m_samples.clear();
+        m_needs_close_samples = false;
+    }
+
     void leave_multistep()
     {
         m_is_multistep = false;
         m_multistep->methods.active = method_choice::one_step;
+        m_needs_close_samples = m_multistep->age == 0 && !m_control.is_plain();
         m_failures = m_multistep->age >= tuning::worthwhile_steps ? 0 : m_failures + 1;
         m_wait = m_failures == 0 ? 0
                                  : static_cast<std::int64_t>(tuning::starting_samples)
@@ -262,7 +280,7 @@ private:
             const double caution = is_cut || m_multistep ? tuning::extra_caution : 1;
             if (!m_multistep)
                 m_multistep.reset(new multistep_type());
-            m_multistep->start(c, m_samples, m_step,
+            m_multistep->start(c, m_samples, allowed_step(),
                                (std::min)(caution, m_control.room_for_caution()),
                                is_cut ? INT64_MAX : tuning::cautious_steps);
             m_is_multistep = true;
@@ -272,11 +290,11 @@ private:
         }
         // Two equal steps to the end are more accurate than a long and a short one.
         const time& remaining = c.clock.remaining();
-        const time steps =
-            c.clock.are_close(remaining, m_step, c.clock.end()) ? 1 : remaining / m_step;
+        const time step = allowed_step();
+        const time steps = c.clock.are_close(remaining, step, c.clock.end()) ? 1 : remaining / step;
         const time wanted = steps <= 1                       ? remaining
                             : steps < 2 && !c.takes_one_step ? time(remaining / 2)
-                                                             : m_step;
+                                                             : step;
         // This is the clock's own test, so each leg ends on the grid, as dopri5_leg() takes for
         // granted.
         if (!c.clock.are_close(wanted, c.clock.step, c.clock.end()))
@@ -299,8 +317,8 @@ private:
             m_step = proposed;
         else if (verdict.factor < 1 || proposed / m_step > 1)
             m_step = usable_step<real>(proposed, next.end);
-        if (m_wait > 0 || is_instant || verdict.is_rough)
-            m_samples.clear();
+        if (m_wait == 0 && (is_instant || verdict.is_rough))
+            drop_samples();
         if (!verdict.is_taken) {
             ++c.core.counts.rejected_steps;
             if (!(found.motion < HUGE_VAL) ||
@@ -337,6 +355,8 @@ private:
     /// The steps of dopri5 that remain before it takes samples, and the starts that have not paid.
     std::int64_t m_wait = 0;
     int m_failures = 0;
+    /// Whether the last start took no step, though the force is smooth.
+    bool m_needs_close_samples = false;
 
     dopri5_step<Traits> m_dopri5;
     dopri5_control m_control;
@@ -344,7 +364,7 @@ private:
     time m_step = 0;
     samples<Traits, tuning::starting_samples> m_samples;
     real m_since_sample = 0;
-    /// The calls among those samples that were shorter than suggested.
+    /// The calls among those samples whose dt was not the suggested one.
     int m_cut_steps = 0;
     /// Whether no step has been taken since the start.
     bool m_is_new = true;

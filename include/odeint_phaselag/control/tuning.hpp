@@ -19,6 +19,10 @@ inline constexpr std::int64_t worthwhile_steps = 32;
 inline constexpr std::int64_t review_interval = 32;
 /// The steps between two checks that the caller has not changed the force between calls.
 inline constexpr std::int64_t change_interval = 8;
+/// The steps between two reviews of an estimated frequency, and of the round-off of the force.
+inline constexpr std::int64_t measurement_interval = 128;
+/// An estimated frequency is lowered if it would harm a slow mode within this many more steps.
+inline constexpr std::int64_t fit_horizon = 1024;
 /// Where in the step the sample of a review lies. No small multiple of the golden section is near
 /// an integer, so no fast oscillation hides from both this sample and the grid.
 inline constexpr double review_point = 0.381966;
@@ -36,6 +40,8 @@ inline constexpr std::size_t lowest_adams_order = 5;
 inline constexpr std::size_t ample_adams_order = 7;
 /// A change of step means new weights, so order and step are held for this many steps.
 inline constexpr int holding_steps = 6;
+/// With a fixed dt the order is held longer, up to several periods of any motion.
+inline constexpr int longest_hold = 1024;
 /// The error that a new step aims at. It leaves room for the error to rise while the step is held.
 inline constexpr double adams_target = 0.15;
 /// An error that ends the hold at once.
@@ -70,8 +76,19 @@ inline constexpr std::size_t orders_of_margin = 2;
 inline constexpr double share_against_runge_kutta = 1.0 / 512;
 inline constexpr double share_against_symplectic = 1.0 / 1024;
 inline constexpr double share_against_verlet = 1.0 / 32;
-/// How much of that difference is remembered from step to step. The Adams method needs that only
-/// because the difference passes through zero. The symmetric method carries the parasitic
+/// An error of up to this many times the limit is a reason to measure that of runge_kutta4. A step
+/// may then have this many times the measured error, since near the limit of its stability the
+/// Adams method's estimate is only about that much too high.
+inline constexpr double most_measured_gain = 12;
+inline constexpr double measured_share = 2;
+/// That needs starting samples whose last difference is within this many times the limit. Otherwise
+/// the estimate is small only because it is passing through zero.
+inline constexpr double most_promised_gain = 8;
+/// At the limit, a step covers about this angle of the fastest part of the force. That takes an
+/// error in position to one in velocity.
+inline constexpr double angle_of_coarse_step = 0.5;
+/// How much of the fourth difference is remembered from step to step. The Adams method needs that
+/// only because the difference passes through zero. The symmetric method carries the parasitic
 /// oscillation of the hardest part of a period through the rest.
 inline constexpr double adams_memory = 0.97;
 inline constexpr double symmetric_memory = 0.999;
@@ -99,8 +116,6 @@ inline constexpr int spare_starts = 3;
 inline constexpr double creeping_error = 4;
 /// How often the Adams method looks whether the force has ceased to depend on the velocity.
 inline constexpr std::int64_t return_interval = 256;
-/// How often the round-off of the force is measured, and an estimated frequency is checked.
-inline constexpr std::int64_t measurement_interval = 128;
 
 // With a tolerance.
 
@@ -115,9 +130,9 @@ inline constexpr double extra_caution = 64;
 inline constexpr std::int64_t cautious_steps = 256;
 /// The caller's times count as close if they have cut this many of the starting steps.
 inline constexpr int cut_steps = 3;
-/// Until a step moves a value by this many tolerances, it is too long for a multistep method to
-/// match, or nothing happens. dopri5 is then under odeint's own control.
-inline constexpr double faint_motion = 10000;
+/// Until a step moves a value by this many tolerances, luck decides its error, or nothing happens.
+/// dopri5 is then under odeint's own control, and so has the same luck.
+inline constexpr double faint_motion = 1500;
 /// That lasts for at most this many steps. In a long run its drift would wreck an orbit.
 inline constexpr int most_plain_steps = 48;
 /// In a step of a radian or more, the true error of dopri5 is above its estimate.
@@ -129,15 +144,17 @@ inline constexpr double largest_angle = 0.128;
 inline constexpr double angle_slack = 1.07;
 /// The error of dopri5 is about the fourth difference of the force over this.
 inline constexpr double dopri5_error_ratio = 1200;
-/// dopri5 takes over if that limit would cost more than these evaluations for each of its steps,
-/// which takes 6. That happens only to motions that are barely above the tolerance.
-inline constexpr double most_evaluations_per_dopri5_step = 6;
+/// That limit asks for at most this many steps in one of dopri5's, whose own stages leave a gap of
+/// half a step. It is lifted so only at a tolerance above 1e-5 of the motion.
+inline constexpr double steps_in_dopri5_step = 4;
 /// The period is the mean over about this angle. At its far end, an orbit seems slower than it is.
 inline constexpr double angle_of_mean = 6;
 /// Where the force is smooth, dopri5's steps are this part of odeint's. The Adams method can then
 /// go on with the same step, the stages are close enough to see a pulse, and luck cannot make the
 /// error larger.
 inline constexpr double part_of_dopri5_step = 0.6;
+/// If the Adams method could not go on from its samples, the next are this part of a step apart.
+inline constexpr double part_for_close_samples = 0.4;
 /// The Adams method gives up if its error limits it, and its last difference is this many times the
 /// fourth. Noise doubles with each order, and a smooth force falls.
 inline constexpr double growth_of_noise = 2;
