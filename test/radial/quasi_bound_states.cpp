@@ -88,6 +88,13 @@ BOOST_AUTO_TEST_CASE(reference_poles_with_long_tails)
     BOOST_TEST(rows == 4);
 }
 
+BOOST_AUTO_TEST_CASE(rounding_noise_in_the_tail_leaves_a_pole_alone)
+{
+    const potential noisy = [](double r) { return barrier(r) + (6 / r / r - 6 / (r * r)); };
+    check_states(radial::quasi_bound_states(problem{noisy, 0, infinite}, infinite, 1e-9),
+                 {{6.8527806202965, 0.0510979223715825}}, 1e-9);
+}
+
 BOOST_AUTO_TEST_CASE(square_wells_behind_coulomb_and_centrifugal_barriers)
 {
     std::map<vec, states> cases;

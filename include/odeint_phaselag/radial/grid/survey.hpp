@@ -89,9 +89,10 @@ public:
     void refuse_ripple(double r = infinity) const
     {
         if (std::abs(r) > 16 * problem.length && (tail_ripple(-1) || tail_ripple(1)))
-            fail<unsuitable_system>("the tail of V oscillates without end, and does not fall off "
-                                    "fast enough. Cut it off with a finite ",
-                                    name_of_end(tail_ripple(1) ? 1 : -1), ".");
+            fail<unsuitable_system>(
+                "the tail of V oscillates without end, or is rounding noise, and "
+                "does not fall off fast enough. Give a finite ",
+                name_of_end(tail_ripple(1) ? 1 : -1), ".");
     }
 
     /// Measures V and all energies from `level`.

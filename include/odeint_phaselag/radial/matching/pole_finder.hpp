@@ -220,7 +220,8 @@ private:
         m_outgoing.emplace(m_samples, turn, energy, (std::min)(share, m_accuracy));
         if (!plan.outer.origin)
             plan.outer = m_outgoing->start;
-        m_samples.refuse_ripple(plan.outer.r);
+        if (plan.outer.r > 4096 * m_rim)
+            m_samples.refuse_ripple();
         m_shooting.emplace(m_samples, plan, m_accuracy / 256, fine_v);
         m_energy = energy;
     }

@@ -13,8 +13,7 @@ namespace odeint_phaselag::detail::radial {
 template <class Scalar>
 tail scattering_tail(const survey<Scalar>& samples, double k, double accuracy)
 {
-    const std::optional<tail> found = negligible_tail(samples, 0, accuracy * k);
-    if (found)
+    if (const std::optional<tail> found = negligible_tail(samples, 0, accuracy * k))
         return *found;
     samples.refuse_ripple();
     fail<unsuitable_system>(
