@@ -202,4 +202,16 @@ BOOST_AUTO_TEST_CASE(a_strong_pole_between_the_ends_is_named)
     check([&] { radial::bound_state(p, 5, 1e-8); });
 }
 
+BOOST_AUTO_TEST_CASE(a_rough_tail_is_named_by_its_radius)
+{
+    const potential rough = [](double r) {
+        return -(1 + (r > 50 && r < 60 ? std::sin(1e9 * r) : 0)) / std::pow(1 + r, 4);
+    };
+    check_refusal<pl::unsuitable_system>(
+        [&] {
+            radial::scattering_length(problem{rough, 0, infinite}, 1e-8);
+        },
+        {"too rough", "near r = 59."});
+}
+
 BOOST_AUTO_TEST_SUITE_END()

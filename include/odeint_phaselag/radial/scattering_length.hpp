@@ -19,11 +19,10 @@ survey<Scalar> inverted(const survey<Scalar>& samples, double from)
 {
     const equation<Scalar>& problem = samples.problem;
     equation<Scalar> image;
+    image.is_inverted = true;
     image.potential = [&problem](const double* points, Scalar* values, std::size_t count) {
-        for (std::size_t i = 0; i < count; ++i) {
-            const double r = 1 / points[i];
-            values[i] = problem.effective(r) * square(r * r);
-        }
+        for (std::size_t i = 0; i < count; ++i)
+            values[i] = problem.effective(1 / points[i]) * square(square(1 / points[i]));
     };
     for (auto r = problem.breakpoints.rbegin(); r != problem.breakpoints.rend(); ++r)
         image.breakpoints.push_back(1 / *r);
@@ -65,12 +64,10 @@ public:
 private:
     tail tail_within(int power, double budget) const
     {
-        const std::optional<tail> rest = negligible_tail(m_samples, power, budget);
-        if (!rest)
-            fail<unsuitable_system>(
-                "there is no scattering length, or it cannot be reached: V must fall off "
-                "distinctly faster than 1/r^3. Or give a finite r_max.");
-        return *rest;
+        if (const std::optional<tail> rest = negligible_tail(m_samples, power, budget))
+            return *rest;
+        fail<unsuitable_system>("there is no scattering length, or it cannot be reached: V must "
+                                "fall off distinctly faster than 1/r^3. Or give a finite r_max.");
     }
 
     /// Near a pole, a linear estimate holds only for errors well below the length itself.

@@ -69,13 +69,6 @@ template <class... Parts>
                           ". Reduce r_max or the energy, or loosen the tolerance.");
 }
 
-[[noreturn]] inline void fail_rough(double r)
-{
-    fail<unsuitable_system>(
-        "the potential jumps, has a pole, or is too rough for the tolerance, near r = ", r,
-        ". State its breakpoints, smooth it, or loosen the tolerance.");
-}
-
 [[noreturn]] inline void fail_potential_not_finite(double r, bool is_nan)
 {
     if (is_nan)
@@ -216,6 +209,14 @@ struct equation
     double end(int direction) const { return direction < 0 ? r_min : r_max; }
     const end_condition& condition(int direction) const { return direction < 0 ? left : right; }
 
+    [[noreturn]] void fail_rough(double r) const
+    {
+        fail<unsuitable_system>(
+            "the potential jumps, has a pole, or is too rough for the tolerance, near r = ",
+            is_inverted ? 1 / r : r,
+            ". State its breakpoints, smooth it, or loosen the tolerance.");
+    }
+
     batch_function<Scalar> potential;
     int l = 0;
     /// The ends of the interval on which the equation is solved.
@@ -233,6 +234,8 @@ struct equation
     double offset = 0;
     /// The size of the potential, which the survey finds. It takes the place of a unit of length.
     double length = 1;
+    /// Whether the variable is 1 / r, as in the tail of a scattering length.
+    bool is_inverted = false;
 };
 
 /// Adds a breakpoint, unless it is outside the interval or rounding cannot tell it from another.

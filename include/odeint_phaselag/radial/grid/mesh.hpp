@@ -142,7 +142,7 @@ private:
             return m_sectors.push_back(part);
         m_samples.refuse_ripple(part.left);
         if (m_steps < 4.0 * sector_limit)
-            fail_rough(part.left);
+            m_samples.problem.fail_rough(part.left);
         const double energy = m_plan.high + m_samples.problem.offset;
         if (const double size = part.excess(m_plan.high); size > 100 * std::abs(energy))
             fail<tolerance_error>(
@@ -204,7 +204,7 @@ private:
         if (part.width() < 1024 * spacing && is_at_pole(part, size)) {
             // No tolerance can be met across one that attracts as 1 / r does.
             if (-part.lowest * part.width() * part.length > 0.1)
-                fail_rough(part.left);
+                m_samples.problem.fail_rough(part.left);
             part.round_off += size;
         }
         return std::nullopt;

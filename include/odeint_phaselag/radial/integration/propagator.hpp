@@ -147,7 +147,7 @@ public:
                 fail_round_off(tolerance, energy, factor * tolerance, ", since V is singular at ",
                                name_of_end(direction), " = ", end);
         if (worst.width() < 1e-11 * worst.length && m_worst_share > 0.1)
-            fail_rough(worst.left);
+            problem.fail_rough(worst.left);
         fail_round_off(tolerance, energy, factor * tolerance);
     }
 
