@@ -95,6 +95,19 @@ BOOST_AUTO_TEST_CASE(rounding_noise_in_the_tail_leaves_a_pole_alone)
                  {{6.8527806202965, 0.0510979223715825}}, 1e-9);
 }
 
+BOOST_AUTO_TEST_CASE(noise_in_the_wronskian_is_not_taken_for_a_pole)
+{
+    const potential rippled = [](double r) {
+        return barrier(r) + 1e-3 * std::cos(r) / std::pow(1 + r, 4);
+    };
+    // By the Runge-Kutta method in long double, to r = 200. The rest adds less than 1e-11.
+    const states exact{{6.852864359859, 0.051106555166}};
+    for (const double end : {200.0, infinite})
+        for (const double tolerance : {1e-2, 1e-8})
+            check_states(radial::quasi_bound_states(problem{rippled, 0, end}, infinite, tolerance),
+                         exact, tolerance);
+}
+
 BOOST_AUTO_TEST_CASE(square_wells_behind_coulomb_and_centrifugal_barriers)
 {
     std::map<vec, states> cases;

@@ -99,10 +99,9 @@ std::vector<quasi_bound_state> quasi_bound_states(const problem<Potential>& p, d
                                                   double tolerance)
 {
     namespace inner = detail::radial;
-    const auto checked =
-        inner::make_equation<double, inner::complex>(p, inner::states::quasi_bound);
+    const auto valid = inner::make_equation<double, inner::complex>(p, inner::states::quasi_bound);
     std::vector<quasi_bound_state> states;
-    for (const inner::pole& found : inner::find_poles(checked, high, tolerance))
+    for (const inner::pole& found : inner::find_poles(valid, high, tolerance))
         states.push_back({found.energy.real(), found.width});
     return states;
 }

@@ -19,7 +19,7 @@ survey<Scalar> inverted(const survey<Scalar>& samples, double from)
 {
     const equation<Scalar>& problem = samples.problem;
     equation<Scalar> image;
-    image.is_inverted = true;
+    image.is_inverse = true;
     image.potential = [&problem](const double* points, Scalar* values, std::size_t count) {
         for (std::size_t i = 0; i < count; ++i)
             values[i] = problem.effective(1 / points[i]) * square(square(1 / points[i]));

@@ -213,8 +213,7 @@ struct equation
     {
         fail<unsuitable_system>(
             "the potential jumps, has a pole, or is too rough for the tolerance, near r = ",
-            is_inverted ? 1 / r : r,
-            ". State its breakpoints, smooth it, or loosen the tolerance.");
+            is_inverse ? 1 / r : r, ". State its breakpoints, smooth it, or loosen the tolerance.");
     }
 
     batch_function<Scalar> potential;
@@ -235,7 +234,7 @@ struct equation
     /// The size of the potential, which the survey finds. It takes the place of a unit of length.
     double length = 1;
     /// Whether the variable is 1 / r, as in the tail of a scattering length.
-    bool is_inverted = false;
+    bool is_inverse = false;
 };
 
 /// Adds a breakpoint, unless it is outside the interval or rounding cannot tell it from another.

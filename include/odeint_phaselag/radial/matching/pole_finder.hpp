@@ -264,8 +264,7 @@ private:
             const complex bend = (secant - (f[1] - f[0]) / (x[1] - x[0])) / (x[2] - x[0]);
             const complex slope = secant + bend * (x[2] - x[1]);
             const complex newton = -f[2] / slope;
-            const complex step =
-                2.0 * newton / (1.0 + std::sqrt(1.0 + 4.0 * newton * bend / slope));
+            const auto step = 2.0 * newton / (1.0 + std::sqrt(1.0 + 4.0 * newton * bend / slope));
             if (!std::isfinite(size_of(step)))
                 return false;
             // The change of the energy for an error of 1 in the angle that shooting measures.
@@ -288,6 +287,9 @@ private:
                 return false;
             if (std::abs(step) > found.error)
                 continue;
+            // Between points as close as the error, the slope may be noise, and the root with it.
+            if (2 * found.error > spread)
+                return converge(found, 8 * found.error);
             const double goal = m_accuracy * (std::min)(energy.real(), 16 * spread);
             m_shooting->require_angle(0, place,
                                       (std::min)(m_tolerance / error_factor / 2, goal) / unit);

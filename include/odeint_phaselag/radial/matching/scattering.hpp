@@ -232,9 +232,8 @@ std::vector<Value> scatter(const equation<Scalar>& problem, std::vector<double> 
     const survey<Scalar> samples(problem, energies.back());
     for (std::size_t done = 0; done < energies.size();) {
         const double low = energies[done];
-        const double high =
-            std::upper_bound(energies.begin(), energies.end(), band_ratio * low)[-1];
-        scattering<Scalar> solver(samples, low, high, allowed);
+        const double top = std::upper_bound(energies.begin(), energies.end(), band_ratio * low)[-1];
+        scattering<Scalar> solver(samples, low, top, allowed);
         done = solver.sweep(energies, done, false, [&](std::size_t lane, std::size_t i) {
             if (const double excess = solver.require_phase(lane, allowed); excess > 0)
                 solver.integrator().fail_unreachable(tolerance, energies[i], excess);
