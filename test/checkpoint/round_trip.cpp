@@ -91,6 +91,34 @@ BOOST_AUTO_TEST_CASE(continues_bit_for_bit_with_any_method_of_automatic)
     check_text(pairs(), pairs(), verlet, std::make_pair(vec{1}, vec{0}));
 }
 
+BOOST_AUTO_TEST_CASE(a_coarse_run_of_automatic_may_be_saved_after_every_call)
+{
+    const vec_system pendulum = uncoupled{[](double q, double, double) { return -std::sin(q); }};
+    const auto check = [](const auto& blank, const auto& call) {
+        const auto end_of = [&](bool is_saved) {
+            auto stepper = blank;
+            vec x = {2, 0};
+            double t = 0;
+            double dt = 0.1;
+            for (int i = 0; i < 300; ++i) {
+                call(stepper, x, t, dt);
+                if (is_saved)
+                    load(save(std::exchange(stepper, blank)), stepper);
+            }
+            return std::tuple(x, t, stepper.statistics().evaluations);
+        };
+        BOOST_TEST((end_of(true) == end_of(false)));
+    };
+    check(automatic(), [&](auto& stepper, vec& x, double& t, double dt) {
+        stepper.do_step(pendulum, x, t, dt);
+        t += dt;
+    });
+    for (const double tolerance : {1e-3, 1e-5})
+        check(controlled(tolerance), [&](auto& stepper, vec& x, double& t, double& dt) {
+            stepper.try_step(pendulum, x, t, dt);
+        });
+}
+
 BOOST_AUTO_TEST_CASE(a_run_that_is_saved_often_is_refused_at_the_same_step)
 {
     // This step lies in a resonance band.

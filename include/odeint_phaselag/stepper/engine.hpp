@@ -88,8 +88,10 @@ public:
             return {m_adapter->read(in), m_adapter->begin_writing(out), t, dt, end, takes_one_step};
         };
         step_call<real, time> call = connect(is_new);
+        // A copied or loaded stepper has no adapter yet, but must step just as its original would.
+        const bool was_not_tried = is_new || !steps_in_place<In, Out>;
         outcome result =
-            !traits::distributed && !steps_in_place<In, Out> && run->core.countdown > 0 &&
+            !traits::distributed && was_not_tried && run->core.countdown > 0 &&
                     adapter_step(call.in, call.out, *run, *m_adapter, settings, t, dt, end)
                 ? outcome::done
                 : run->resume(*m_adapter, settings, step_call<real, time>(call));
