@@ -305,7 +305,8 @@ private:
         if (!m_multistep)
             m_multistep.reset(new multistep_part());
         methods_type& all = methods();
-        m_may_measure = is_promising(m_samples, c.system, tuning::most_promised_gain);
+        m_may_measure =
+            Traits::is_flat && is_promising(m_samples, c.system, tuning::most_promised_gain);
         all.recognise(c, m_samples, true);
         m_multistep->scales.start(m_samples, all.layout().size(), c.system.kind());
         all.start_adams(c.system, m_samples, tuning::starting_samples);
@@ -372,12 +373,13 @@ private:
             if (trial.form_holds && trial.errors < tuning::most_measured_gain && m_may_measure &&
                 allow_measured_error(c))
                 return m_schedule.note_measurement();
-        if (!trial.form_holds)
+        if (!trial.form_holds) {
             methods().may_be_second_order = false;
-        restart_here(c, trial.form_holds ? m_schedule.give_up(
-                                               Traits::is_flat, m_method, m_age, trial.errors,
-                                               m_multistep && m_multistep->scales.may_have_front())
-                                         : m_schedule.interrupt(m_age));
+            return restart_here(c, m_schedule.interrupt(m_age));
+        }
+        const bool may_have_front = m_multistep && m_multistep->scales.may_have_front();
+        restart_here(
+            c, m_schedule.give_up(Traits::is_flat, m_method, m_age, trial.errors, may_have_front));
     }
 
     /// The criterion assumes that runge_kutta4 is at its best. On an oscillation it is not, which a

@@ -150,7 +150,9 @@ public:
                          magnitude<Real>(inverse_mass ? Real(errors.position[i] / inverse_mass[i])
                                                       : errors.position[i]);
             const Real allowed = capped(static_cast<Real>(tuning::measured_share) * error / h, i);
-            matters = matters || allowed > m_floor[i] + m_share * m_recent[i] / 4;
+            const Real least_gain =
+                static_cast<Real>(tuning::least_measured_gain) * m_share * m_recent[i];
+            matters = matters || allowed > m_floor[i] + least_gain;
             m_floor[i] = (std::max)(m_floor[i], allowed);
         }
         return matters;

@@ -84,6 +84,8 @@ inline constexpr double measured_share = 2;
 /// That needs starting samples whose last difference is within this many times the limit. Otherwise
 /// the estimate is small only because it is passing through zero.
 inline constexpr double most_promised_gain = 8;
+/// The step is tried again only if that raises its limit by this part. So the tries come to an end.
+inline constexpr double least_measured_gain = 0.25;
 /// At the limit, a step covers about this angle of the fastest part of the force. That takes an
 /// error in position to one in velocity.
 inline constexpr double angle_of_coarse_step = 0.5;
@@ -144,8 +146,8 @@ inline constexpr double largest_angle = 0.128;
 inline constexpr double angle_slack = 1.07;
 /// The error of dopri5 is about the fourth difference of the force over this.
 inline constexpr double dopri5_error_ratio = 1200;
-/// That limit asks for at most this many steps in one of dopri5's, whose own stages leave a gap of
-/// half a step. It is lifted so only at a tolerance above 1e-5 of the motion.
+/// The limit on the angle asks for at most this many steps in one of dopri5's, whose own stages
+/// leave a gap of half a step. That matters only at a tolerance above 1e-5 of the motion.
 inline constexpr double steps_in_dopri5_step = 4;
 /// The period is the mean over about this angle. At its far end, an orbit seems slower than it is.
 inline constexpr double angle_of_mean = 6;
