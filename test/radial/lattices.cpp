@@ -27,6 +27,19 @@ BOOST_AUTO_TEST_CASE(cosine_lattices)
         }
 }
 
+BOOST_AUTO_TEST_CASE(wells_whose_levels_are_equal_to_round_off)
+{
+    // Tunnelling splits these levels by far less than round-off, so each is that of one well.
+    for (double height = 4000; height < 4100; height += 20) {
+        BOOST_TEST_INFO_SCOPE("height " << height);
+        vec exact;
+        for (const double energy : fourier_levels({height / 2, 0, height / 2}, pi, true, 450, 90))
+            exact.insert(exact.end(), 6, energy);
+        const potential wells = [height](double r) { return height * std::pow(std::cos(r), 2); };
+        check_levels(radial::bound_states(with_wall({wells, 0, 6 * pi}), 450, 1e-10), exact, 1e-10);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(long_and_endless_lattices)
 {
     // The lowest level of 80 wells lies just above the bottom of the band, whose wave has

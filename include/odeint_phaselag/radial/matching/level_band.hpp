@@ -150,6 +150,8 @@ private:
             return;
         }
         if (!(width > (std::max)(level.noise, 2 * eps * std::abs(energy)))) {
+            // The trials for other levels may have closed the bracket far from this one's.
+            energy = std::clamp(energy, level.low, level.high);
             level.residual = is_bracketed ? width : infinity;
             level.is_found = true;
             return;
