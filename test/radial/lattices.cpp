@@ -117,6 +117,19 @@ BOOST_AUTO_TEST_CASE(superlattices_with_and_without_breakpoints)
     }
 }
 
+BOOST_AUTO_TEST_CASE(thousands_of_jumps_need_no_breakpoints)
+{
+    seeded_numbers between(7);
+    layers stack{{0}, {}};
+    for (int i = 0; i < 2000; ++i) {
+        stack.edges.push_back(stack.edges.back() + between(0.006, 0.014));
+        stack.heights.push_back(between(-5, -3));
+    }
+    const double energy = radial::bound_state(stack.as_problem(), 3, 1e-10).energy;
+    BOOST_TEST(stack.levels_below(energy - 1e-10) == 3);
+    BOOST_TEST(stack.levels_below(energy + 1e-10) == 4);
+}
+
 BOOST_AUTO_TEST_CASE(the_waves_of_a_narrow_band_are_orthonormal)
 {
     const levels band = radial::bound_states(

@@ -5,11 +5,13 @@
 #define ODEINT_PHASELAG_RADIAL_GRID_MESH_HPP
 
 // The integration sees only the polynomials. So it has its full order on every sector, whatever V
-// is, and comparing two grids there is a sound measure of its error. A jump or kink that is not
-// stated ends up in a sector so narrow that it does no harm.
+// is, and comparing two grids there is a sound measure of its error. A jump that is not stated is
+// located, and a kink ends up in a sector so narrow that it does no harm.
 
 #include <odeint_phaselag/radial/grid/domain.hpp>
 #include <odeint_phaselag/radial/numerics/chebyshev.hpp>
+
+#include <boost/range/adaptor/reversed.hpp>
 
 namespace odeint_phaselag::detail::radial {
 
@@ -109,31 +111,26 @@ public:
 
     std::vector<sector<Scalar>> build()
     {
-        std::vector<double> ends{m_plan.inner.r};
-        for (const double r : m_samples.problem.breakpoints)
-            if (just_below(r) > just_above(ends[0]) && just_above(r) < just_below(m_plan.outer.r))
+        // The ends that are still ahead, with the nearest last.
+        std::vector<double> ends{m_plan.outer.r};
+        for (const double r : boost::adaptors::reverse(m_samples.problem.breakpoints))
+            if (just_below(r) > just_above(m_plan.inner.r) && just_above(r) < just_below(ends[0]))
                 ends.push_back(r);
-        ends.push_back(m_plan.outer.r);
-        for (std::size_t i = 1; i < ends.size(); ++i) {
-            m_first_point = m_samples.beside(ends[i - 1], 1);
-            m_last_point = m_samples.beside(ends[i], -1);
-            bisect(ends[i - 1], ends[i]);
+        while (!ends.empty()) {
+            sector<Scalar> part{m_sectors.empty() ? m_plan.inner.r : m_sectors.back().right,
+                                ends.back()};
+            if (const std::optional<double> division = fit(part)) {
+                ends.push_back(*division);
+            } else {
+                add(part);
+                ends.pop_back();
+            }
         }
         return std::move(m_sectors);
     }
 
 private:
     static constexpr std::size_t sector_limit = 60000;
-
-    void bisect(double left, double right)
-    {
-        sector<Scalar> part{left, right};
-        const std::optional<double> middle = fit(part);
-        if (!middle)
-            return add(part);
-        bisect(left, *middle);
-        bisect(*middle, right);
-    }
 
     void add(const sector<Scalar>& part)
     {
@@ -156,8 +153,10 @@ private:
     std::optional<double> fit(sector<Scalar>& part)
     {
         chebyshev_row<double> radii = chebyshev_points(part.left, part.right);
+        const double first = m_samples.beside(part.left, 1);
+        const double last = m_samples.beside(part.right, -1);
         for (double& r : radii)
-            r = (std::min)((std::max)(r, m_first_point), m_last_point);
+            r = (std::min)((std::max)(r, first), last);
         chebyshev_row<Scalar> values;
         m_samples.problem.effective(radii.data(), values.data(), values.size());
         const double variation = measure_range(part, values);
@@ -173,7 +172,7 @@ private:
                                   ? std::copysign(std::sqrt(inner) * std::sqrt(outer), part.left)
                                   : part.left + part.width() / 2;
         if (divisible && is_uneven(part))
-            return middle;
+            return find_jump(radii, values, 16 * spacing).value_or(middle);
 
         // Rounding the radii disturbs the values too.
         const double size = (std::max)(part.highest, -part.lowest) + part.absorption;
@@ -184,7 +183,7 @@ private:
         part.series = chebyshev_series<Scalar>(values);
         double error = part.series.error();
         if (divisible && error > (std::max)(allowed, noise))
-            return middle;
+            return find_jump(radii, values, 16 * spacing).value_or(middle);
         if (m_plan.ends_in_wells)
             if (const std::optional<double> well = find_well(part, radii, values);
                 well && divisible)
@@ -208,6 +207,30 @@ private:
             part.round_off += size;
         }
         return std::nullopt;
+    }
+
+    /// Where V jumps, if that makes the largest change between two points and is more than `margin`
+    /// from the ends. Of all changes, only a jump keeps its size when its interval is halved.
+    std::optional<double> find_jump(const chebyshev_row<double>& radii,
+                                    const chebyshev_row<Scalar>& values, double margin) const
+    {
+        std::size_t i = 1;
+        for (std::size_t j = 2; j < values.size(); ++j)
+            if (size_of(values[j] - values[j - 1]) > size_of(values[i] - values[i - 1]))
+                i = j;
+        double r[2] = {radii[i - 1], radii[i]};
+        Scalar v[2] = {values[i - 1], values[i]};
+        for (double middle = 0; middle = (r[0] + r[1]) / 2, r[0] < middle && middle < r[1];) {
+            const double change = size_of(v[1] - v[0]);
+            const Scalar value = m_samples.problem.effective(middle);
+            const bool is_beyond = size_of(value - v[0]) > size_of(v[1] - value);
+            r[is_beyond] = middle;
+            v[is_beyond] = value;
+            if (!(std::abs(size_of(v[1] - v[0]) - change) < change / 4))
+                return std::nullopt;
+        }
+        const bool is_inside = r[1] - radii.front() > margin && radii.back() - r[1] > margin;
+        return is_inside ? std::optional(r[1]) : std::nullopt;
     }
 
     /// Unlike a jump, a pole stands above the samples on both sides.
@@ -273,9 +296,6 @@ private:
     const survey<Scalar>& m_samples;
     const mesh_plan& m_plan;
     std::vector<sector<Scalar>> m_sectors;
-    /// V is called only between these.
-    double m_first_point = 0;
-    double m_last_point = 0;
     double m_steps = 0;
 };
 
