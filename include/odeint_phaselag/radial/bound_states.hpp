@@ -173,16 +173,7 @@ private:
                -energy < (std::max)(1 / square(reach), eps * std::abs(m_samples.problem.offset));
     }
 
-    /// The number of levels below an energy by the WKB rule, from the survey alone.
-    double rough_count(double energy) const
-    {
-        const std::vector<Real>& values = m_samples.effective();
-        double phase = 0;
-        for (std::size_t i = 1; i < values.size(); ++i)
-            if (const double excess = energy - (std::max)(values[i - 1], values[i]); excess > 0)
-                phase += std::sqrt(excess) * (m_samples.radii[i] - m_samples.radii[i - 1]);
-        return phase / pi;
-    }
+    double rough_count(double energy) const { return m_samples.phase(energy) / pi; }
 
     /// A level that round-off cannot tell from the energy is not below it.
     level_count count(double energy)

@@ -11,65 +11,96 @@
 namespace odeint_phaselag {
 namespace detail::radial {
 
-/// The poles below `limit`, ascending. Each barrier that is higher than all beyond it traps the
-/// energies from their height to its own. A barrier or a jump further out reflects the wave, and so
-/// can share a level among several poles. The search is then repeated with a well that reaches to
-/// there.
-template <class Complex>
-std::vector<pole> find_poles(const equation<Complex>& problem, double limit, double tolerance)
+/// The barriers that trap energies below `limit`, from the outside inward.
+template <class Real>
+std::vector<barrier> find_barriers(const survey<Real>& samples, double limit)
 {
-    // A dip across which a wave turns by less than this is a ripple, and holds no level.
+    // A dip across which a wave turns by less than this is a ripple, and makes no barrier.
     constexpr double least_phase = 0.01;
-    // A jump below this share of the energy reflects less than 1% of a wave's amplitude.
-    constexpr double least_jump = 0.04;
-    require_tolerance(tolerance);
-    require_limit(limit);
-    survey<Complex> samples(problem, infinity);
-    const double threshold = limit_of_potential(samples, 1);
-    if (std::isinf(threshold))
-        return {};
-    samples.set_offset(threshold);
+    // Barriers between which it turns by less than this hold no level, and count as one.
+    constexpr double joining_phase = 0.2;
     const std::vector<double>& r = samples.radii;
-    std::vector<pole> poles;
-    double low = 0;
-    double rim = 0;
-    double height = 64 * eps * std::abs(threshold);
+    const std::vector<Real>& v = samples.effective();
+    const double offset = std::abs(samples.problem.offset);
+    std::vector<barrier> barriers;
+    double height = 64 * eps * offset;
     double phase = infinity;
     for (std::size_t top = r.size() - 1, i = top; i-- > 0;) {
-        const double value = samples.effective()[i].real();
-        if (value > height) {
+        if (v[i] > height) {
             top = i;
-            height = value;
+            height = v[i];
             phase = 0;
         }
         if (phase >= least_phase)
             continue;
-        phase += std::sqrt(height - value) * (r[i + 1] - r[i]);
+        phase += std::sqrt(height - v[i]) * (r[i + 1] - r[i]);
         if (phase < least_phase && !(i == 0 && samples.problem.left.attracts()))
             continue;
         const double left = r[top > 0 ? top - 1 : 0];
         const auto depth = [&](double share) -> double {
-            return -samples.problem.effective(left + share * (r[top + 1] - left)).real();
+            return -samples.problem.effective(left + share * (r[top + 1] - left));
         };
         const double peak = -boost::math::tools::brent_find_minima(depth, 0.0, 1.0, 26).second;
-        const double high = (std::min)((std::max)(height, peak), limit - threshold);
+        const double high = (std::min)((std::max)(height, peak), limit);
         // Round-off decides whether a level below this is bound.
-        low = (std::max)(low,
-                         64 * eps * (std::abs(threshold) + (std::min)(high, 1 / square(r[top]))));
-        add_breakpoint(samples.problem, r[top]);
+        const double least = 64 * eps * (offset + (std::min)(high, 1 / square(r[top])));
+        const double low = barriers.empty() ? least : barriers.back().high;
         if (!(low < high))
             continue;
-        const std::vector<Complex>& v = samples.potential;
-        std::size_t jump = (std::max)(samples.index_of(samples.problem.r_cut), top);
-        while (jump > top && size_of(v[jump] - v[jump - 1]) < least_jump * high)
-            --jump;
-        rim = (std::max)(rim, r[jump]);
-        add_breakpoint(samples.problem, rim);
-        pole_finder(samples, r[top], rim, r[top], tolerance).find_all(low, high, poles);
-        if (rim > r[top + 1])
-            pole_finder(samples, r[top], rim, rim, tolerance).find_all(low, high, poles);
-        low = high;
+        if (!barriers.empty() && samples.phase(high, r[top], barriers.back().top) < joining_phase)
+            barriers.back().high = high;
+        else
+            barriers.push_back({r[top], low, high});
     }
+    return barriers;
+}
+
+/// The last jump beyond the outermost barrier, or else its top.
+template <class Real>
+double find_reflector(const survey<Real>& samples, const barrier& outermost)
+{
+    // A jump below this share of the energy reflects less than 1% of a wave's amplitude.
+    constexpr double least_jump = 0.04;
+    const std::vector<Real>& v = samples.potential;
+    const std::size_t next = samples.index_of(outermost.top) + 1;
+    for (std::size_t i = samples.index_of(samples.problem.r_cut); i > next; --i)
+        if (std::abs(v[i] - v[i - 1]) >= least_jump * outermost.high)
+            return samples.radii[i];
+    return outermost.top;
+}
+
+/// The poles below `limit`, ascending. A barrier or a jump further out reflects the wave, and so
+/// can share a level among several poles. So the last search is with a well that reaches to there.
+template <class Real>
+std::vector<pole> find_poles(const equation<Real>& problem, double limit, double tolerance)
+{
+    require_tolerance(tolerance);
+    require_limit(limit);
+    survey<Real> samples(problem, infinity);
+    const double threshold = limit_of_potential(samples, 1);
+    if (std::isinf(threshold))
+        return {};
+    samples.set_offset(threshold);
+    const std::vector<barrier> barriers = find_barriers(samples, limit - threshold);
+    if (barriers.empty())
+        return {};
+    const double reflector = find_reflector(samples, barriers.front());
+    add_breakpoint(samples.problem, reflector);
+    for (const barrier& next : barriers)
+        add_breakpoint(samples.problem, next.top);
+    // This finder has the most levels, and counts them at once.
+    std::optional<pole_finder<Real>> widest;
+    if (const std::size_t i = barriers[0].top < reflector ? 0 : 1; i < barriers.size())
+        widest.emplace(samples, barriers, reflector,
+                       barrier{barriers[i].top, barriers[i].low, barriers.back().high}, reflector,
+                       tolerance);
+    std::vector<pole> poles;
+    for (std::size_t i = 0; i < barriers.size(); ++i) {
+        const barrier& range = barriers[from_both_ends(i, barriers.size())];
+        pole_finder(samples, barriers, reflector, range, range.top, tolerance).find_all(poles);
+    }
+    if (widest)
+        widest->find_all(poles);
     for (pole& found : poles)
         found.energy += threshold;
     std::sort(poles.begin(), poles.end(), [](const pole& a, const pole& b) -> bool {
@@ -99,7 +130,7 @@ std::vector<quasi_bound_state> quasi_bound_states(const problem<Potential>& p, d
                                                   double tolerance)
 {
     namespace inner = detail::radial;
-    const auto valid = inner::make_equation<double, inner::complex>(p, inner::states::quasi_bound);
+    const auto valid = inner::make_equation<double>(p, inner::states::quasi_bound);
     std::vector<quasi_bound_state> states;
     for (const inner::pole& found : inner::find_poles(valid, high, tolerance))
         states.push_back({found.energy.real(), found.width});

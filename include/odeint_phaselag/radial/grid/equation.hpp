@@ -177,14 +177,15 @@ struct equation
     }
 
     /// For the distance of r from `origin`, where V - E is `excess`.
-    langer_term<Scalar> langer(double r, double origin, const Scalar& excess) const
+    template <class Value>
+    langer_term<Value> langer(double r, double origin, const Value& excess) const
     {
         const double d = std::abs(r - origin);
         // A pole lies where its position is rounded to, give or take.
         const double noise = eps * d *
                              (8 * d * (size_of(excess) + centrifugal(r)) + d * std::abs(offset) +
                               2 * std::abs(origin) * size_of(excess));
-        const Scalar q = 0.25 + d * d * excess;
+        const Value q = 0.25 + d * d * excess;
         return {size_of(q) > 2 * noise ? q : 0, noise};
     }
 
@@ -268,12 +269,12 @@ enum class states
     scattering
 };
 
-/// Checks a problem whose potential must give a `Value`. The result refers to that potential.
-template <class Value, class Scalar = Value, class Potential>
+/// Checks a problem whose potential must give a `Scalar`. The result refers to that potential.
+template <class Scalar, class Potential>
 equation<Scalar> make_equation(const odeint_phaselag::radial::problem<Potential>& p,
                                states wanted = states::scattering)
 {
-    static_assert(std::is_invocable_r_v<Value, Potential&, double>,
+    static_assert(std::is_invocable_r_v<Scalar, Potential&, double>,
                   "odeint_phaselag: the potential must be callable as V(r), and give a real. For "
                   "a complex potential, use s_matrix");
     if (p.l < 0)

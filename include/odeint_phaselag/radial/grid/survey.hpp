@@ -64,6 +64,17 @@ public:
         return direction * (std::min)(sample, negligible_distance * problem.length);
     }
 
+    /// The angle by which a wave turns between two radii, by the WKB rule and the samples alone.
+    double phase(double energy, double from = -infinity, double to = infinity) const
+    {
+        double sum = 0;
+        for (std::size_t i = index_of(from), end = index_of(to); i < end; ++i)
+            if (const double excess = energy - (std::max)(effective()[i], effective()[i + 1]);
+                excess > 0)
+                sum += std::sqrt(excess) * (radii[i + 1] - radii[i]);
+        return sum;
+    }
+
     /// Beside an offset, a tail is lost to rounding long before the last sample.
     bool is_faded(Scalar v) const { return size_of(v) < 1e3 * eps * std::abs(problem.offset); }
 

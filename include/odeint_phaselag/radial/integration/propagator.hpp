@@ -22,8 +22,9 @@ struct grid
 };
 
 /// The one integrator behind all radial functions. They use it in a loop: run, say what error is
-/// allowed, and refine, until nothing is left to refine.
-template <class Scalar>
+/// allowed, and refine, until nothing is left to refine. A complex energy makes the solution
+/// complex where the potential is real.
+template <class Scalar, class Potential = Scalar>
 class propagator
 {
 public:
@@ -31,7 +32,7 @@ public:
     using planner = std::function<mesh_plan(double accuracy)>;
 
     /// The local rate times the step stays below `fine_v` on the finer grid.
-    propagator(const survey<Scalar>& samples, planner make_plan, double accuracy,
+    propagator(const survey<Potential>& samples, planner make_plan, double accuracy,
                double fine_v = largest_v)
         : m_samples(samples), m_make_plan(std::move(make_plan)),
           m_coarse_v((std::min)(largest_v, grid_ratio * fine_v))
@@ -40,7 +41,7 @@ public:
     }
 
     const mesh_plan& plan() const { return m_plan; }
-    const std::vector<sector<Scalar>>& sectors() const { return m_sectors; }
+    const std::vector<sector<Potential>>& sectors() const { return m_sectors; }
     const grid<Scalar>& fine_grid(std::size_t s) const { return m_grids[s].fine; }
 
     /// Fits the method to a range of energies. It must be called before a run, and after a change
@@ -52,7 +53,7 @@ public:
                 grids.coarse.steps = grids.fine.steps = 0;
         m_total_steps = 0;
         for (std::size_t s = 0; s < m_sectors.size(); ++s) {
-            const sector<Scalar>& part = m_sectors[s];
+            const sector<Potential>& part = m_sectors[s];
             double& steps = m_grids[s].steps;
             const double rate =
                 std::sqrt((std::max)(part.excess(low), part.excess(high)) + size_of(shift));
@@ -137,8 +138,8 @@ public:
     /// Throws for the last `require` that could not be met.
     [[noreturn]] void fail_unreachable(double tolerance, double energy, double factor) const
     {
-        const sector<Scalar>& worst = m_sectors[m_worst];
-        const equation<Scalar>& problem = m_samples.problem;
+        const sector<Potential>& worst = m_sectors[m_worst];
+        const equation<Potential>& problem = m_samples.problem;
         energy += problem.offset;
         for (const int direction : {-1, 1})
             if (const double end = problem.end(direction);
@@ -195,7 +196,7 @@ private:
     {
         m_plan = m_make_plan(accuracy);
         m_plan.accuracy = accuracy;
-        m_sectors = mesh_builder<Scalar>(m_samples, m_plan).build();
+        m_sectors = mesh_builder(m_samples, m_plan).build();
         m_grids.assign(m_sectors.size(), {});
         for (std::size_t s = 0; s < m_sectors.size(); ++s)
             m_grids[s].steps =
@@ -203,19 +204,19 @@ private:
         m_model_excess = 0;
     }
 
-    void prepare(grid<Scalar>& points, const sector<Scalar>& part, double steps, double energy)
+    void prepare(grid<Scalar>& points, const sector<Potential>& part, double steps, double energy)
     {
         if (points.steps != static_cast<std::size_t>(steps)) {
             points.steps = static_cast<std::size_t>(steps);
             points.h = part.width() / steps;
             while (m_counting.size() <= points.steps)
                 m_counting.push_back(static_cast<double>(m_counting.size()));
+            m_potential.resize(points.steps + 1);
+            part.series.evaluate(0, steps, m_counting.data(), m_potential.data(), points.steps + 1);
             points.table.resize(points.steps + 1);
-            part.series.evaluate(0, steps, m_counting.data(), points.table.data(),
-                                 points.steps + 1);
             const double factor = square(points.h);
-            for (Scalar& value : points.table)
-                value = (value + m_shift) * factor;
+            for (std::size_t i = 0; i <= points.steps; ++i)
+                points.table[i] = (m_potential[i] + m_shift) * factor;
         }
         points.weights =
             fitted_weights(square(points.h) * (energy - (part.lowest + part.highest) / 2));
@@ -224,7 +225,7 @@ private:
     value_and_slope<Scalar> edge_solution(bool outward, double energy) const
     {
         const edge& end = outward ? m_plan.inner : m_plan.outer;
-        const sector<Scalar>& part = outward ? m_sectors.front() : m_sectors.back();
+        const sector<Potential>& part = outward ? m_sectors.front() : m_sectors.back();
         const int direction = outward ? -1 : 1;
         if (!end.origin) {
             const double log_slope = m_samples.problem.condition(direction).log_slope;
@@ -286,7 +287,7 @@ private:
 
     void measure_error(trace<Scalar>& result, std::size_t s, std::size_t lane) const
     {
-        const sector<Scalar>& part = m_sectors[s];
+        const sector<Potential>& part = m_sectors[s];
         const std::size_t at = result.at(result.exit_of(s), lane);
         const double energy = result.energies[lane];
         const double k = part.wave_number(energy);
@@ -315,11 +316,11 @@ private:
                 (result.outward ? m_plan.inner : m_plan.outer).slope_error;
     }
 
-    const survey<Scalar>& m_samples;
+    const survey<Potential>& m_samples;
     planner m_make_plan;
     double m_coarse_v;
     mesh_plan m_plan;
-    std::vector<sector<Scalar>> m_sectors;
+    std::vector<sector<Potential>> m_sectors;
     std::vector<grid_pair> m_grids;
     Scalar m_shift = 0;
     double m_total_steps = 0;
@@ -329,8 +330,9 @@ private:
     /// The sector with the most round-off in the last demand that could not be met, and its share.
     std::size_t m_worst = 0;
     double m_worst_share = 0;
-    /// 0, 1, 2, ...
+    /// 0, 1, 2, ..., and V at the points of a grid.
     std::vector<double> m_counting;
+    std::vector<Potential> m_potential;
     std::vector<Scalar> m_coarse_values;
     std::vector<Scalar> m_coarse_slopes;
 };

@@ -151,11 +151,11 @@ inline double wave_accuracy(double tolerance)
 }
 
 /// The solution of one lane across sector s, times `factor`.
-template <class Scalar>
-wave_piece<Scalar> recorded_piece(const propagator<Scalar>& integrator, const trace<Scalar>& run,
+template <class Scalar, class Propagator>
+wave_piece<Scalar> recorded_piece(const Propagator& integrator, const trace<Scalar>& run,
                                   std::size_t s, std::size_t lane, const Scalar& factor)
 {
-    const sector<Scalar>& part = integrator.sectors()[s];
+    const auto& part = integrator.sectors()[s];
     const double energy = square(integrator.fine_grid(s).h) * run.energies[lane];
     return {part.left, part.right, run.records[s], lane, energy, factor};
 }

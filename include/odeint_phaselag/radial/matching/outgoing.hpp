@@ -14,12 +14,12 @@
 
 namespace odeint_phaselag::detail::radial {
 
-template <class Complex>
+template <class Real>
 class outgoing_wave
 {
 public:
     /// Finds the least radius from `nearest` on at which y' / y can be had to a relative accuracy.
-    outgoing_wave(const survey<Complex>& samples, double nearest, complex energy, double accuracy)
+    outgoing_wave(const survey<Real>& samples, double nearest, complex energy, double accuracy)
         : m_problem(samples.problem)
     {
         const double k = std::sqrt(std::abs(energy));
@@ -38,7 +38,7 @@ public:
         // Whatever the series does not account for, such as a jump, reflects the wave.
         for (complex outside = 0; left > nearest; left /= interval_ratio) {
             const chebyshev_row<double> radii = chebyshev_points(left, just_below(start.r));
-            chebyshev_row<Complex> values;
+            chebyshev_row<Real> values;
             m_problem.effective(radii.data(), values.data(), values.size());
             const double misfit =
                 survey_misfit(samples, chebyshev_series(values), left, radii.back());
@@ -74,25 +74,25 @@ private:
     }
 
     /// d, and the size of its last term. The series is summed while its terms keep falling.
-    std::pair<chebyshev_row<Complex>, double> correction(const chebyshev_row<double>& radii,
+    std::pair<chebyshev_row<complex>, double> correction(const chebyshev_row<double>& radii,
                                                          complex energy) const
     {
         const double width = radii.back() - radii.front();
-        chebyshev_row<Complex> values;
-        chebyshev_row<Complex> w;
+        chebyshev_row<Real> values;
+        chebyshev_row<complex> w;
         m_problem.sample(radii.data(), values.data(), values.size());
         for (std::size_t i = 0; i < radii.size(); ++i)
             w[i] = free_log_slope(radii[i], energy);
-        chebyshev_row<Complex> d{};
+        chebyshev_row<complex> d{};
         for (double last_term = infinity;;) {
-            chebyshev_row<Complex> next;
-            chebyshev_series<Complex> series(d);
+            chebyshev_row<complex> next;
+            chebyshev_series<complex> series(d);
             // Each derivative would magnify the noise in the last terms, and end the sum by chance.
             series.truncate(eps * (4 * size_of(d.front()) + size_of(w.front()) / 64));
             series.derivative(width).evaluate(radii[0], width, radii.data(), next.data(), d.size());
             double term = 0;
             for (std::size_t i = 0; i < d.size(); ++i) {
-                const complex rest = values[i] - m_problem.coulomb / radii[i];
+                const double rest = values[i] - m_problem.coulomb / radii[i];
                 next[i] = (rest - next[i] - d[i] * d[i]) / (2.0 * w[i]);
                 term = (std::max)(term, size_of(next[i] - d[i]));
             }
@@ -103,7 +103,7 @@ private:
         }
     }
 
-    const equation<Complex>& m_problem;
+    const equation<Real>& m_problem;
     /// The points from the start outward on which d is found, if V has not ended there.
     std::optional<chebyshev_row<double>> m_interval;
 };

@@ -24,29 +24,49 @@ struct pole
     bool is_inside = false;
 };
 
-template <class Complex>
+/// A barrier that is higher than all beyond it traps the energies from their height to its own.
+struct barrier
+{
+    /// A breakpoint at its top.
+    double top;
+    double low;
+    double high;
+};
+
+/// The order in which to search. The hardest states are the highest and the lowest, and taking them
+/// first makes a refusal come early.
+template <class Index>
+Index from_both_ends(Index turn, Index count)
+{
+    return turn % 2 == 0 ? count - 1 - turn / 2 : turn / 2;
+}
+
+template <class Real>
 class pole_finder
 {
 public:
-    /// `top` is a breakpoint at the top of the barrier, and `reflector` one at the last barrier or
-    /// jump. The well reaches to `rim`, which is one of the two.
-    pole_finder(const survey<Complex>& samples, double top, double reflector, double rim,
-                double tolerance)
-        : m_samples(samples), m_top(top), m_reflector(reflector), m_rim(rim), m_tolerance(tolerance)
+    /// For the energies of `range`, and a well that reaches to `rim`. That is the top of `range`,
+    /// or else `reflector`, a breakpoint at the last barrier or jump. `barriers` go inward.
+    pole_finder(const survey<Real>& samples, const std::vector<barrier>& barriers, double reflector,
+                const barrier& range, double rim, double tolerance)
+        : m_samples(samples), m_barriers(barriers), m_reflector(reflector), m_range(range),
+          m_rim(rim), m_tolerance(tolerance)
     {
+        require_few_levels(m_counts[2].levels - m_counts[1].levels,
+                           range.high + samples.problem.offset);
     }
 
-    /// Appends the poles whose real parts lie between `low` and `high`.
-    void find_all(double low, double high, std::vector<pole>& poles)
+    /// Appends the poles whose real parts lie in the range.
+    void find_all(std::vector<pole>& poles)
     {
+        const double low = m_range.low;
+        const double high = m_range.high;
         // A broad pole may be in the range although its level is outside.
-        std::vector<level_count> counts{count(low / 2), count(low), count(high), count(2 * high)};
-        require_few_levels(counts[2].levels - counts[1].levels, high + m_samples.problem.offset);
-        const int first = (std::max)(counts[1].levels - 2, counts[0].levels);
-        const int end = (std::min)(counts[2].levels + 2, counts[3].levels);
+        const int first = (std::max)(m_counts[1].levels - 2, m_counts[0].levels);
+        const int end = (std::min)(m_counts[2].levels + 2, m_counts[3].levels);
         // Returns how far off the search has ended, if that is at another level's pole, and else 0.
         const auto search = [&](complex start, double spread, bool is_extra) -> double {
-            const pole found = find(start, spread, high);
+            const pole found = find(start, spread);
             const complex miss = found.energy - start;
             const bool strays = std::abs(miss) > 4 * (spread - miss.imag());
             const auto is_same = [&found](const pole& other) -> bool {
@@ -63,17 +83,15 @@ public:
         };
         std::vector<complex> extra_starts;
         for (int i = 0; i < end - first; ++i) {
-            // The hardest levels are at both ends. Taking them first makes a refusal come at once.
-            const auto [level, spread] =
-                locate(i % 2 == 0 ? end - 1 - i / 2 : first + i / 2, counts);
+            const auto [level, spread] = locate(first + from_both_ends(i, end - first));
             // A search that strays to another level's pole shows that this level's lies deeper.
-            if (const double miss = search(level, spread, m_rim > m_top); miss > 0 && level < high)
+            if (const double miss = search(level, spread, m_rim > m_range.top);
+                miss > 0 && level < high)
                 extra_starts.emplace_back(level, -(std::min)(miss, level));
         }
-        const std::vector<Complex>& v = m_samples.effective();
-        const auto attracts = [](complex value) -> bool { return value.real() < 0; };
+        const Real* beyond = &m_samples.effective()[m_samples.index_of(m_range.top)];
         // Attraction beyond the barrier can keep a pole above the threshold, with its level below.
-        if (low < high / 256 && std::any_of(&v[m_samples.index_of(m_top)], &v.back(), attracts))
+        if (low < high / 256 && *std::min_element(beyond, &m_samples.effective().back()) < 0)
             extra_starts.emplace_back(high / 256);
         for (const complex start : extra_starts)
             search(start, start.real() / 1024, true);
@@ -84,10 +102,11 @@ private:
     /// It is less if V has only single precision, which shows as noise on short intervals.
     double relative_accuracy() const
     {
+        const double top = m_range.top;
         for (const double share : {0.31, 0.53, 0.71, 0.89}) {
-            const double r = m_top - share * (m_top - m_samples.radii.front());
-            const chebyshev_row<double> radii = chebyshev_points(r, r + (m_top - r) / 1024);
-            chebyshev_row<Complex> values;
+            const double r = top - share * (top - m_samples.radii.front());
+            const chebyshev_row<double> radii = chebyshev_points(r, r + (top - r) / 1024);
+            chebyshev_row<Real> values;
             m_samples.problem.sample(radii.data(), values.data(), values.size());
             const double noise = chebyshev_series(values).error() / size_of(values.front());
             if (noise > 1e-8 && noise < 1e-5)
@@ -116,15 +135,22 @@ private:
     double foot(double energy) const
     {
         for (std::size_t i = m_samples.index_of(m_rim); i > 0; --i)
-            if (m_samples.effective()[i - 1].real() < energy)
+            if (m_samples.effective()[i - 1] < energy)
                 return m_samples.radii[i];
         return m_rim;
+    }
+
+    /// The top of the barrier that traps an energy.
+    double top_for(double energy) const
+    {
+        const auto traps = [energy](const barrier& next) -> bool { return energy < next.high; };
+        return std::find_if(m_barriers.begin(), m_barriers.end() - 1, traps)->top;
     }
 
     /// The plan reaches to `end`, unless the barrier has this depth before that.
     mesh_plan make_plan(double low, double high, double end, double depth) const
     {
-        const edge_finder<Complex> outward(m_samples, 1, m_rim, low, high);
+        const edge_finder<Real> outward(m_samples, 1, m_rim, low, high);
         const edge outer = outward.walk(foot(high), end, depth).value_or(edge{end});
         return {edge_finder(m_samples, -1, m_rim, low, high).find(phase_depth), outer, low, high,
                 true};
@@ -135,32 +161,32 @@ private:
     {
         const std::vector<double>& r = m_samples.radii;
         std::size_t i = m_samples.index_of(m_rim);
-        while (i + 2 < r.size() && m_samples.effective()[i + 1].real() > energy)
+        while (i + 2 < r.size() && m_samples.effective()[i + 1] > energy)
             ++i;
         double end = r[i];
         for (double step = (r[i + 1] - end) / 2; step > 1e-6 * end; step /= 2)
-            end += m_samples.problem.effective(end + step).real() > energy ? step : 0;
+            end += m_samples.problem.effective(end + step) > energy ? step : 0;
         const mesh_plan plan = make_plan(energy, energy, end, phase_depth);
-        propagator<Complex> integrator(m_samples, plan, m_accuracy / 256, fine_v);
-        trace<Complex> y;
+        propagator<Real> integrator(m_samples, plan, m_accuracy / 256, fine_v);
+        trace<Real> y;
         integrator.fit(energy, energy);
         integrator.run(y, {energy}, true, integrator.sectors().size(), {true, false, false});
-        const bool falls = std::real(y.values.back() * y.slopes.back()) < 0;
+        const bool falls = y.values.back() * y.slopes.back() < 0;
         return {energy, static_cast<int>(y.nodes.back()) + (falls ? 1 : 0)};
     }
 
     /// The lower end and the length of a bracket for level n. It is halved until the level is alone
-    /// in it, and then 8 times more. The ascending `counts` keep what that shows of other levels.
-    std::pair<double, double> locate(int n, std::vector<level_count>& counts) const
+    /// in it, and then 8 times more.
+    std::pair<double, double> locate(int n)
     {
         const auto is_above = [n](const level_count& end) -> bool { return end.levels > n; };
         for (int more = 8;;) {
-            const auto next = std::find_if(counts.begin() + 1, counts.end() - 1, is_above);
+            const auto next = std::find_if(m_counts.begin() + 1, m_counts.end() - 1, is_above);
             const level_count below = next[-1];
             if (more == 0 || !(below.energy < next->energy * (1 - 1024 * eps)))
                 return {below.energy, next->energy - below.energy};
             more -= next->levels - below.levels == 1 && next->energy < 2 * below.energy;
-            counts.insert(next, count((below.energy + next->energy) / 2));
+            m_counts.insert(next, count((below.energy + next->energy) / 2));
         }
     }
 
@@ -185,9 +211,11 @@ private:
     }
 
     /// The pole of the level within `spread` of `start`, or 0 if it lies below the threshold. So
-    /// too if it is wider than its height, and round-off hides it. One above `high` is not refined.
-    pole find(complex start, double spread, double high)
+    /// too if it is wider than its height, and round-off hides it. One above the range is not
+    /// refined.
+    pole find(complex start, double spread)
     {
+        const double high = m_range.high;
         pole found{start};
         // The last mesh is made for the pole itself, since its width decides what the tail may add.
         bool is_close = false;
@@ -211,7 +239,7 @@ private:
     {
         const double reach = band * std::abs(energy);
         std::size_t i = m_samples.radii.size() - 1;
-        while (i > 0 && m_samples.effective()[i - 1].real() < std::abs(energy) - reach)
+        while (i > 0 && m_samples.effective()[i - 1] < std::abs(energy) - reach)
             --i;
         const double turn = (std::max)(m_samples.radii[i], 1.01 * m_rim);
         mesh_plan plan = make_plan(energy.real() - reach, energy.real() + reach, turn, width_depth);
@@ -230,18 +258,18 @@ private:
     /// converged within the energies that the mesh serves, and then states its demands.
     bool converge(pole& found, double spread)
     {
-        const trace<Complex>& inner = m_shooting->inner();
-        const trace<Complex>& outer = m_shooting->outer();
+        const trace<complex>& inner = m_shooting->inner();
+        const trace<complex>& outer = m_shooting->outer();
         const edge end = m_shooting->integrator().plan().outer;
         const double inside = foot(m_shooting->integrator().plan().high) * (1 - 16 * eps);
         std::size_t b = 0;
-        for (const sector<Complex>& part : m_shooting->integrator().sectors())
+        for (const sector<Real>& part : m_shooting->integrator().sectors())
             b += part.left < inside ? 1 : 0;
         complex x[3] = {0, found.energy + spread, found.energy - spread};
         complex f[3] = {};
         for (int n = 0, exponent = 0; n < most_tries; ++n) {
             const complex energy = n < 2 ? x[n + 1] : found.energy;
-            std::optional<value_and_slope<Complex>> start;
+            std::optional<value_and_slope<complex>> start;
             if (!end.origin)
                 start = {1, -m_outgoing->log_slope(energy)};
             m_shooting->integrator().fit(energy.real(), energy.real(), {0, -energy.imag()});
@@ -294,13 +322,14 @@ private:
             m_shooting->require_angle(0, place,
                                       (std::min)(m_tolerance / error_factor / 2, goal) / unit);
             m_shooting->require_shape(0, place, m_accuracy);
-            const std::vector<wave_piece<Complex>> pieces = m_shooting->joined(0, place);
+            const std::vector<wave_piece<complex>> pieces = m_shooting->joined(0, place);
+            const double top = top_for(energy.real());
             double norm = 0;
             double surplus = 0;
-            for (const wave_piece<Complex>& piece : pieces) {
+            for (const wave_piece<complex>& piece : pieces) {
                 const double part = piece.squared_integral();
                 norm += part;
-                surplus += piece.left < m_top ? 2 * part : piece.left < m_reflector ? -part : 0;
+                surplus += piece.left < top ? 2 * part : piece.left < m_reflector ? -part : 0;
             }
             found.is_inside = surplus > 0;
             // The width times the integral of abs(y)^2 is twice the flux, Im conj(y) y'.
@@ -313,17 +342,21 @@ private:
         return false;
     }
 
-    const survey<Complex>& m_samples;
-    double m_top;
+    const survey<Real>& m_samples;
+    const std::vector<barrier>& m_barriers;
     double m_reflector;
+    barrier m_range;
     double m_rim;
     double m_tolerance;
     double m_accuracy = relative_accuracy();
+    /// Ascending. The search for each level adds to them.
+    std::vector<level_count> m_counts{count(m_range.low / 2), count(m_range.low),
+                                      count(m_range.high), count(2 * m_range.high)};
     std::vector<pole> m_known;
     /// The energy for which the two below were made.
     complex m_energy;
-    std::optional<outgoing_wave<Complex>> m_outgoing;
-    std::optional<shooting<Complex>> m_shooting;
+    std::optional<outgoing_wave<Real>> m_outgoing;
+    std::optional<shooting<complex>> m_shooting;
 };
 
 } // namespace odeint_phaselag::detail::radial

@@ -65,13 +65,13 @@ template <class Scalar>
 class shooting
 {
 public:
-    shooting(const survey<Scalar>& samples, const mesh_plan& plan, double accuracy,
+    shooting(const survey<double>& samples, const mesh_plan& plan, double accuracy,
              double fine_v = largest_v)
         : m_problem(samples.problem), m_propagator(samples, plan, accuracy, fine_v)
     {
     }
 
-    propagator<Scalar>& integrator() { return m_propagator; }
+    propagator<Scalar, double>& integrator() { return m_propagator; }
 
     /// The solution that crosses sector s on its way to a meeting.
     const trace<Scalar>& side(std::size_t s, const meeting& place) const
@@ -122,7 +122,7 @@ public:
     /// The derivative of the sum of the angles in E, and the change of E that rounding can hide.
     std::pair<double, double> sensitivity(std::size_t lane, const meeting& place) const
     {
-        const std::vector<sector<Scalar>>& sectors = m_propagator.sectors();
+        const std::vector<sector<double>>& sectors = m_propagator.sectors();
         double slope = 0;
         double noise = 2;
         for (std::size_t s = 0; s < sectors.size(); ++s) {
@@ -148,7 +148,7 @@ public:
     /// Asks for a relative error of the solution within `allowed` in all sectors that matter.
     void require_shape(std::size_t lane, const meeting& place, double allowed)
     {
-        const std::vector<sector<Scalar>>& sectors = m_propagator.sectors();
+        const std::vector<sector<double>>& sectors = m_propagator.sectors();
         m_propagator.require(sectors.size(), allowed, [&](std::size_t s) -> error_parts {
             const trace<Scalar>& run = side(s, place);
             const double k = sectors[s].wave_number(run.energies[lane]);
@@ -212,7 +212,7 @@ private:
     /// one solution is enough.
     void find_wells(double energy)
     {
-        const std::vector<sector<Scalar>>& sectors = m_propagator.sectors();
+        const std::vector<sector<double>>& sectors = m_propagator.sectors();
         m_first = m_problem.left.attracts() ? 0 : sectors.size();
         m_last = 0;
         for (std::size_t s = 0; s < sectors.size(); ++s) {
@@ -223,8 +223,8 @@ private:
             if (s + 1 == sectors.size())
                 break;
             // A jump between two sectors is a rise or a fall too.
-            const double before = std::real(sectors[s].right_value);
-            const double after = std::real(sectors[s + 1].left_value);
+            const double before = sectors[s].right_value;
+            const double after = sectors[s + 1].left_value;
             if (std::abs(after - before) <= 1e-12 * std::abs(before) ||
                 (std::min)(before, after) >= energy)
                 continue;
@@ -241,11 +241,10 @@ private:
 
     double wave_number(std::size_t b, std::size_t lane) const
     {
-        const std::vector<sector<Scalar>>& sectors = m_propagator.sectors();
-        const sector<Scalar>& before = sectors[b == 0 ? 0 : b - 1];
-        const double value =
-            (std::min)(b == 0 ? infinity : std::real(before.right_value),
-                       b == sectors.size() ? infinity : std::real(sectors[b].left_value));
+        const std::vector<sector<double>>& sectors = m_propagator.sectors();
+        const sector<double>& before = sectors[b == 0 ? 0 : b - 1];
+        const double value = (std::min)(b == 0 ? infinity : before.right_value,
+                                        b == sectors.size() ? infinity : sectors[b].left_value);
         return std::sqrt(std::abs(value - m_inner.energies[lane]) + 1 / square(before.length));
     }
 
@@ -265,8 +264,8 @@ private:
         return place;
     }
 
-    const equation<Scalar>& m_problem;
-    propagator<Scalar> m_propagator;
+    const equation<double>& m_problem;
+    propagator<Scalar, double> m_propagator;
     trace<Scalar> m_inner;
     trace<Scalar> m_outer;
     /// The solutions may meet at the boundaries from m_first to m_last.
