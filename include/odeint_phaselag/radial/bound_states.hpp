@@ -147,8 +147,9 @@ private:
         const equation<Real>& problem = m_samples.problem;
         if (std::isfinite(problem.end(direction)))
             return false;
-        // No count can follow such a tail to the threshold, however many levels it has.
-        if (m_bottom < 0 && m_samples.tail_ripple(direction) > 0.01)
+        // No count can follow a ripple above this r^2 V to the threshold, whatever levels it has.
+        constexpr double strong_ripple = 0.01;
+        if (m_bottom < 0 && m_samples.tail_ripple(direction) > strong_ripple)
             return true;
         const std::vector<Real>& values = m_samples.potential;
         std::size_t n = 0;

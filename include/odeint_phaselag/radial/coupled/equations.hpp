@@ -16,7 +16,6 @@ using matrix = Eigen::MatrixXd;
 class coupled_equations
 {
 public:
-    /// Refers to the potential of `p`, or copies it if calling it changes it.
     template <class Potential>
     coupled_equations(const odeint_phaselag::radial::coupled_problem<Potential>& p, double given)
         : energy(given)
@@ -24,10 +23,7 @@ public:
         static_assert(std::is_invocable_v<Potential&, double, matrix&>,
                       "odeint_phaselag: the coupling must be callable as V(r, v), where v is an "
                       "Eigen::MatrixXd&");
-        if constexpr (std::is_invocable_v<const Potential&, double, matrix&>)
-            m_potential = std::cref(p.potential);
-        else
-            m_potential = p.potential;
+        m_potential = held_function<Potential, double, matrix&>(p.potential);
         set_channels(p.channels);
         set_range(p.r_min, p.r_max, p.breakpoints);
     }

@@ -57,16 +57,9 @@ public:
 private:
     /// The share of the accuracy for the start, and for what is not smooth in each piece of V.
     static constexpr double minor_share = 1.0 / 16;
-    /// As for one channel, the error of the finer grid is about 1/25 of the difference between the
-    /// grids, and is counted as 1/4. A larger ratio is counted as if the order were 7, and not 8.
-    static constexpr double grid_ratio = 1.5;
-    static constexpr double error_share = 0.25;
+    /// A ratio of the grids above grid_ratio is counted as if the order were 7, and not 8.
     static constexpr double counted_order = 7;
     static constexpr double largest_ratio = 4;
-    /// With this local rate times the step, and this many steps for each term of V, the method is
-    /// exact to round-off.
-    static constexpr double exact_v = 0.02;
-    static constexpr double exact_steps = 24;
     /// Growth within a sector magnifies this much round-off. Less than the least growth would only
     /// make more sectors.
     static constexpr double sector_round_off = 256 * eps;

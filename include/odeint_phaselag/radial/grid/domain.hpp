@@ -132,20 +132,18 @@ private:
 
     double distance(double r) const { return std::abs(r - *m_origin); }
 
-    /// Without an origin, q is V - E.
-    langer_term<Scalar> term_for(double r, const Scalar& excess) const
+    /// Where the effective potential is `value`. Without an origin, q is V - E.
+    langer_term<Scalar> term_at(double r, const Scalar& value) const
     {
-        return m_origin ? m_problem.langer(r, *m_origin, excess) : langer_term<Scalar>{excess, 0};
+        return m_origin ? m_problem.langer(r, *m_origin, value - m_high)
+                        : langer_term<Scalar>{value - m_high, 0};
     }
 
-    langer_term<Scalar> term_at(double r) const
-    {
-        return term_for(r, m_problem.effective(r) - m_high);
-    }
+    langer_term<Scalar> term_at(double r) const { return term_at(r, m_problem.effective(r)); }
 
     langer_term<Scalar> term_of(std::size_t i) const
     {
-        return term_for(m_samples.radii[i], m_samples.effective()[i] - m_high);
+        return term_at(m_samples.radii[i], m_samples.effective()[i]);
     }
 
     /// The growth for each unit of r.

@@ -1,81 +1,13 @@
 /// \file
-/// A valid problem, with the type of its potential erased, and the limits and shared refusals.
+/// A valid problem, with the type of its potential erased.
 
 #ifndef ODEINT_PHASELAG_RADIAL_GRID_EQUATION_HPP
 #define ODEINT_PHASELAG_RADIAL_GRID_EQUATION_HPP
 
-#include <odeint_phaselag/radial/numerics/scalar.hpp>
+#include <odeint_phaselag/radial/grid/refusals.hpp>
 #include <odeint_phaselag/radial/problem.hpp>
 
 namespace odeint_phaselag::detail::radial {
-
-/// The largest local rate times the step. The method is stable up to here even if it is not fitted.
-inline constexpr double largest_v = 0.7;
-
-/// The most steps of the coarser grid.
-inline constexpr double step_limit = 2e6;
-
-inline const char* name_of_end(int direction)
-{
-    return direction < 0 ? "r_min" : "r_max";
-}
-
-inline void require_energy(double energy)
-{
-    if (!(energy > 0 && std::isfinite(energy)))
-        fail<argument_error>("the energy is ", energy, ", but scattering needs a finite E > 0.");
-}
-
-inline void require_tolerance(double tolerance)
-{
-    if (!(tolerance > 0 && std::isfinite(tolerance)))
-        fail<argument_error>("the tolerance is ", tolerance,
-                             ", but it must be finite and above round-off.");
-}
-
-inline void require_limit(double high)
-{
-    if (std::isnan(high))
-        fail<argument_error>("the energy E_high is NaN.");
-}
-
-inline void require_few_levels(int levels, double high)
-{
-    constexpr int most_levels = 2000;
-    if (levels > most_levels)
-        fail<tolerance_error>("there are ", levels, " levels below E = ", high,
-                              ", and the limit for one call is ", most_levels, ". Lower E_high.");
-}
-
-/// `cause` may go on with the first sentence.
-template <class... Parts>
-[[noreturn]] void fail_round_off(double tolerance, double energy, double reachable,
-                                 const Parts&... cause)
-{
-    if (!std::isfinite(reachable))
-        fail<tolerance_error>("at E = ", energy, " the solution overflows. Choose other units.");
-    // Rounded up to one digit, so that the advice can be followed as it is printed.
-    const double unit = std::pow(10.0, std::floor(std::log10(reachable)));
-    fail<tolerance_error>("a tolerance of ", tolerance, " is below round-off at E = ", energy,
-                          cause..., ". About ", std::ceil(1.2 * reachable / unit) * unit,
-                          " can be reached.");
-}
-
-template <class... Parts>
-[[noreturn]] void fail_work(double energy, const Parts&... cause)
-{
-    fail<tolerance_error>("at E = ", energy, " the work would pass the limit of ", step_limit,
-                          " steps", cause...,
-                          ". Reduce r_max or the energy, or loosen the tolerance.");
-}
-
-[[noreturn]] inline void fail_potential_not_finite(double r, bool is_nan)
-{
-    if (is_nan)
-        fail<non_finite_error>("the potential is NaN, not finite, at r = ", r, ".");
-    fail<non_finite_error>("the potential is not finite at r = ", r,
-                           ". For a hard core, give r_min; for a hard wall, r_max and wall.");
-}
 
 /// The multiple of the size of a potential that stands for infinity.
 inline constexpr double outermost_radius = 0x1p100;
@@ -84,20 +16,19 @@ inline constexpr double outermost_radius = 0x1p100;
 template <class Scalar>
 using batch_function = std::function<void(const double* radii, Scalar* values, std::size_t count)>;
 
-/// Refers to `function`, or copies it if calling it changes it.
+/// Refers to a function, or copies it if calling it changes it.
+template <class Function, class... Arguments>
+using held_function = std::conditional_t<std::is_invocable_v<const Function&, Arguments...>,
+                                         std::reference_wrapper<const Function>, Function>;
+
 template <class Scalar, class Function>
 batch_function<Scalar> make_batch(const Function& function)
 {
-    const auto batch_of = [](auto held) -> batch_function<Scalar> {
-        return [held](const double* radii, Scalar* values, std::size_t count) mutable {
-            for (std::size_t i = 0; i < count; ++i)
-                values[i] = static_cast<Scalar>(held(radii[i]));
-        };
+    return [held = held_function<Function, double>(function)](const double* radii, Scalar* values,
+                                                              std::size_t count) mutable {
+        for (std::size_t i = 0; i < count; ++i)
+            values[i] = static_cast<Scalar>(held(radii[i]));
     };
-    if constexpr (std::is_invocable_v<const Function&, double>)
-        return batch_of(std::cref(function));
-    else
-        return batch_of(function);
 }
 
 /// V may jump or diverge at a breakpoint or an end, so these are approached from one side.
@@ -269,14 +200,9 @@ enum class states
     scattering
 };
 
-/// Checks a problem whose potential must give a `Scalar`. The result refers to that potential.
-template <class Scalar, class Potential>
-equation<Scalar> make_equation(const odeint_phaselag::radial::problem<Potential>& p,
-                               states wanted = states::scattering)
+template <class Potential>
+void require_valid(const odeint_phaselag::radial::problem<Potential>& p, states wanted)
 {
-    static_assert(std::is_invocable_r_v<Scalar, Potential&, double>,
-                  "odeint_phaselag: the potential must be callable as V(r), and give a real. For "
-                  "a complex potential, use s_matrix");
     if (p.l < 0)
         fail<argument_error>("the angular momentum is l = ", p.l, ", but it must not be negative.");
     if (!(p.r_min < p.r_max && p.r_min < 1e100 && -1e100 < p.r_max))
@@ -295,7 +221,20 @@ equation<Scalar> make_equation(const odeint_phaselag::radial::problem<Potential>
     if (p.wall && p.right && p.right->b != 0)
         fail<argument_error>("wall asks for y = 0 at r_max, and right asks for another boundary "
                              "there. Set only one of them.");
+    for (const double r : p.breakpoints)
+        if (!std::isfinite(r) || (r < 0 && p.r_min >= 0))
+            fail<argument_error>("a breakpoint is ", r, ", but it must be a finite radius.");
+}
 
+/// Checks a problem whose potential must give a `Scalar`. The result refers to that potential.
+template <class Scalar, class Potential>
+equation<Scalar> make_equation(const odeint_phaselag::radial::problem<Potential>& p,
+                               states wanted = states::scattering)
+{
+    static_assert(std::is_invocable_r_v<Scalar, Potential&, double>,
+                  "odeint_phaselag: the potential must be callable as V(r), and give a real. For "
+                  "a complex potential, use s_matrix");
+    require_valid(p, wanted);
     equation<Scalar> result;
     result.potential = make_batch<Scalar>(p.potential);
     result.l = p.l;
@@ -317,9 +256,7 @@ equation<Scalar> make_equation(const odeint_phaselag::radial::problem<Potential>
     }
     add_breakpoint(result, 0);
     for (const double r : p.breakpoints)
-        if (!std::isfinite(r) || (r < 0 && p.r_min >= 0))
-            fail<argument_error>("a breakpoint is ", r, ", but it must be a finite radius.");
-        else if (r < result.r_cut)
+        if (r < result.r_cut)
             add_breakpoint(result, r);
     return result;
 }

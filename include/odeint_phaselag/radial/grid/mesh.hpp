@@ -86,17 +86,12 @@ template <class Scalar>
 double survey_misfit(const survey<Scalar>& samples, const chebyshev_series<Scalar>& series,
                      double left, double right)
 {
-    const std::size_t end = samples.index_of(right);
-    std::array<Scalar, 256> fitted;
+    const std::size_t first = samples.index_of(std::nextafter(left, right));
+    std::vector<Scalar> fitted((std::max)(samples.index_of(right), first) - first);
+    series.evaluate(left, right - left, &samples.radii[first], fitted.data(), fitted.size());
     double misfit = 0;
-    for (std::size_t first = samples.index_of(std::nextafter(left, right)); first < end;
-         first += fitted.size()) {
-        const std::size_t count = (std::min)(end - first, fitted.size());
-        series.evaluate(left, right - left, &samples.radii[first], fitted.data(), count);
-        const Scalar* sampled = &samples.effective()[first];
-        for (std::size_t i = 0; i < count; ++i)
-            misfit = (std::max)(misfit, size_of(fitted[i] - sampled[i]));
-    }
+    for (std::size_t i = 0; i < fitted.size(); ++i)
+        misfit = (std::max)(misfit, size_of(fitted[i] - samples.effective()[first + i]));
     return misfit;
 }
 
@@ -273,11 +268,14 @@ private:
                                     const chebyshev_row<Scalar>& values) const
     {
         chebyshev_row<double> heights{};
-        for (std::size_t i = 0; i < heights.size(); ++i) {
+        // A jump from the last sector is a rise or a fall too.
+        const Scalar entry = m_sectors.empty() ? values[0] : m_sectors.back().right_value;
+        double before = m_samples.problem.hardy_potential(radii[0], std::real(entry));
+        for (std::size_t i = 0; i < heights.size(); before = heights[i++]) {
             heights[i] = m_samples.problem.hardy_potential(radii[i], std::real(values[i]));
-            if (i > 0 && heights[i] > heights[i - 1])
-                part.rises_from = (std::min)(part.rises_from, heights[i - 1]);
-            if (i > 0 && heights[i] < heights[i - 1])
+            if (heights[i] > before)
+                part.rises_from = (std::min)(part.rises_from, before);
+            if (heights[i] < before)
                 part.falls_to = (std::min)(part.falls_to, heights[i]);
         }
         for (const double* at = &heights[1]; at != &heights.back(); ++at) {

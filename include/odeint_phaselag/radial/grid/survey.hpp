@@ -81,11 +81,14 @@ public:
     /// The largest -r^2 V in a tail that oscillates without end, and nothing for any other tail.
     std::optional<double> tail_ripple(int direction) const
     {
+        // The last samples are far apart, so an oscillation turns at most of them.
+        constexpr int last_samples = 512;
+        constexpr int least_turns = 32;
         int turns = 0;
         double largest = 0;
-        for (std::size_t n = 1, wanted = 512; n + 1 < radii.size() && wanted > 0; ++n) {
+        for (std::size_t n = 1, wanted = last_samples; n + 1 < radii.size() && wanted > 0; ++n) {
             const double r = direction * radii[from_end(direction, n)];
-            if (r < 1e4 * problem.length || std::isfinite(problem.end(direction)))
+            if (r < far_out * problem.length || std::isfinite(problem.end(direction)))
                 break;
             if (const Scalar* v = &potential[from_end(direction, n)]; !is_faded(*v)) {
                 --wanted;
@@ -93,13 +96,13 @@ public:
                 largest = (std::max)(largest, -std::real(*v) * r * r);
             }
         }
-        return turns > 32 ? std::optional(largest) : std::nullopt;
+        return turns > least_turns ? std::optional(largest) : std::nullopt;
     }
 
     /// For a failure at r: throws if such a tail is its cause, and not roughness or the energy.
     void refuse_ripple(double r = infinity) const
     {
-        if (std::abs(r) > 16 * problem.length && (tail_ripple(-1) || tail_ripple(1)))
+        if (std::abs(r) > tail_begin * problem.length && (tail_ripple(-1) || tail_ripple(1)))
             fail<unsuitable_system>(
                 "the tail of V oscillates without end, or is rounding noise, and "
                 "does not fall off fast enough. Give a finite ",
@@ -122,6 +125,9 @@ public:
 private:
     /// Closer to an end than this share of the length, a formula for V may fail.
     static constexpr double negligible_distance = 1e-12;
+    /// In lengths: where the tail begins, and where an oscillation in it counts as endless.
+    static constexpr double tail_begin = 16;
+    static constexpr double far_out = 1e4;
 
     double short_range(double r, const Scalar& value) const
     {

@@ -214,7 +214,7 @@ private:
         }
     }
 
-    /// Brings a pack to grid point 7. Its differences come from the forces, not from rounded
+    /// Brings a zeroed pack to grid point 7. Its differences come from the forces, not from rounded
     /// values.
     template <class Lanes>
     BOOST_FORCEINLINE void start(march_state<Lanes>& state, std::size_t lane,
@@ -222,11 +222,6 @@ private:
                                  typename Lanes::pack (&force)[points]) const
     {
         using pack = typename Lanes::pack;
-        ODEINT_PHASELAG_UNROLL
-        for (pack& sum : state.pending)
-            sum = pack{};
-        state.squares = typename Lanes::real_pack{};
-        state.nodes = typename Lanes::bit_pack{};
         std::memcpy(&state.energy, energies + lane, sizeof state.energy);
         std::memcpy(&state.value, first_values + lane, sizeof(pack));
         std::memcpy(&state.difference, first_slopes + lane, sizeof(pack));
@@ -278,7 +273,7 @@ private:
         const double b[scheme::k] = {weights[0], weights[1], weights[2], weights[3]};
         // Grid point n has the place n % 8.
         pack forces[Packs][points];
-        march_state<Lanes> started[Packs];
+        march_state<Lanes> started[Packs]{};
         for (std::size_t p = 0; p < Packs; ++p)
             self.start(started[p], lane + p * Lanes::width, b, forces[p]);
 

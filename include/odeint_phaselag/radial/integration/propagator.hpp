@@ -170,16 +170,6 @@ public:
     }
 
 private:
-    /// The finer grid gives the result. Its error is about 1/25 of the difference between the
-    /// grids, and is counted as 1/4.
-    static constexpr double grid_ratio = 1.5;
-    static constexpr double error_share = 0.25;
-    /// With this local rate times the step, and this many steps for each term of V, the method is
-    /// exact to round-off. That ends all refinement, even where a solution dips inside a sector, as
-    /// it does between two wells, and so magnifies its rounding errors.
-    static constexpr double exact_v = 0.02;
-    static constexpr double exact_steps = 24;
-
     struct grid_pair
     {
         grid<Scalar> coarse;

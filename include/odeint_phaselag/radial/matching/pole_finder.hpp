@@ -129,6 +129,8 @@ private:
     static constexpr double band = 0.125;
     /// Behind a deeper barrier, a width underflows.
     static constexpr double width_depth = 400;
+    /// A tail that oscillates without end is followed to this many times the size of the well.
+    static constexpr double longest_tail = 4096;
     static constexpr int most_tries = 64;
 
     /// Where the barrier begins for an energy.
@@ -248,14 +250,28 @@ private:
         m_outgoing.emplace(m_samples, turn, energy, (std::min)(share, m_accuracy));
         if (!plan.outer.origin)
             plan.outer = m_outgoing->start;
-        if (plan.outer.r > 4096 * m_rim)
+        if (plan.outer.r > longest_tail * m_rim)
             m_samples.refuse_ripple();
         m_shooting.emplace(m_samples, plan, m_accuracy / 256, fine_v);
         m_energy = energy;
     }
 
-    /// Muller's method on the Wronskian, with the known poles divided out. Returns whether it has
-    /// converged within the energies that the mesh serves, and then states its demands.
+    /// The logarithm of the growth of a wave in the barriers before boundary b, by the WKB rule. In
+    /// a thick one it changes so fast with the energy that it would lead the search away from a
+    /// pole.
+    complex growth_before(std::size_t b, complex energy)
+    {
+        complex sum = 0;
+        for (std::size_t s = 0; s < b; ++s)
+            if (const sector<Real>& part = m_shooting->integrator().sectors()[s];
+                part.lowest > m_energy.real())
+                sum += part.width() * std::sqrt(part.series.mean() - energy);
+        return sum;
+    }
+
+    /// Muller's method on the Wronskian, with that growth and the known poles divided out. Returns
+    /// whether it has converged within the energies that the mesh serves, and then states its
+    /// demands.
     bool converge(pole& found, double spread)
     {
         const trace<complex>& inner = m_shooting->inner();
@@ -267,7 +283,8 @@ private:
             b += part.left < inside ? 1 : 0;
         complex x[3] = {0, found.energy + spread, found.energy - spread};
         complex f[3] = {};
-        for (int n = 0, exponent = 0; n < most_tries; ++n) {
+        complex first_size = 0;
+        for (int n = 0; n < most_tries; ++n) {
             const complex energy = n < 2 ? x[n + 1] : found.energy;
             std::optional<value_and_slope<complex>> start;
             if (!end.origin)
@@ -276,10 +293,11 @@ private:
             m_shooting->run({energy.real()}, n >= 2, n >= 2, start, b);
             const meeting place = m_shooting->meet(0);
             const std::size_t m = place.boundary;
-            exponent = n == 0 ? inner.exponents[m] : exponent;
+            const int exponent = inner.exponents[m] + outer.exponents[m] - outer.exponents[b];
+            const complex size = exponent * std::log(2.0) - growth_before(b, energy);
+            first_size = n == 0 ? size : first_size;
             // Dividing by the outgoing wave in the barrier hides the poles of the wells beyond it.
-            complex factor = scaled(outer.scale(m, b, 0), inner.exponents[m] - exponent);
-            factor /= outer.values[b];
+            complex factor = std::exp(size - first_size) / outer.values[b];
             for (const pole& other : m_known)
                 factor *= (m_energy + spread - other.energy) / (energy - other.energy);
             const complex w = inner.values[m] * outer.slopes[m] + inner.slopes[m] * outer.values[m];

@@ -5,7 +5,7 @@
 #define ODEINT_PHASELAG_RADIAL_MATCHING_SCATTERING_HPP
 
 #include <odeint_phaselag/radial/integration/propagator.hpp>
-#include <odeint_phaselag/radial/matching/coulomb.hpp>
+#include <odeint_phaselag/radial/matching/matching.hpp>
 
 namespace odeint_phaselag::detail::radial {
 

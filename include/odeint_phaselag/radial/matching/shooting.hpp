@@ -220,18 +220,6 @@ private:
                 m_first = (std::min)(m_first, s);
             if (sectors[s].falls_to < energy)
                 m_last = s + 1;
-            if (s + 1 == sectors.size())
-                break;
-            // A jump between two sectors is a rise or a fall too.
-            const double before = sectors[s].right_value;
-            const double after = sectors[s + 1].left_value;
-            if (std::abs(after - before) <= 1e-12 * std::abs(before) ||
-                (std::min)(before, after) >= energy)
-                continue;
-            if (after > before)
-                m_first = (std::min)(m_first, s + 1);
-            else
-                m_last = s + 1;
         }
         if (m_problem.right.attracts())
             m_last = sectors.size();
