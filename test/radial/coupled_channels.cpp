@@ -214,6 +214,16 @@ BOOST_AUTO_TEST_CASE(rotated_channels)
     check_rotated({lennard_jones, deep_lennard_jones, weak}, {nothing, 0, 1e4}, 1e-7);
 }
 
+BOOST_AUTO_TEST_CASE(a_layer_at_the_energy_itself)
+{
+    // y is sin(sqrt(2) r) up to 1, a straight line up to 2, and free from there on.
+    const double slope = std::sqrt(2) * std::cos(std::sqrt(2));
+    const double shift = std::atan2(std::sin(std::sqrt(2)) + slope, slope) - 2;
+    coupled p{[](double r, matrix& v) { v(0, 0) = r < 1 ? -1 : r < 2 ? 1 : 0; }, {{0, 0}}, 3};
+    p.breakpoints = {1, 2};
+    check_s(p, 1, s_values::Constant(1, 1, std::polar(1.0, 2 * shift)), {1e-4, 1e-10});
+}
+
 BOOST_AUTO_TEST_CASE(a_resonance_behind_a_thick_barrier)
 {
     // The barrier damps the wave by exp(-8), which would do for a start at a loose tolerance.

@@ -25,12 +25,14 @@ void check_states(const states& found, const states& exact, double tolerance)
 }
 
 /// The poles of layers that end in 0, below `top`, by Newton's method from many energies.
-states exact_poles(const layers& stack, double top, const vec& depths = {0.01})
+/// If `first` is not 0, the layer before that one is taken to be endless.
+states exact_poles(const layers& stack, double top, const vec& depths = {0.01},
+                   std::size_t first = 0)
 {
-    const auto mismatch = [&stack](precise energy) {
-        precise y = 0;
+    const auto mismatch = [&](precise energy) {
+        precise y = first == 0 ? 0 : 1.0L / std::sqrt(precise(stack.heights[first - 1]) - energy);
         precise slope = 1;
-        for (std::size_t i = 0; i + 1 < stack.heights.size(); ++i) {
+        for (std::size_t i = first; i + 1 < stack.heights.size(); ++i) {
             const precise k = std::sqrt(energy - precise(stack.heights[i]));
             const precise phase = k * (precise(stack.edges[i + 1]) - precise(stack.edges[i]));
             const precise next = std::cos(phase) * y + std::sin(phase) / k * slope;
@@ -201,6 +203,39 @@ BOOST_AUTO_TEST_CASE(reflection_from_further_out_hides_no_pole)
     }
 }
 
+BOOST_AUTO_TEST_CASE(broad_poles_beyond_a_thick_barrier)
+{
+    seeded_numbers between(3);
+    for (int trial = 0; trial < 12; ++trial) {
+        BOOST_TEST_INFO_SCOPE("trial " << trial);
+        const double edge = 20 + between(1, 3);
+        const double top = between(15, 35);
+        const layers stack{{0, 20, edge, edge + between(0.03, 0.1), infinite},
+                           {50, between(-20, 0), top, 0}};
+        const states exact = exact_poles(stack, top, {2}, 1);
+        // A pocket at the origin makes the wave cross the whole barrier. It holds no level.
+        const potential pocket = [&stack](double r) { return r < 0.1 ? 0 : stack(r); };
+        check_states(radial::quasi_bound_states(problem{pocket, 0, infinite}, top, 1e-9), exact,
+                     1e-9);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_comb_of_barriers)
+{
+    // Each tooth is the highest beyond its own place, and there is no room for a level between two.
+    layers comb{{0}, {}};
+    for (int i = 0; i < 12; ++i) {
+        comb.edges.push_back(i == 0 ? 2 : comb.edges.back() + 0.01);
+        comb.edges.push_back(comb.edges.back() + 0.03);
+        comb.heights.insert(comb.heights.end(), {-5, 60 - 4.0 * i});
+    }
+    comb.edges.push_back(infinite);
+    comb.heights.push_back(0);
+    const states exact = exact_poles(comb, 30);
+    BOOST_TEST(exact.size() >= 3U);
+    check_states(radial::quasi_bound_states(comb.as_problem(), 30, 1e-9), exact, 1e-9);
+}
+
 BOOST_AUTO_TEST_CASE(poles_just_above_the_threshold)
 {
     // As the well gets deeper, its second pole nears the threshold. The outer well is too weak to
@@ -280,6 +315,22 @@ BOOST_AUTO_TEST_CASE(a_refusal_does_not_wait_for_all_levels)
         },
         {"round-off"});
     BOOST_TEST(calls < 1000000);
+}
+
+BOOST_AUTO_TEST_CASE(a_refusal_does_not_wait_for_all_barriers)
+{
+    // There are more than 50 barriers, and a wave that grows outward outruns this tail.
+    int calls = 0;
+    const potential ripples = [&calls](double r) {
+        ++calls;
+        return -3 * std::exp(-0.1 * r) * std::cos(3 * r);
+    };
+    check_refusal<pl::tolerance_error>(
+        [&] {
+            radial::quasi_bound_states(problem{ripples, 0, infinite}, infinite, 1e-8);
+        },
+        {"too broad for the tail"});
+    BOOST_TEST(calls < 2000000);
 }
 
 BOOST_AUTO_TEST_CASE(refusals)

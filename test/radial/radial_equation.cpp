@@ -200,6 +200,29 @@ BOOST_AUTO_TEST_CASE(a_power_law_tail_to_infinity)
                 by_runge_kutta({polarisation, 0, 300}, 1, {0, 300}) + tail, {1e-4, 1e-8});
 }
 
+BOOST_AUTO_TEST_CASE(a_range_of_few_steps)
+{
+    // y' / y at r = 1 for V - E = a + b r^2, from the power series of y.
+    const auto log_slope = [](long double a, long double b) {
+        long double before = 0;
+        long double term = 1;
+        long double value = 0;
+        long double slope = 0;
+        for (int n = 1; n < 80; n += 2) {
+            value += term;
+            slope += n * term;
+            before = std::exchange(term, (a * term + b * before) / ((n + 1) * (n + 2)));
+        }
+        return static_cast<double>(slope / value);
+    };
+    for (const auto& [a, b] : {std::pair(3.0, -0.75), {-19.0, 0.65}}) {
+        const problem p{[a = a, b = b](double r) { return a + b * r * r; }, 0, 1};
+        for (int energy = 1; energy <= 40; ++energy)
+            check_shift(p, energy, match(0, energy, 1, log_slope(a - energy, b)), {1e-6, 1e-8});
+        BOOST_TEST(std::abs(radial::scattering_length(p, 1e-8) - 1 + 1 / log_slope(a, b)) <= 1e-8);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(jumps_stated_or_not)
 {
     const potential cut = [](double r) { return r < 2.5 ? 2 * lennard_jones(r) : 0; };
@@ -213,12 +236,14 @@ BOOST_AUTO_TEST_CASE(jumps_stated_or_not)
     }
     check_shift({square_well(-1e30), 0, 3}, 1, -1);
     // Too thin for any sample to meet, unless it is stated.
-    const problem shell{[](double r) { return r > 2 && r < 2 + 0x1p-20 ? 0x1p20 : 0; }, 0, 9};
-    const double inside = std::sqrt(0x1p20 - 1);
-    const double t = std::tanh(inside * 0x1p-20);
-    const double log_slope = (inside * t + 1 / std::tan(2)) / (1 + t / inside / std::tan(2));
-    check_shift(with_breakpoints(shell, {2, 2 + 0x1p-20}), 1, match(0, 1, 2 + 0x1p-20, log_slope),
-                {1e-8});
+    for (const double width : {0x1p-20, 0x1p-27}) {
+        const problem shell{[=](double r) { return r > 2 && r < 2 + width ? 1 / width : 0; }, 0, 9};
+        const double inside = std::sqrt(1 / width - 1);
+        const double t = std::tanh(inside * width);
+        const double log_slope = (inside * t + 1 / std::tan(2)) / (1 + t / inside / std::tan(2));
+        check_shift(with_breakpoints(shell, {2, 2 + width}), 1, match(0, 1, 2 + width, log_slope),
+                    {1e-8, 1e-11});
+    }
 
     const potential table = [](double r) {
         const auto well = [](double i) { return -12 / (1 + std::exp((i / 4.5 - 1.8) / 0.65)); };

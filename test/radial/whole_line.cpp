@@ -106,6 +106,70 @@ BOOST_AUTO_TEST_CASE(coffey_evans)
     }
 }
 
+BOOST_AUTO_TEST_CASE(doublets_that_are_split_by_little_more_than_the_tolerance)
+{
+    for (int i = 32; i < 48; ++i) {
+        const double gap = i / 64.0;
+        BOOST_TEST_INFO_SCOPE("half the gap " << gap);
+        const layers wells{{-infinite, -gap - 1, -gap, gap, gap + 1, infinite},
+                           {0, -400, 0, -400, 0}};
+        check_levels(radial::bound_states(wells.as_problem(), -400.0 / 3, 1e-11),
+                     wells.levels(-400.0 / 3), 1e-11);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(wells_behind_a_barrier_whose_damping_overflows)
+{
+    // The tilt shifts each oscillator, and the levels alternate between the two.
+    for (const auto& [stiffness, centre, tilt] : {std::tuple(1e4, 4.0, 0.1), {1e3, 6.0, 0.5}}) {
+        const potential wells = [k = stiffness, c = centre, f = tilt](double x) {
+            return k * std::pow(std::abs(x) - c, 2) + f * x;
+        };
+        for (const double tolerance : {2.7e-5, 1e-7}) {
+            const levels found =
+                radial::bound_states(line(wells), 6 * std::sqrt(stiffness), tolerance);
+            BOOST_TEST(found.size() == 6U);
+            for (const radial::level& level : found) {
+                const double x = (level.n % 2 == 0 ? -centre : centre) - tilt / (2 * stiffness);
+                const double energy = wells(x) + (level.n | 1) * std::sqrt(stiffness);
+                BOOST_TEST(std::abs(level.energy - energy) <= tolerance);
+                BOOST_TEST(std::abs(radial::matrix_element(
+                                        level.wave, [](double r) { return r; }, level.wave) -
+                                    x) <= tolerance);
+            }
+        }
+    }
+}
+
+BOOST_AUTO_TEST_CASE(features_far_smaller_than_the_wave)
+{
+    for (const double edge : {0.1 + 0.2 - 0.3, -1e-14, 1e-12}) {
+        const layers step{{-1, edge, 1}, {-10, -5}};
+        check_levels(radial::bound_states(step.as_problem(), 10, 1e-8), step.levels(10), 1e-8);
+    }
+    const layers spike{{-1, -1e-10, 1e-10, 1}, {0, 1e10, 0}};
+    check_levels(radial::bound_states(with_breakpoints(spike.as_problem(), spike.edges), 10, 1e-9),
+                 spike.levels(10), 1e-9);
+}
+
+BOOST_AUTO_TEST_CASE(tails_that_are_lost_in_rounding)
+{
+    // Each has a solution at the threshold that is all but bound.
+    const potential difference = [](double x) { return 6 * std::pow(std::tanh(x), 2) - 6; };
+    check_levels(radial::bound_states(line(difference), -1e-12, 1e-9), {-4, -1}, 1e-9);
+    BOOST_TEST(std::abs(radial::bound_state(line(difference), 0, 1e-9).energy + 4) <= 1e-9);
+    const potential bond = [](double x) { return 20.25 * (std::pow(1 - std::exp(-x), 2) - 1); };
+    BOOST_TEST(std::abs(radial::bound_state(line(bond), 3, 1e-9).energy + 1) <= 1e-9);
+
+    // The second level lies a few last digits below the limit of V, or less.
+    for (const double excess : {1e-8, 1e-7, 1e-6}) {
+        const potential well = [=](double x) { return (2 + excess) * std::pow(std::tanh(x), 2); };
+        const double order = (std::sqrt(9 + 4 * excess) - 1) / 2;
+        check_levels(radial::bound_states(line(well), 3, 1e-9),
+                     {order, 2 + excess - std::pow(order - 1, 2)}, 1e-9);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(random_layers_with_random_ends)
 {
     seeded_numbers between(5);

@@ -165,15 +165,16 @@ private:
                           values[m_samples.index_of(m_samples.radii[i] / 2)] > 4.1 * values[i]);
     }
 
-    /// Whether a wave of this energy would reach nearly as far as the survey, or further. A shallow
-    /// well in two dimensions binds that weakly.
+    /// Whether a wave of this energy would reach nearly as far as the survey, as in a shallow well in
+    /// two dimensions, or whether the next count would be lost in the rounding of the threshold.
     bool is_at_threshold(double energy) const
     {
         const double reach = 1e-4 * outermost_radius * m_samples.problem.length;
-        return m_threshold == 0 &&
-               -energy < (std::max)(1 / square(reach), eps * std::abs(m_samples.problem.offset));
+        const double rounding = 64 * eps * std::abs(m_samples.problem.offset);
+        return m_threshold == 0 && -energy < (std::max)(1 / square(reach), rounding);
     }
 
+    /// The number of levels below an energy, from the survey alone.
     double rough_count(double energy) const { return m_samples.phase(energy) / pi; }
 
     /// A level that round-off cannot tell from the energy is not below it.

@@ -117,7 +117,8 @@ private:
             const double wanted = std::pow(2 * error / allowed, 1 / counted_order);
             if (!(error > allowed && steps < phase / exact_v + exact_steps * terms)) {
                 const double least = (std::max)(is_first ? m_v : m_v / grid_ratio, exact_v);
-                m_v = std::clamp(grid_ratio * phase / steps / wanted, least, largest_v);
+                if (phase > 0)
+                    m_v = std::clamp(grid_ratio * phase / steps / wanted, least, largest_v);
                 return {std::move(fine), error + noise};
             }
             ratio = std::clamp(wanted, grid_ratio, largest_ratio);

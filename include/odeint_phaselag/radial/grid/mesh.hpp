@@ -106,14 +106,14 @@ public:
 
     std::vector<sector<Scalar>> build()
     {
+        const double from = snapped(m_plan.inner.r);
         // The ends that are still ahead, with the nearest last.
-        std::vector<double> ends{m_plan.outer.r};
+        std::vector<double> ends{snapped(m_plan.outer.r)};
         for (const double r : boost::adaptors::reverse(m_samples.problem.breakpoints))
-            if (just_below(r) > just_above(m_plan.inner.r) && just_above(r) < just_below(ends[0]))
+            if (r > from && r < ends[0])
                 ends.push_back(r);
         while (!ends.empty()) {
-            sector<Scalar> part{m_sectors.empty() ? m_plan.inner.r : m_sectors.back().right,
-                                ends.back()};
+            sector<Scalar> part{m_sectors.empty() ? from : m_sectors.back().right, ends.back()};
             if (const std::optional<double> division = fit(part)) {
                 ends.push_back(*division);
             } else {
@@ -126,6 +126,15 @@ public:
 
 private:
     static constexpr std::size_t sector_limit = 60000;
+
+    /// A sample beside a breakpoint stands for it. Else a tall barrier would end a little late.
+    double snapped(double end) const
+    {
+        for (const double r : m_samples.problem.breakpoints)
+            if (just_below(r) <= just_above(end) && just_below(end) <= just_above(r))
+                return r;
+        return end;
+    }
 
     void add(const sector<Scalar>& part)
     {
@@ -171,7 +180,8 @@ private:
 
         // Rounding the radii disturbs the values too.
         const double size = (std::max)(part.highest, -part.lowest) + part.absorption;
-        const double rounding = eps * (size + (size > 0 ? std::abs(m_samples.problem.offset) : 0));
+        const double hidden = eps * std::abs(m_samples.problem.offset) + m_samples.tail_rounding;
+        const double rounding = size > 0 ? eps * size + hidden : 0;
         const double noise = 16 * (rounding + eps * variation * outer / part.width());
         const double allowed = m_plan.accuracy / part.width() /
                                std::clamp(part.length, m_plan.shortest, m_plan.longest);

@@ -24,6 +24,7 @@ public:
         follow_extremes();
         find_pole(-1, problem.left);
         find_pole(1, problem.right);
+        tail_rounding = (std::max)(last_digit(-1), last_digit(1));
         add_centrifugal_term();
     }
 
@@ -121,6 +122,8 @@ public:
     equation<Scalar> problem;
     std::vector<double> radii;
     std::vector<Scalar> potential;
+    /// The rounding error of a V whose tail is a difference of larger terms.
+    double tail_rounding = 0;
 
 private:
     /// Closer to an end than this share of the length, a formula for V may fail.
@@ -221,6 +224,23 @@ private:
             direction < 0 ? ++last : --last;
         if (last == from_end(-direction) || !(short_range(last) * square(radii[last]) < 1e-40))
             fail_at(i);
+    }
+
+    /// A tail such as tanh(r)^2 - 1 falls in steps of the last digit of its terms, and then is 0.
+    double last_digit(int direction) const
+    {
+        // A step is meant to be there if it has a larger r^2 V, or V is nowhere this much larger.
+        constexpr double faint = 1e-7;
+        constexpr double digits = 1e12;
+        std::size_t n = 0;
+        while (n + 2 < radii.size() && potential[from_end(direction, n)] == 0.0)
+            ++n;
+        const std::size_t i = from_end(direction, n);
+        const double step = size_of(potential[i]);
+        const auto is_large = [step](const Scalar& v) -> bool { return size_of(v) > digits * step; };
+        const bool is_rounding = n > 0 && potential[i] == potential[from_end(direction, n + 1)] &&
+            step * square(radii[i]) < faint && std::any_of(potential.begin(), potential.end(), is_large);
+        return is_rounding ? step : 0;
     }
 
     /// Notes whether V, with the centrifugal term, is unbounded at an end.

@@ -170,12 +170,16 @@ public:
     }
 
 private:
+    /// The first 7 steps of a grid are exact. Unless they are a small part of it, the two grids can
+    /// agree by accident. This is also a step for each term of V.
+    static constexpr double least_steps = 24;
+
     struct grid_pair
     {
         grid<Scalar> coarse;
         grid<Scalar> fine;
         /// What the coarse grid should have.
-        double steps = 0;
+        double steps = least_steps;
         /// The factor by which the error must fall.
         double excess = 0;
         /// Whether the steps are so short that the grids can differ only by round-off.
@@ -188,9 +192,6 @@ private:
         m_plan.accuracy = accuracy;
         m_sectors = mesh_builder(m_samples, m_plan).build();
         m_grids.assign(m_sectors.size(), {});
-        for (std::size_t s = 0; s < m_sectors.size(); ++s)
-            m_grids[s].steps =
-                static_cast<double>((std::max)(scheme::steps, m_sectors[s].series.degree()));
         m_model_excess = 0;
     }
 

@@ -21,6 +21,35 @@ inline double interpolation_v(double accuracy)
     return std::pow(10 * (std::max)(accuracy, eps), 1.0 / stencil_points);
 }
 
+using stencil_matrix = std::array<std::array<double, stencil_points>, stencil_points>;
+
+/// Entry [origin][j][m] is the factor of t^(m+2) in the second integral of Lagrange's polynomial
+/// for point j, where t counts steps from the point `origin`.
+inline const std::array<stencil_matrix, stencil_points - 1>& lagrange_table()
+{
+    static const auto table = []() -> std::array<stencil_matrix, stencil_points - 1> {
+        std::array<stencil_matrix, stencil_points - 1> result{};
+        for (std::size_t origin = 0; origin < result.size(); ++origin)
+            for (std::size_t j = 0; j < stencil_points; ++j) {
+                std::array<double, stencil_points>& terms = result[origin][j];
+                terms[0] = 1;
+                double denominator = 1;
+                for (std::size_t i = 0; i < stencil_points; ++i) {
+                    if (i == j)
+                        continue;
+                    const double root = static_cast<double>(i) - static_cast<double>(origin);
+                    for (std::size_t m = stencil_points; m-- > 0;)
+                        terms[m] = (m > 0 ? terms[m - 1] : 0) - root * terms[m];
+                    denominator *= static_cast<double>(j) - static_cast<double>(i);
+                }
+                for (std::size_t m = 0; m < stencil_points; ++m)
+                    terms[m] /= denominator * static_cast<double>((m + 1) * (m + 2));
+            }
+        return result;
+    }();
+    return table;
+}
+
 /// One solution across one sector. It shares its record with the other solutions of its row.
 template <class Scalar>
 struct wave_piece
@@ -69,28 +98,19 @@ struct wave_piece
     {
         const std::size_t first =
             (std::min)(n - (std::min)(n, stencil_points / 2 - 1), steps() + 1 - stencil_points);
-        // Newton's form of the force, and from that its powers of t.
-        std::array<Scalar, stencil_points> force;
-        for (std::size_t j = 0; j < stencil_points; ++j)
-            force[j] = (record->table[first + j] - energy) * record->value(first + j, lane);
-        ODEINT_PHASELAG_UNROLL
-        for (std::size_t order = 1; order < stencil_points; ++order) {
-            ODEINT_PHASELAG_UNROLL
-            for (std::size_t j = stencil_points - 1; j >= order; --j)
-                force[j] = (force[j] - force[j - 1]) * (1 / double(order));
-        }
-        ODEINT_PHASELAG_UNROLL
-        for (std::size_t j = stencil_points - 1; j > 0; --j) {
-            ODEINT_PHASELAG_UNROLL
-            for (std::size_t m = j; m < stencil_points; ++m)
-                force[m - 1] += (double(n - first) - double(j - 1)) * force[m];
-        }
         polynomial terms{record->value(n, lane), record->difference(n, lane)};
-        ODEINT_PHASELAG_UNROLL
-        for (std::size_t m = stencil_points + 1; m > 1; --m) {
-            terms[m] = force[m - 2] * (1 / double(m * (m - 1)));
-            terms[1] -= terms[m];
+        const stencil_matrix& lagrange = lagrange_table()[n - first];
+        for (std::size_t j = 0; j < stencil_points; ++j) {
+            const Scalar force =
+                (record->table[first + j] - energy) * record->value(first + j, lane);
+            const double* row = lagrange[j].data();
+            ODEINT_PHASELAG_UNROLL
+            for (std::size_t m = 0; m < stencil_points; ++m)
+                terms[m + 2] += force * row[m];
         }
+        ODEINT_PHASELAG_UNROLL
+        for (std::size_t m = stencil_points + 1; m > 1; --m)
+            terms[1] -= terms[m];
         return terms;
     }
 
@@ -131,11 +151,12 @@ inline double wave_accuracy(double tolerance)
 }
 
 /// The solution of one lane across sector s, times `factor`.
-template <class Scalar, class Propagator>
-wave_piece<Scalar> recorded_piece(const Propagator& integrator, const trace<Scalar>& run,
-                                  std::size_t s, std::size_t lane, const Scalar& factor)
+template <class Scalar, class Potential>
+wave_piece<Scalar> recorded_piece(const propagator<Scalar, Potential>& integrator,
+                                  const trace<Scalar>& run, std::size_t s, std::size_t lane,
+                                  const Scalar& factor)
 {
-    const auto& part = integrator.sectors()[s];
+    const sector<Potential>& part = integrator.sectors()[s];
     const double energy = square(integrator.fine_grid(s).h) * run.energies[lane];
     return {part.left, part.right, run.records[s], lane, energy, factor};
 }

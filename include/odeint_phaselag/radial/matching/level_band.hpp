@@ -78,6 +78,8 @@ private:
     struct root
     {
         int n = 0;
+        /// Of the miss at the last trial.
+        double slope = 0;
         /// The bracket, and the misses at its ends, which are infinite until they are known.
         double low = 0;
         double high = 0;
@@ -87,10 +89,11 @@ private:
         double last_step = 0;
         double older_step = 0;
         bool is_found = false;
+        /// Whether a step has been small enough, but could not be trusted.
+        bool was_close = false;
         /// How far the energy may be from the level on this grid.
         double residual = 0;
-        /// From shooting::sensitivity.
-        double slope = 0;
+        /// The change of the energy that rounding can hide.
         double noise = 0;
         /// No other level, nor the threshold, is closer than this.
         double gap = 0;
@@ -103,7 +106,7 @@ private:
     void converge()
     {
         for (root& level : m_roots)
-            level = {level.n, m_low, m_high, -infinity, infinity, infinity, infinity};
+            level = {level.n, level.slope, m_low, m_high, -infinity, infinity, infinity, infinity};
         std::vector<std::size_t> open(m_roots.size());
         std::iota(open.begin(), open.end(), std::size_t(0));
         std::vector<double> trials;
@@ -138,6 +141,7 @@ private:
     {
         root& level = m_roots[i];
         double& energy = m_energies[i];
+        const double last_slope = level.slope;
         std::tie(level.slope, level.noise) = m_shooting.sensitivity(lane, place);
         const double miss = place.miss(level.n);
         const double step = -miss / level.slope;
@@ -145,9 +149,13 @@ private:
         const bool is_bracketed = std::isfinite(level.miss_high - level.miss_low);
         // Rounding leaves the sign of the miss undecided over a few times the noise.
         if (std::abs(miss) < 1e-3 && std::abs(step) <= 16 * level.noise) {
-            energy += step;
-            level.is_found = true;
-            return;
+            // Midway between two close levels the miss has a pole, and the step is as small there.
+            // But only at a root is the slope the same in two trials.
+            level.is_found = std::abs(level.slope - last_slope) < level.slope / 4;
+            if (level.is_found || !std::exchange(level.was_close, true)) {
+                energy += step + (level.is_found ? 0 : std::copysign(2 * level.noise, step));
+                return;
+            }
         }
         if (!(width > (std::max)(level.noise, 2 * eps * std::abs(energy)))) {
             // The trials for other levels may have closed the bracket far from this one's.

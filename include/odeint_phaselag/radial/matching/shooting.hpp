@@ -87,7 +87,9 @@ public:
              const std::optional<value_and_slope<Scalar>>& start = std::nullopt,
              std::size_t reach = SIZE_MAX)
     {
-        find_wells(*std::max_element(energies.begin(), energies.end()));
+        const auto [low, high] = std::minmax_element(energies.begin(), energies.end());
+        find_wells(*high);
+        limit_wave_number(*low, *high);
         m_first = (std::min)(m_first, reach);
         m_propagator.run(m_inner, energies, true, m_last, {true, compare_grids, record});
         m_propagator.run(m_outer, energies, false, m_first, {true, compare_grids, record}, start);
@@ -96,14 +98,17 @@ public:
     /// The meeting at which the product of the two amplitudes is largest.
     meeting meet(std::size_t lane) const
     {
+        // Across a thick barrier, one scale alone would overflow and the other underflow.
+        const auto exponent = [&](std::size_t b) -> int {
+            return m_inner.exponents[m_inner.at(b, lane)] + m_outer.exponents[m_outer.at(b, lane)];
+        };
         std::size_t best = m_first;
         double largest = 0;
         for (std::size_t b = m_first; b <= m_last; ++b) {
             const double k = wave_number(b, lane);
             const double product = m_inner.solution(b, lane).envelope(k) / k *
                                    (m_outer.solution(b, lane).envelope(k) / k);
-            if (product * square(m_inner.scale(b, best, lane) * m_outer.scale(b, best, lane)) >
-                largest) {
+            if (scaled(product, 2 * (exponent(b) - exponent(best))) > largest) {
                 largest = product;
                 best = b;
             }
@@ -138,11 +143,13 @@ public:
     /// compared. Returns what propagator::require does.
     double require_angle(std::size_t lane, const meeting& place, double allowed)
     {
-        return m_propagator.require(
-            m_propagator.sectors().size(), allowed, [&](std::size_t s) -> error_parts {
-                const trace<Scalar>& run = side(s, place);
-                return run.errors[run.at(run.exit_of(s), lane)] * weight(s, lane, place);
-            });
+        return m_propagator.require(m_propagator.sectors().size(), allowed,
+                                    [&](std::size_t s) -> error_parts {
+                                        const trace<Scalar>& run = side(s, place);
+                                        return run.errors[run.at(run.exit_of(s), lane)] *
+                                               weight(s, lane, place);
+                                    },
+                                    {0, 0, 2 * eps});
     }
 
     /// Asks for a relative error of the solution within `allowed` in all sectors that matter.
@@ -233,7 +240,22 @@ private:
         const sector<double>& before = sectors[b == 0 ? 0 : b - 1];
         const double value = (std::min)(b == 0 ? infinity : before.right_value,
                                         b == sectors.size() ? infinity : sectors[b].left_value);
-        return std::sqrt(std::abs(value - m_inner.energies[lane]) + 1 / square(before.length));
+        const double excess = std::abs(value - m_inner.energies[lane]);
+        return (std::min)(std::sqrt(excess + 1 / square(before.length)), m_largest_k);
+    }
+
+    /// A wave number far above y' / y rounds the slope out of the angle. A thin sector changes
+    /// y' / y only by its integral of V - E, however large V is there.
+    void limit_wave_number(double low, double high)
+    {
+        constexpr double far_above = 16;
+        const std::vector<sector<double>>& sectors = m_propagator.sectors();
+        double k = 1 / (sectors.back().right - sectors.front().left);
+        for (const sector<double>& part : sectors) {
+            const double excess = (std::max)(part.excess(low), part.excess(high));
+            k = (std::max)(k, (std::min)(std::sqrt(excess), excess * part.width()));
+        }
+        m_largest_k = far_above * k;
     }
 
     meeting meet_at(std::size_t b, std::size_t lane) const
@@ -259,6 +281,7 @@ private:
     /// The solutions may meet at the boundaries from m_first to m_last.
     std::size_t m_first = 0;
     std::size_t m_last = 0;
+    double m_largest_k = 0;
 };
 
 } // namespace odeint_phaselag::detail::radial
