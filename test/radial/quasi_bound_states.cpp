@@ -236,6 +236,23 @@ BOOST_AUTO_TEST_CASE(a_comb_of_barriers)
     check_states(radial::quasi_bound_states(comb.as_problem(), 30, 1e-9), exact, 1e-9);
 }
 
+BOOST_AUTO_TEST_CASE(a_superlattice_has_its_poles_up_to_the_top)
+{
+    layers lattice{{0}, {}};
+    for (int i = 0; i < 6; ++i) {
+        lattice.edges.insert(lattice.edges.end(), {1.985 * i + 0.997, 1.985 * (i + 1)});
+        lattice.heights.insert(lattice.heights.end(), {0, 13.533});
+    }
+    lattice.edges.push_back(infinite);
+    lattice.heights.push_back(0);
+    // The second band reaches across the top.
+    states found = radial::quasi_bound_states(lattice.as_problem(), infinite, 1e-9);
+    states exact = exact_poles(lattice, 13.533);
+    BOOST_REQUIRE(found.size() == 9U);
+    BOOST_REQUIRE(exact.size() >= 3U);
+    check_states({found.end() - 3, found.end()}, {exact.end() - 3, exact.end()}, 1e-9);
+}
+
 BOOST_AUTO_TEST_CASE(poles_just_above_the_threshold)
 {
     // As the well gets deeper, its second pole nears the threshold. The outer well is too weak to

@@ -220,6 +220,10 @@ private:
         // An error that moves the energy mixes in other waves, by its ratio to their distance.
         m_shooting.require_angle(i, place, m_wave_accuracy * level.gap * slope);
         level.excess = m_shooting.require_angle(i, place, m_tolerance * slope);
+        // Refining for the waves changes the round-off by less than this, and so need not go on.
+        constexpr double hopeless = 4;
+        if (level.excess > hopeless)
+            m_shooting.integrator().fail_unreachable(m_tolerance, m_energies[i], level.excess);
         level.error = m_shooting.integrator().error() / slope + level.residual;
         const double rounding = eps * std::abs(m_problem.offset);
         if (level.residual + rounding > m_tolerance)

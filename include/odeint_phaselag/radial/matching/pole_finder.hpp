@@ -127,6 +127,8 @@ private:
     static constexpr double fine_v = 0.14;
     /// A mesh serves the energies within this share of its own.
     static constexpr double band = 0.125;
+    /// Across thinner barriers than this, as in a lattice, a wave need not grow at all.
+    static constexpr double thick_depth = 4;
     /// Behind a deeper barrier, a width underflows.
     static constexpr double width_depth = 400;
     /// A tail that oscillates without end is followed to this many times the size of the well.
@@ -256,16 +258,21 @@ private:
         m_energy = energy;
     }
 
-    /// The logarithm of the growth of a wave in the barriers before boundary b, by the WKB rule. In
-    /// a thick one it changes so fast with the energy that it would lead the search away from a
-    /// pole.
+    /// The logarithm of the growth in the thick barriers before boundary b, by the WKB rule. It
+    /// changes so fast with the energy that it would lead the search away from a broad pole.
     complex growth_before(std::size_t b, complex energy)
     {
+        const std::vector<sector<Real>>& sectors = m_shooting->integrator().sectors();
         complex sum = 0;
-        for (std::size_t s = 0; s < b; ++s)
-            if (const sector<Real>& part = m_shooting->integrator().sectors()[s];
-                part.lowest > m_energy.real())
-                sum += part.width() * std::sqrt(part.series.mean() - energy);
+        for (std::size_t s = 0; s < b; ++s) {
+            complex growth = 0;
+            double depth = 0;
+            for (; s < b && sectors[s].lowest > m_energy.real(); ++s) {
+                growth += sectors[s].width() * std::sqrt(sectors[s].series.mean() - energy);
+                depth += sectors[s].most_growth(m_energy.real());
+            }
+            sum += depth > thick_depth ? growth : 0;
+        }
         return sum;
     }
 
