@@ -67,7 +67,7 @@ public:
         require_limit(limit);
         const double energy = (std::min)(limit - m_samples.problem.offset, m_threshold);
         if (energy == infinity || (energy == m_threshold && has_infinitely_many())) {
-            m_samples.refuse_ripple();
+            refuse_ripple(m_samples);
             fail<argument_error>("there are infinitely many levels below E_high = ", limit,
                                  ". Lower it", m_threshold == 0 ? " below the threshold." : ".");
         }
@@ -149,7 +149,7 @@ private:
             return false;
         // No count can follow a ripple above this r^2 V to the threshold, whatever levels it has.
         constexpr double strong_ripple = 0.01;
-        if (m_bottom < 0 && m_samples.tail_ripple(direction) > strong_ripple)
+        if (m_bottom < 0 && tail_ripple(m_samples, direction) > strong_ripple)
             return true;
         const std::vector<Real>& values = m_samples.potential;
         std::size_t n = 0;
@@ -165,8 +165,8 @@ private:
                           values[m_samples.index_of(m_samples.radii[i] / 2)] > 4.1 * values[i]);
     }
 
-    /// Whether a wave of this energy would reach nearly as far as the survey, as in a shallow well in
-    /// two dimensions, or whether the next count would be lost in the rounding of the threshold.
+    /// Whether a wave of this energy would reach nearly as far as the survey, as in a shallow well
+    /// in two dimensions, or whether the next count would be lost in the rounding of the threshold.
     bool is_at_threshold(double energy) const
     {
         const double reach = 1e-4 * outermost_radius * m_samples.problem.length;
@@ -210,7 +210,7 @@ private:
         if (first >= last)
             return levels;
         if (is_at_threshold(low.energy)) {
-            m_samples.refuse_ripple();
+            refuse_ripple(m_samples);
             if (-2 * low.energy > m_tolerance)
                 fail_round_off(m_tolerance, m_samples.problem.offset, -2 * low.energy);
             for (int n = first; n < last; ++n)

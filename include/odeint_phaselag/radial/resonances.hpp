@@ -72,7 +72,7 @@ void scan(const survey<Real>& samples, double low, double high, const Found& fou
     // Each radian of k r takes some samples, and each sample some steps per radian.
     const double radians = std::sqrt(high) * range;
     if (!((radians - std::sqrt(low) * range) * radians <= 1e8)) {
-        samples.refuse_ripple(range);
+        refuse_ripple(samples, range);
         fail<tolerance_error>("the search from E = ", low, " to ", high,
                               " would pass the work limit of (k_high - k_low) k_high R^2 = 1e8, "
                               "where V reaches to R = ",

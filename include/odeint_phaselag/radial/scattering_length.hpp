@@ -96,7 +96,7 @@ private:
     Scalar solve(double end)
     {
         // The inversion would only crowd the oscillations of a long tail.
-        const bool ripples = end > 1e5 * m_samples.problem.length && m_samples.tail_ripple(1);
+        const bool ripples = end > 1e5 * m_samples.problem.length && tail_ripple(m_samples, 1);
         const double middle = ripples ? end : tail_start(end);
         const double accuracy = (std::min)(m_tolerance / middle, 1e-4) / 256;
         const edge start = edge_finder(m_samples, -1, middle, 0, 0).find(phase_depth);

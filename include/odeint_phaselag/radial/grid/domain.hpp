@@ -4,7 +4,7 @@
 #ifndef ODEINT_PHASELAG_RADIAL_GRID_DOMAIN_HPP
 #define ODEINT_PHASELAG_RADIAL_GRID_DOMAIN_HPP
 
-#include <odeint_phaselag/radial/grid/survey.hpp>
+#include <odeint_phaselag/radial/grid/tail.hpp>
 
 // Towards a pole or infinity, a region is called forbidden if Langer's q is not negative. The root
 // of q is the rate of growth, and the integral of the rate over log d is the depth. One rule then
@@ -75,7 +75,7 @@ public:
                           : m_direction * reach * d;
         if (const std::optional<edge> start = walk(from, limit, depth))
             return *start;
-        m_samples.refuse_ripple(limit);
+        refuse_ripple(m_samples, limit);
         if (!m_is_singular)
             fail_work(m_high + m_problem.offset);
         const double q = std::real(term_at(limit).q);
@@ -193,66 +193,6 @@ private:
     /// The point from which Langer's d is measured, if his rule applies.
     std::optional<double> m_origin;
 };
-
-/// The limit of V towards an end. It is infinite if V confines there, or if the end is finite.
-template <class Scalar>
-double limit_of_potential(const survey<Scalar>& samples, int direction)
-{
-    const equation<Scalar>& problem = samples.problem;
-    if (std::isfinite(problem.end(direction)) || problem.condition(direction).overflows)
-        return infinity;
-    // The last 8 octaves, from the end inward. An oscillation passes none of the tests below.
-    std::array<double, 128> tail{};
-    double r = samples.radii[samples.from_end(direction)];
-    for (double& value : tail)
-        value = std::real(samples.potential[samples.index_of(std::exchange(r, r * 23 / 24))]);
-    const auto smaller = [](double a, double b) -> bool { return std::abs(a) < std::abs(b); };
-    const double outer = *std::max_element(tail.begin(), tail.begin() + 64, smaller);
-    if (!smaller(0.95 * *std::max_element(tail.begin() + 64, tail.end(), smaller), outer))
-        return 0;
-    if (std::abs(tail[0] - tail[32]) <= 4 * eps * std::abs(tail[0]))
-        return tail[0];
-    if (!(std::is_sorted(tail.rbegin(), tail.rend()) && tail[0] > 0))
-        fail<unsuitable_system>(
-            "the potential neither settles nor rises at large ", direction < 0 ? "negative " : "",
-            "r, so no state is bound. Give a finite ", name_of_end(direction), ".");
-    return infinity;
-}
-
-/// The part of a potential that is left out.
-struct tail
-{
-    double begin;
-    /// The integral of r^power abs(V - coulomb / r) beyond `begin`.
-    double integral;
-};
-
-/// The longest tail whose integral is within `budget`, for a power of 0, 1 or 2. There is none if V
-/// falls too slowly.
-template <class Scalar>
-std::optional<tail> negligible_tail(const survey<Scalar>& samples, int power, double budget)
-{
-    const auto integrand = [&](std::size_t i) -> double {
-        const double r = samples.radii[i];
-        return samples.short_range(i) * (power == 0 ? 1 : power == 1 ? r : r * r);
-    };
-    std::size_t i = samples.radii.size() - 1;
-    if (samples.problem.right.overflows)
-        fail_potential_not_finite(samples.radii[i], false);
-    // Beyond the samples, the integrand is taken to fall no more slowly than r^-1.1.
-    double integral = std::isinf(samples.problem.r_cut) ? 10 * integrand(i) * samples.radii[i] : 0;
-    if (integral > budget)
-        return std::nullopt;
-    for (; i > 1; --i) {
-        const double part =
-            (std::max)(integrand(i), integrand(i - 1)) * (samples.radii[i] - samples.radii[i - 1]);
-        if (integral + part > budget)
-            break;
-        integral += part;
-    }
-    const bool is_whole = i + 1 == samples.radii.size() && std::isfinite(samples.problem.r_cut);
-    return tail{is_whole ? samples.problem.r_cut : samples.radii[i], integral};
-}
 
 } // namespace odeint_phaselag::detail::radial
 

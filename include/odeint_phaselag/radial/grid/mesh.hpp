@@ -141,7 +141,7 @@ private:
         m_steps += part.width() * std::sqrt(part.excess(m_plan.high)) / largest_v;
         if (m_sectors.size() < sector_limit && m_steps <= step_limit)
             return m_sectors.push_back(part);
-        m_samples.refuse_ripple(part.left);
+        refuse_ripple(m_samples, part.left);
         if (m_steps < 4.0 * sector_limit)
             m_samples.problem.fail_rough(part.left);
         const double energy = m_plan.high + m_samples.problem.offset;

@@ -79,37 +79,6 @@ public:
     /// Beside an offset, a tail is lost to rounding long before the last sample.
     bool is_faded(Scalar v) const { return size_of(v) < 1e3 * eps * std::abs(problem.offset); }
 
-    /// The largest -r^2 V in a tail that oscillates without end, and nothing for any other tail.
-    std::optional<double> tail_ripple(int direction) const
-    {
-        // The last samples are far apart, so an oscillation turns at most of them.
-        constexpr int last_samples = 512;
-        constexpr int least_turns = 32;
-        int turns = 0;
-        double largest = 0;
-        for (std::size_t n = 1, wanted = last_samples; n + 1 < radii.size() && wanted > 0; ++n) {
-            const double r = direction * radii[from_end(direction, n)];
-            if (r < far_out * problem.length || std::isfinite(problem.end(direction)))
-                break;
-            if (const Scalar* v = &potential[from_end(direction, n)]; !is_faded(*v)) {
-                --wanted;
-                turns += (std::real(v[0] - v[-1]) > 0) != (std::real(v[1] - v[0]) > 0);
-                largest = (std::max)(largest, -std::real(*v) * r * r);
-            }
-        }
-        return turns > least_turns ? std::optional(largest) : std::nullopt;
-    }
-
-    /// For a failure at r: throws if such a tail is its cause, and not roughness or the energy.
-    void refuse_ripple(double r = infinity) const
-    {
-        if (std::abs(r) > tail_begin * problem.length && (tail_ripple(-1) || tail_ripple(1)))
-            fail<unsuitable_system>(
-                "the tail of V oscillates without end, or is rounding noise, and "
-                "does not fall off fast enough. Give a finite ",
-                name_of_end(tail_ripple(1) ? 1 : -1), ".");
-    }
-
     /// Measures V and all energies from `level`.
     void set_offset(double level)
     {
@@ -128,9 +97,6 @@ public:
 private:
     /// Closer to an end than this share of the length, a formula for V may fail.
     static constexpr double negligible_distance = 1e-12;
-    /// In lengths: where the tail begins, and where an oscillation in it counts as endless.
-    static constexpr double tail_begin = 16;
-    static constexpr double far_out = 1e4;
 
     double short_range(double r, const Scalar& value) const
     {
@@ -237,9 +203,12 @@ private:
             ++n;
         const std::size_t i = from_end(direction, n);
         const double step = size_of(potential[i]);
-        const auto is_large = [step](const Scalar& v) -> bool { return size_of(v) > digits * step; };
+        const auto is_large = [step](const Scalar& v) -> bool {
+            return size_of(v) > digits * step;
+        };
         const bool is_rounding = n > 0 && potential[i] == potential[from_end(direction, n + 1)] &&
-            step * square(radii[i]) < faint && std::any_of(potential.begin(), potential.end(), is_large);
+                                 step * square(radii[i]) < faint &&
+                                 std::any_of(potential.begin(), potential.end(), is_large);
         return is_rounding ? step : 0;
     }
 

@@ -64,7 +64,7 @@ public:
             m_total_steps += steps;
         }
         if (!(m_total_steps <= step_limit)) {
-            m_samples.refuse_ripple(m_plan.outer.r);
+            refuse_ripple(m_samples, m_plan.outer.r);
             fail_work(high + m_samples.problem.offset);
         }
         for (std::size_t s = 0; s < m_sectors.size(); ++s) {

@@ -4,12 +4,11 @@
 #ifndef ODEINT_PHASELAG_RADIAL_MATCHING_POLE_FINDER_HPP
 #define ODEINT_PHASELAG_RADIAL_MATCHING_POLE_FINDER_HPP
 
-// Pruefer's angle counts the levels of the well that have y' = 0 where the barrier ends, however
-// narrow they are, and each lies close to a pole. The pole is where the Wronskian of the regular
-// and the outgoing solution vanishes. A width that is lost in its rounding follows from the flux.
+// A pole is where the Wronskian of the regular and the outgoing solution vanishes. A width that is
+// lost in its rounding follows from the flux.
 
 #include <odeint_phaselag/radial/matching/outgoing.hpp>
-#include <odeint_phaselag/radial/matching/shooting.hpp>
+#include <odeint_phaselag/radial/matching/well.hpp>
 
 namespace odeint_phaselag::detail::radial {
 
@@ -22,15 +21,6 @@ struct pole
     double width = 0;
     /// Whether more than a third of its wave, out to the reflector, lies behind the top.
     bool is_inside = false;
-};
-
-/// A barrier that is higher than all beyond it traps the energies from their height to its own.
-struct barrier
-{
-    /// A breakpoint at its top.
-    double top;
-    double low;
-    double high;
 };
 
 /// The order in which to search. The hardest states are the highest and the lowest, and taking them
@@ -50,10 +40,8 @@ public:
     pole_finder(const survey<Real>& samples, const std::vector<barrier>& barriers, double reflector,
                 const barrier& range, double rim, double tolerance)
         : m_samples(samples), m_barriers(barriers), m_reflector(reflector), m_range(range),
-          m_rim(rim), m_tolerance(tolerance)
+          m_well(samples, range, rim), m_tolerance(tolerance)
     {
-        require_few_levels(m_counts[2].levels - m_counts[1].levels,
-                           range.high + samples.problem.offset);
     }
 
     /// Appends the poles whose real parts lie in the range.
@@ -61,9 +49,7 @@ public:
     {
         const double low = m_range.low;
         const double high = m_range.high;
-        // A broad pole may be in the range although its level is outside.
-        const int first = (std::max)(m_counts[1].levels - 2, m_counts[0].levels);
-        const int end = (std::min)(m_counts[2].levels + 2, m_counts[3].levels);
+        const auto [first, end] = m_well.levels();
         // Returns how far off the search has ended, if that is at another level's pole, and else 0.
         const auto search = [&](complex start, double spread, bool is_extra) -> double {
             const pole found = find(start, spread);
@@ -83,9 +69,9 @@ public:
         };
         std::vector<complex> extra_starts;
         for (int i = 0; i < end - first; ++i) {
-            const auto [level, spread] = locate(first + from_both_ends(i, end - first));
+            const auto [level, spread] = m_well.locate(first + from_both_ends(i, end - first));
             // A search that strays to another level's pole shows that this level's lies deeper.
-            if (const double miss = search(level, spread, m_rim > m_range.top);
+            if (const double miss = search(level, spread, m_well.rim() > m_range.top);
                 miss > 0 && level < high)
                 extra_starts.emplace_back(level, -(std::min)(miss, level));
         }
@@ -98,33 +84,12 @@ public:
     }
 
 private:
-    /// What is tried for, whatever the tolerance, so that a narrow width has its leading digits.
-    /// It is less if V has only single precision, which shows as noise on short intervals.
-    double relative_accuracy() const
-    {
-        const double top = m_range.top;
-        for (const double share : {0.31, 0.53, 0.71, 0.89}) {
-            const double r = top - share * (top - m_samples.radii.front());
-            const chebyshev_row<double> radii = chebyshev_points(r, r + (top - r) / 1024);
-            chebyshev_row<Real> values;
-            m_samples.problem.sample(radii.data(), values.data(), values.size());
-            const double noise = chebyshev_series(values).error() / size_of(values.front());
-            if (noise > 1e-8 && noise < 1e-5)
-                return rough_accuracy;
-        }
-        return 1e-9;
-    }
-
     /// A width has twice the error of its pole, and the flux may differ from it by twice that.
     static constexpr double error_factor = 6;
     /// An error may be this share of the distance to the next pole, or to the threshold.
     static constexpr double resolution = 1e-3;
     /// A step of the search counts if its error is below this share of the energy.
     static constexpr double trusted_error = 0.01;
-    /// What a potential in single precision allows.
-    static constexpr double rough_accuracy = 1e-3;
-    /// The local rate times the step that gives an accuracy of about 1e-9.
-    static constexpr double fine_v = 0.14;
     /// A mesh serves the energies within this share of its own.
     static constexpr double band = 0.125;
     /// Across thinner barriers than this, as in a lattice, a wave need not grow at all.
@@ -135,63 +100,11 @@ private:
     static constexpr double longest_tail = 4096;
     static constexpr int most_tries = 64;
 
-    /// Where the barrier begins for an energy.
-    double foot(double energy) const
-    {
-        for (std::size_t i = m_samples.index_of(m_rim); i > 0; --i)
-            if (m_samples.effective()[i - 1] < energy)
-                return m_samples.radii[i];
-        return m_rim;
-    }
-
     /// The top of the barrier that traps an energy.
     double top_for(double energy) const
     {
         const auto traps = [energy](const barrier& next) -> bool { return energy < next.high; };
         return std::find_if(m_barriers.begin(), m_barriers.end() - 1, traps)->top;
-    }
-
-    /// The plan reaches to `end`, unless the barrier has this depth before that.
-    mesh_plan make_plan(double low, double high, double end, double depth) const
-    {
-        const edge_finder<Real> outward(m_samples, 1, m_rim, low, high);
-        const edge outer = outward.walk(foot(high), end, depth).value_or(edge{end});
-        return {edge_finder(m_samples, -1, m_rim, low, high).find(phase_depth), outer, low, high,
-                true};
-    }
-
-    /// The levels that have y' = 0 where the barrier ends, bound ones included.
-    level_count count(double energy) const
-    {
-        const std::vector<double>& r = m_samples.radii;
-        std::size_t i = m_samples.index_of(m_rim);
-        while (i + 2 < r.size() && m_samples.effective()[i + 1] > energy)
-            ++i;
-        double end = r[i];
-        for (double step = (r[i + 1] - end) / 2; step > 1e-6 * end; step /= 2)
-            end += m_samples.problem.effective(end + step) > energy ? step : 0;
-        const mesh_plan plan = make_plan(energy, energy, end, phase_depth);
-        propagator<Real> integrator(m_samples, plan, m_accuracy / 256, fine_v);
-        trace<Real> y;
-        integrator.fit(energy, energy);
-        integrator.run(y, {energy}, true, integrator.sectors().size(), {true, false, false});
-        const bool falls = y.values.back() * y.slopes.back() < 0;
-        return {energy, static_cast<int>(y.nodes.back()) + (falls ? 1 : 0)};
-    }
-
-    /// The lower end and the length of a bracket for level n. It is halved until the level is alone
-    /// in it, and then 8 times more.
-    std::pair<double, double> locate(int n)
-    {
-        const auto is_above = [n](const level_count& end) -> bool { return end.levels > n; };
-        for (int more = 8;;) {
-            const auto next = std::find_if(m_counts.begin() + 1, m_counts.end() - 1, is_above);
-            const level_count below = next[-1];
-            if (more == 0 || !(below.energy < next->energy * (1 - 1024 * eps)))
-                return {below.energy, next->energy - below.energy};
-            more -= next->levels - below.levels == 1 && next->energy < 2 * below.energy;
-            m_counts.insert(next, count((below.energy + next->energy) / 2));
-        }
     }
 
     /// Appends a pole, or refuses it.
@@ -245,16 +158,17 @@ private:
         std::size_t i = m_samples.radii.size() - 1;
         while (i > 0 && m_samples.effective()[i - 1] < std::abs(energy) - reach)
             --i;
-        const double turn = (std::max)(m_samples.radii[i], 1.01 * m_rim);
-        mesh_plan plan = make_plan(energy.real() - reach, energy.real() + reach, turn, width_depth);
+        const double turn = (std::max)(m_samples.radii[i], 1.01 * m_well.rim());
+        mesh_plan plan =
+            m_well.make_plan(energy.real() - reach, energy.real() + reach, turn, width_depth);
         // A relative error of the outgoing wave moves the pole by that share of its width.
         const double share = m_tolerance / error_factor / std::abs(128 * energy.imag());
-        m_outgoing.emplace(m_samples, turn, energy, (std::min)(share, m_accuracy));
+        m_outgoing.emplace(m_samples, turn, energy, (std::min)(share, m_well.accuracy()));
         if (!plan.outer.origin)
             plan.outer = m_outgoing->start;
-        if (plan.outer.r > longest_tail * m_rim)
-            m_samples.refuse_ripple();
-        m_shooting.emplace(m_samples, plan, m_accuracy / 256, fine_v);
+        if (plan.outer.r > longest_tail * m_well.rim())
+            refuse_ripple(m_samples);
+        m_shooting.emplace(m_samples, plan, m_well.accuracy() / 256, pole_v);
         m_energy = energy;
     }
 
@@ -284,7 +198,7 @@ private:
         const trace<complex>& inner = m_shooting->inner();
         const trace<complex>& outer = m_shooting->outer();
         const edge end = m_shooting->integrator().plan().outer;
-        const double inside = foot(m_shooting->integrator().plan().high) * (1 - 16 * eps);
+        const double inside = m_well.foot(m_shooting->integrator().plan().high) * (1 - 16 * eps);
         std::size_t b = 0;
         for (const sector<Real>& part : m_shooting->integrator().sectors())
             b += part.left < inside ? 1 : 0;
@@ -327,7 +241,7 @@ private:
             found.error = unit * m_shooting->integrator().error() + eps * std::abs(energy);
             // A broad state magnifies errors, and a step that they decide would lead anywhere.
             if (const double trusted = trusted_error * std::abs(energy); found.error > trusted) {
-                if (m_accuracy < rough_accuracy &&
+                if (m_well.accuracy() < rough_accuracy &&
                     m_shooting->require_angle(0, place, trusted / unit / 2) == 0 &&
                     m_shooting->integrator().refine())
                     return converge(found, spread);
@@ -343,10 +257,10 @@ private:
             // Between points as close as the error, the slope may be noise, and the root with it.
             if (2 * found.error > spread)
                 return converge(found, 8 * found.error);
-            const double goal = m_accuracy * (std::min)(energy.real(), 16 * spread);
+            const double goal = m_well.accuracy() * (std::min)(energy.real(), 16 * spread);
             m_shooting->require_angle(0, place,
                                       (std::min)(m_tolerance / error_factor / 2, goal) / unit);
-            m_shooting->require_shape(0, place, m_accuracy);
+            m_shooting->require_shape(0, place, m_well.accuracy());
             const std::vector<wave_piece<complex>> pieces = m_shooting->joined(0, place);
             const double top = top_for(energy.real());
             double norm = 0;
@@ -371,12 +285,8 @@ private:
     const std::vector<barrier>& m_barriers;
     double m_reflector;
     barrier m_range;
-    double m_rim;
+    well<Real> m_well;
     double m_tolerance;
-    double m_accuracy = relative_accuracy();
-    /// Ascending. The search for each level adds to them.
-    std::vector<level_count> m_counts{count(m_range.low / 2), count(m_range.low),
-                                      count(m_range.high), count(2 * m_range.high)};
     std::vector<pole> m_known;
     /// The energy for which the two below were made.
     complex m_energy;

@@ -15,7 +15,7 @@ tail scattering_tail(const survey<Scalar>& samples, double k, double accuracy)
 {
     if (const std::optional<tail> found = negligible_tail(samples, 0, accuracy * k))
         return *found;
-    samples.refuse_ripple();
+    refuse_ripple(samples);
     fail<unsuitable_system>(
         "r_max is infinite, but V - coulomb / r does not fall off faster than 1/r: r V(r) is ",
         samples.radii.back() * samples.potential.back(), " at r = ", samples.radii.back(),
