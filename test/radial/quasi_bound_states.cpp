@@ -253,6 +253,27 @@ BOOST_AUTO_TEST_CASE(a_superlattice_has_its_poles_up_to_the_top)
     check_states({found.end() - 3, found.end()}, {exact.end() - 3, exact.end()}, 1e-9);
 }
 
+BOOST_AUTO_TEST_CASE(narrow_poles_do_not_screen_a_broad_one)
+{
+    const layers plateau{{0, 1.15, 11.15, 11.4, 13.7, 13.8, infinite}, {0, 11, 25, 0, 21, 0}};
+    const layers long_well{{0, 40, 41, 42, 42.25, infinite}, {0, 50, 0, 50, 0}};
+    for (const auto& [stack, high, energy] :
+         {std::tuple(plateau, 12.25, 11.4), {long_well, 50, 22.9}}) {
+        BOOST_TEST_INFO_SCOPE("the pole near " << energy);
+        const auto broad = [e = energy](states all) {
+            const auto is_other = [e](const auto& pole) {
+                return pole.width < 1 || std::abs(pole.energy - e) > 0.1;
+            };
+            all.erase(std::remove_if(all.begin(), all.end(), is_other), all.end());
+            return all;
+        };
+        const states exact = broad(exact_poles(stack, 1.05 * energy, {1.4, 0.5}));
+        BOOST_TEST(exact.size() == 1U);
+        check_states(broad(radial::quasi_bound_states(stack.as_problem(), high, 1e-6)), exact,
+                     1e-6);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(poles_just_above_the_threshold)
 {
     // As the well gets deeper, its second pole nears the threshold. The outer well is too weak to

@@ -223,6 +223,12 @@ BOOST_AUTO_TEST_CASE(a_range_of_few_steps)
     }
 }
 
+BOOST_AUTO_TEST_CASE(a_faint_layer_is_not_taken_for_rounding)
+{
+    const problem p{[](double r) { return r < 1 ? -4 / r : r < 5 ? 1e-9 : 0; }, 0, 9};
+    check_shift(p, 1, by_runge_kutta(p, 1, {1e-12, 1, 5, 9}), {1e-10});
+}
+
 BOOST_AUTO_TEST_CASE(jumps_stated_or_not)
 {
     const potential cut = [](double r) { return r < 2.5 ? 2 * lennard_jones(r) : 0; };

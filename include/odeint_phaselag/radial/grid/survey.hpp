@@ -198,18 +198,26 @@ private:
         // A step is meant to be there if it has a larger r^2 V, or V is nowhere this much larger.
         constexpr double faint = 1e-7;
         constexpr double digits = 1e12;
+        // So too unless the step before it is within this factor.
+        constexpr double few = 16;
         std::size_t n = 0;
-        while (n + 2 < radii.size() && potential[from_end(direction, n)] == 0.0)
+        while (n + 2 < radii.size() && short_range(from_end(direction, n)) == 0)
             ++n;
         const std::size_t i = from_end(direction, n);
-        const double step = size_of(potential[i]);
+        const double step = short_range(i);
+        // What subtracting a Coulomb term leaves open.
+        const double blur = problem.coulomb == 0 ? 0 : 8 * eps * size_of(potential[i]);
+        if (n == 0 || step <= few * blur || !(step * square(radii[i]) < faint))
+            return 0;
+        const std::size_t last = n;
+        double before = step;
+        while (std::abs(before - step) <= blur && ++n < radii.size())
+            before = short_range(from_end(direction, n));
         const auto is_large = [step](const Scalar& v) -> bool {
             return size_of(v) > digits * step;
         };
-        const bool is_rounding = n > 0 && potential[i] == potential[from_end(direction, n + 1)] &&
-                                 step * square(radii[i]) < faint &&
-                                 std::any_of(potential.begin(), potential.end(), is_large);
-        return is_rounding ? step : 0;
+        const bool is_step = n > last + 1 && before < few * step;
+        return is_step && std::any_of(potential.begin(), potential.end(), is_large) ? step : 0;
     }
 
     /// Notes whether V, with the centrifugal term, is unbounded at an end.

@@ -47,43 +47,47 @@ public:
     /// Appends the poles whose real parts lie in the range.
     void find_all(std::vector<pole>& poles)
     {
-        const double low = m_range.low;
         const double high = m_range.high;
         const auto [first, end] = m_well.levels();
-        // Returns how far off the search has ended, if that is at another level's pole, and else 0.
-        const auto search = [&](complex start, double spread, bool is_extra) -> double {
-            const pole found = find(start, spread);
-            const complex miss = found.energy - start;
-            const bool strays = std::abs(miss) > 4 * (spread - miss.imag());
-            const auto is_same = [&found](const pole& other) -> bool {
-                return std::abs(other.energy - found.energy) <= 4 * (other.error + found.error);
-            };
-            // A stray pole whose wave lies outside is left to its own level, if it has one.
-            const bool is_own = found.is_inside || !(is_extra || strays);
-            if (found.error > 0 && found.error < infinity && (is_own || is_extra))
-                m_known.push_back(found);
-            if (is_own && found.energy.real() >= low && found.energy.real() < high &&
-                !(is_extra && std::any_of(poles.begin(), poles.end(), is_same)))
-                accept(found, poles);
-            return strays ? std::abs(miss) : 0;
-        };
+        const bool is_widest = m_well.rim() > m_range.top;
         std::vector<complex> extra_starts;
+        std::vector<pole> failures;
         for (int i = 0; i < end - first; ++i) {
             const auto [level, spread] = m_well.locate(first + from_both_ends(i, end - first));
+            const pole found = find(level, spread);
             // A search that strays to another level's pole shows that this level's lies deeper.
-            if (const double miss = search(level, spread, m_well.rim() > m_range.top);
-                miss > 0 && level < high)
-                extra_starts.emplace_back(level, -(std::min)(miss, level));
+            const complex miss = found.energy - level;
+            const bool strays = std::abs(miss) > 4 * (spread - miss.imag());
+            if (strays && level < high)
+                extra_starts.emplace_back(level, -(std::min)(std::abs(miss), level));
+            if (found.error == infinity && !is_widest && is_in_range(found) &&
+                m_well.can_screen(level)) {
+                failures.push_back(found);
+                extra_starts.emplace_back(level, -level);
+            } else if (is_widest) {
+                take_extra(found, poles);
+            } else if (found.is_inside || !strays) {
+                // A stray pole whose wave lies outside is left to its own level, if it has one.
+                take(found, poles);
+            }
         }
         const Real* beyond = &m_samples.effective()[m_samples.index_of(m_range.top)];
         // Attraction beyond the barrier can keep a pole above the threshold, with its level below.
-        if (low < high / 256 && *std::min_element(beyond, &m_samples.effective().back()) < 0)
+        if (m_range.low < high / 256 &&
+            *std::min_element(beyond, &m_samples.effective().back()) < 0)
             extra_starts.emplace_back(high / 256);
+        const std::size_t taken = poles.size();
         for (const complex start : extra_starts)
-            search(start, start.real() / 1024, true);
+            take_extra(find(start, start.real() / 1024), poles);
+        search_deep(extra_starts, poles);
+        // Each level whose search has failed needs a pole from the extra ones.
+        if (poles.size() - taken < failures.size())
+            accept(failures.back(), poles);
     }
 
 private:
+    /// A deep search starts this share of its energy below the real axis, and as far from others.
+    static constexpr double deep_start = 1.0 / 16;
     /// A width has twice the error of its pole, and the flux may differ from it by twice that.
     static constexpr double error_factor = 6;
     /// An error may be this share of the distance to the next pole, or to the threshold.
@@ -99,6 +103,50 @@ private:
     /// A tail that oscillates without end is followed to this many times the size of the well.
     static constexpr double longest_tail = 4096;
     static constexpr int most_tries = 64;
+
+    bool is_in_range(const pole& found) const
+    {
+        return found.energy.real() >= m_range.low && found.energy.real() < m_range.high;
+    }
+
+    void take(const pole& found, std::vector<pole>& poles)
+    {
+        if (found.error > 0 && found.error < infinity)
+            m_known.push_back(found);
+        if (is_in_range(found))
+            accept(found, poles);
+    }
+
+    /// A pole that belongs to no level counts only if its wave lies inside, and it is new.
+    void take_extra(const pole& found, std::vector<pole>& poles)
+    {
+        const auto is_same = [&found](const pole& other) -> bool {
+            return std::abs(other.energy - found.energy) <= 4 * (other.error + found.error);
+        };
+        if (found.is_inside && std::none_of(poles.begin(), poles.end(), is_same))
+            take(found, poles);
+        else if (found.error > 0 && found.error < infinity)
+            m_known.push_back(found);
+    }
+
+    /// Looks below the narrow poles for those that they screen: near each of `starts`, and at the
+    /// end of the range, since the level of such a pole may lie many levels beyond that.
+    void search_deep(std::vector<complex> starts, std::vector<pole>& poles)
+    {
+        m_is_deep = true;
+        starts.emplace(starts.begin(), m_range.high);
+        std::vector<double> tried;
+        for (const complex start : starts) {
+            const double energy = start.real();
+            const auto is_near = [energy](double other) -> bool {
+                return std::abs(other - energy) < deep_start * energy;
+            };
+            if (std::none_of(tried.begin(), tried.end(), is_near) && m_well.can_screen(energy)) {
+                tried.push_back(energy);
+                take_extra(find({energy, -deep_start * energy}, energy / 1024), poles);
+            }
+        }
+    }
 
     /// The top of the barrier that traps an energy.
     double top_for(double energy) const
@@ -140,6 +188,8 @@ private:
             if (found.energy.real() <
                 1e-3 * (std::max)(std::abs(found.energy.imag()), start.real()))
                 return {};
+            if (m_is_deep && -found.energy.imag() > found.energy.real())
+                return {};
             build(found.energy);
             while (is_close && converge(found, spread))
                 if (found.energy.real() - (std::min)(found.error, band * high) > high ||
@@ -173,7 +223,8 @@ private:
     }
 
     /// The logarithm of the growth in the thick barriers before boundary b, by the WKB rule. It
-    /// changes so fast with the energy that it would lead the search away from a broad pole.
+    /// changes so fast with the energy that it would lead the search away from a broad pole. Far
+    /// below the real axis, the wave grows in all sectors.
     complex growth_before(std::size_t b, complex energy)
     {
         const std::vector<sector<Real>>& sectors = m_shooting->integrator().sectors();
@@ -181,11 +232,11 @@ private:
         for (std::size_t s = 0; s < b; ++s) {
             complex growth = 0;
             double depth = 0;
-            for (; s < b && sectors[s].lowest > m_energy.real(); ++s) {
+            for (; s < b && (m_is_deep || sectors[s].lowest > m_energy.real()); ++s) {
                 growth += sectors[s].width() * std::sqrt(sectors[s].series.mean() - energy);
                 depth += sectors[s].most_growth(m_energy.real());
             }
-            sum += depth > thick_depth ? growth : 0;
+            sum += m_is_deep || depth > thick_depth ? growth : 0;
         }
         return sum;
     }
@@ -220,7 +271,8 @@ private:
             // Dividing by the outgoing wave in the barrier hides the poles of the wells beyond it.
             complex factor = std::exp(size - first_size) / outer.values[b];
             for (const pole& other : m_known)
-                factor *= (m_energy + spread - other.energy) / (energy - other.energy);
+                if (!m_is_deep)
+                    factor *= (m_energy + spread - other.energy) / (energy - other.energy);
             const complex w = inner.values[m] * outer.slopes[m] + inner.slopes[m] * outer.values[m];
             f[0] = std::exchange(f[1], std::exchange(f[2], factor * w));
             if (n < 2)
@@ -288,6 +340,8 @@ private:
     well<Real> m_well;
     double m_tolerance;
     std::vector<pole> m_known;
+    /// Whether the search is below the narrow poles, which are then not divided out.
+    bool m_is_deep = false;
     /// The energy for which the two below were made.
     complex m_energy;
     std::optional<outgoing_wave<Real>> m_outgoing;

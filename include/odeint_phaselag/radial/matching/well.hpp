@@ -63,6 +63,26 @@ public:
         }
     }
 
+    /// Whether there is a second hollow, and room for a few levels below an energy. The narrow
+    /// poles of one hollow can then screen a broad pole of the other from the real axis.
+    bool can_screen(double energy) const
+    {
+        // The height of a ridge between two hollows, as a share of the energy.
+        constexpr double least_rise = 1.0 / 64;
+        constexpr double least_fall = 1.0 / 16;
+        constexpr double least_phase = 3 * pi;
+        double lowest = infinity;
+        double ridge = -infinity;
+        for (std::size_t i = 0, rim = m_samples.index_of(m_rim); i < rim; ++i) {
+            const double v = m_samples.effective()[i];
+            lowest = (std::min)(lowest, v);
+            ridge = v > lowest + least_rise * energy ? (std::max)(ridge, v) : ridge;
+            if (v < energy && v < ridge - least_fall * energy)
+                return m_samples.phase(energy, -infinity, m_rim) > least_phase;
+        }
+        return false;
+    }
+
     /// Where the barrier begins for an energy.
     double foot(double energy) const
     {
