@@ -62,6 +62,26 @@ states exact_poles(const layers& stack, double top, const vec& depths = {0.01},
     return poles;
 }
 
+/// The states within 0.1 of an energy that are wider than 1.
+states broad_near(states all, double energy)
+{
+    const auto is_other = [energy](const auto& pole) {
+        return pole.width < 1 || std::abs(pole.energy - energy) > 0.1;
+    };
+    all.erase(std::remove_if(all.begin(), all.end(), is_other), all.end());
+    return all;
+}
+
+/// From a pole to the nearest of some others, in the complex plane.
+double distance_to(const states& all, const radial::quasi_bound_state& pole)
+{
+    double least = infinite;
+    for (const radial::quasi_bound_state& other : all)
+        least =
+            std::min(least, std::hypot(other.energy - pole.energy, (other.width - pole.width) / 2));
+    return least;
+}
+
 } // namespace
 
 BOOST_AUTO_TEST_CASE(reference_poles_with_long_tails)
@@ -260,18 +280,82 @@ BOOST_AUTO_TEST_CASE(narrow_poles_do_not_screen_a_broad_one)
     for (const auto& [stack, high, energy] :
          {std::tuple(plateau, 12.25, 11.4), {long_well, 50, 22.9}}) {
         BOOST_TEST_INFO_SCOPE("the pole near " << energy);
-        const auto broad = [e = energy](states all) {
-            const auto is_other = [e](const auto& pole) {
-                return pole.width < 1 || std::abs(pole.energy - e) > 0.1;
-            };
-            all.erase(std::remove_if(all.begin(), all.end(), is_other), all.end());
-            return all;
-        };
-        const states exact = broad(exact_poles(stack, 1.05 * energy, {1.4, 0.5}));
+        const states exact = broad_near(exact_poles(stack, 1.05 * energy, {1.4, 0.5}), energy);
         BOOST_TEST(exact.size() == 1U);
-        check_states(broad(radial::quasi_bound_states(stack.as_problem(), high, 1e-6)), exact,
-                     1e-6);
+        check_states(broad_near(radial::quasi_bound_states(stack.as_problem(), high, 1e-6), energy),
+                     exact, 1e-6);
     }
+}
+
+BOOST_AUTO_TEST_CASE(a_plateau_just_below_a_broad_pole)
+{
+    // The narrow poles of the plateau crowd around the broad one, and E_high lies among them.
+    const std::tuple<layers, double, double> cases[] = {
+        {{{0, 10, 10.7, 12.9, 13, infinite}, {54, 50, 0, 62, 0}}, 56.5, 53.845},
+        {{{0, 5, 5.5, 7.6, 7.75, infinite}, {59, 56, 0, 65, 0}}, 61.75, 59.281},
+        {{{0, 10, 10.65, 11.6, 11.7, infinite}, {53, 50, 0, 63, 0}}, 55.25, 53.358},
+        {{{0, 10, 10.3, 11.4, 11.55, infinite}, {89, 85, 0, 100, 0}}, 91.25, 84.675}};
+    for (const auto& [stack, high, energy] : cases) {
+        BOOST_TEST_INFO_SCOPE("the pole near " << energy);
+        const states exact = broad_near(exact_poles(stack, high, {1, 2.3}), energy);
+        BOOST_TEST(exact.size() == 1U);
+        check_states(broad_near(radial::quasi_bound_states(stack.as_problem(), high, 1e-6), energy),
+                     exact, 1e-6);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(a_long_well_behind_several_barriers)
+{
+    const layers stack{{0, 40, 40.65, 41.95, 43.1, 44.05, 44.25, infinite},
+                       {0, 62, 0, 50, 0, 50, 0}};
+    const states found = radial::quasi_bound_states(stack.as_problem(), 20, 1e-6);
+    // From 60 starts, Newton's method reaches most of them.
+    const states exact = exact_poles(stack, 20, {0.01, 0.3});
+    BOOST_TEST(exact.size() >= 30U);
+    for (const radial::quasi_bound_state& pole : exact)
+        BOOST_TEST(distance_to(found, pole) <= 1e-6, "the pole at " << pole.energy);
+}
+
+BOOST_AUTO_TEST_CASE(the_poles_that_move_with_the_well_are_returned)
+{
+    // The well outside the barrier has poles too, and some poles belong to both.
+    seeded_numbers between(4);
+    int inside = 0;
+    int outside = 0;
+    for (int trial = 0; trial < 8; ++trial) {
+        const double top = between(10, 40);
+        const double edge = between(1, 3);
+        const double rim = edge + between(0.05, 0.4);
+        const layers stack{{0, edge, rim, rim + between(1, 4), infinite},
+                           {between(-10, 0), top, between(-30, -5), 0}};
+        layers raised = stack;
+        raised.heights[0] += 1e-6;
+        raised.heights[1] += 1e-6;
+        const states moved = exact_poles(raised, top, {0.01, 2});
+        const states found = radial::quasi_bound_states(stack.as_problem(), infinite, 1e-9);
+        for (const radial::quasi_bound_state& pole : exact_poles(stack, top, {0.01, 2})) {
+            BOOST_TEST_INFO_SCOPE("trial " << trial << ", E = " << pole.energy);
+            const double share = distance_to(moved, pole) / 1e-6;
+            if (share > 0.34 && share < 100) {
+                ++inside;
+                BOOST_TEST(distance_to(found, pole) <= 1e-9);
+            } else if (share < 0.1) {
+                ++outside;
+                BOOST_TEST(distance_to(found, pole) > 1e-3);
+            }
+        }
+    }
+    BOOST_TEST(inside >= 20);
+    BOOST_TEST(outside >= 5);
+}
+
+BOOST_AUTO_TEST_CASE(the_poles_of_a_cut_in_the_tail_are_left_out)
+{
+    // Reflection at r_max makes a string of poles with a width of about 4, below the top at 9.57.
+    const potential deep = [](double r) { return 6145.6 * (std::pow(r, -12) - std::pow(r, -6)); };
+    const states found = radial::quasi_bound_states(problem{deep, 12, 17}, infinite, 1e-8);
+    BOOST_REQUIRE(found.size() == 1U);
+    BOOST_TEST(found[0].width < 1e-9);
 }
 
 BOOST_AUTO_TEST_CASE(poles_just_above_the_threshold)

@@ -4,7 +4,7 @@
 #ifndef ODEINT_PHASELAG_RADIAL_QUASI_BOUND_STATES_HPP
 #define ODEINT_PHASELAG_RADIAL_QUASI_BOUND_STATES_HPP
 
-#include <odeint_phaselag/radial/matching/pole_finder.hpp>
+#include <odeint_phaselag/radial/matching/trapped_poles.hpp>
 
 #include <boost/math/tools/minima.hpp>
 
@@ -55,22 +55,7 @@ std::vector<barrier> find_barriers(const survey<Real>& samples, double limit)
     return barriers;
 }
 
-/// The last jump beyond the outermost barrier, or else its top.
-template <class Real>
-double find_reflector(const survey<Real>& samples, const barrier& outermost)
-{
-    // A jump below this share of the energy reflects less than 1% of a wave's amplitude.
-    constexpr double least_jump = 0.04;
-    const std::vector<Real>& v = samples.potential;
-    const std::size_t next = samples.index_of(outermost.top) + 1;
-    for (std::size_t i = samples.index_of(samples.problem.r_cut); i > next; --i)
-        if (std::abs(v[i] - v[i - 1]) >= least_jump * outermost.high)
-            return samples.radii[i];
-    return outermost.top;
-}
-
-/// The poles below `limit`, ascending. A barrier or a jump further out reflects the wave, and so
-/// can share a level among several poles. So the last search is with a well that reaches to there.
+/// The poles below `limit`, ascending.
 template <class Real>
 std::vector<pole> find_poles(const equation<Real>& problem, double limit, double tolerance)
 {
@@ -84,23 +69,12 @@ std::vector<pole> find_poles(const equation<Real>& problem, double limit, double
     const std::vector<barrier> barriers = find_barriers(samples, limit - threshold);
     if (barriers.empty())
         return {};
-    const double reflector = find_reflector(samples, barriers.front());
-    add_breakpoint(samples.problem, reflector);
     for (const barrier& next : barriers)
         add_breakpoint(samples.problem, next.top);
-    // This finder has the most levels, and counts them at once.
-    std::optional<pole_finder<Real>> widest;
-    if (const std::size_t i = barriers[0].top < reflector ? 0 : 1; i < barriers.size())
-        widest.emplace(samples, barriers, reflector,
-                       barrier{barriers[i].top, barriers[i].low, barriers.back().high}, reflector,
-                       tolerance);
     std::vector<pole> poles;
-    for (std::size_t i = 0; i < barriers.size(); ++i) {
-        const barrier& range = barriers[from_both_ends(i, barriers.size())];
-        pole_finder(samples, barriers, reflector, range, range.top, tolerance).find_all(poles);
-    }
-    if (widest)
-        widest->find_all(poles);
+    for (std::size_t i = 0; i < barriers.size(); ++i)
+        trapped_poles(samples, barriers[from_both_ends(i, barriers.size())], tolerance, poles)
+            .find_all();
     for (pole& found : poles)
         found.energy += threshold;
     std::sort(poles.begin(), poles.end(), [](const pole& a, const pole& b) -> bool {

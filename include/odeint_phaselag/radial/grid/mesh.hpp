@@ -15,6 +15,9 @@
 
 namespace odeint_phaselag::detail::radial {
 
+/// Energies within this factor share a mesh.
+inline constexpr double band_ratio = 4;
+
 /// What a mesh is made for.
 struct mesh_plan
 {
@@ -36,6 +39,8 @@ struct mesh_plan
     double longest = infinity;
     /// A sector of fewer radians is not divided to save steps, since a new start would cost more.
     double least_phase = 32;
+    /// The largest imaginary part of an energy.
+    double absorption = 0;
 };
 
 template <class Scalar>
@@ -266,7 +271,7 @@ private:
     /// Whether a solution grows too much in the sector, or one step size would be wasteful there.
     bool is_uneven(const sector<Scalar>& part) const
     {
-        if (part.most_growth(m_plan.low) > 16)
+        if (part.most_growth(m_plan.low) + part.width() * std::sqrt(m_plan.absorption) > 16)
             return true;
         const double fastest = part.excess(m_plan.high);
         return fastest * square(part.width()) > square(m_plan.least_phase) &&

@@ -90,6 +90,15 @@ struct wave_piece
         return sum * std::norm(factor) * (right - left) / static_cast<double>(steps());
     }
 
+    /// The integral of y^2, with no conjugate, by the trapezoidal rule.
+    Scalar rough_square() const
+    {
+        Scalar sum = 0;
+        for (std::size_t n = 0; n <= steps(); ++n)
+            sum += record->value(n, lane) * record->value(n, lane) * (n % steps() == 0 ? 0.5 : 1);
+        return sum * factor * factor * (right - left) / static_cast<double>(steps());
+    }
+
     /// The factors of 1, t, t^2, ...
     using polynomial = std::array<Scalar, stencil_points + 2>;
 

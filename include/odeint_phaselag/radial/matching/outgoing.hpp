@@ -55,11 +55,14 @@ public:
         start.slope_error += noise / k / 16;
     }
 
-    /// y' / y at the start.
-    complex log_slope(complex energy) const
+    /// The solution that goes inward from the outer end of a mesh. There is none if that end is not
+    /// the start, but lies in an opaque barrier.
+    std::optional<value_and_slope<complex>> inward_from(const edge& end, complex energy) const
     {
+        if (end.origin)
+            return std::nullopt;
         const complex d = m_interval ? correction(*m_interval, energy).first.front() : 0;
-        return free_log_slope(start.r, energy) + d;
+        return {{1, -free_log_slope(start.r, energy) - d}};
     }
 
     edge start;

@@ -23,9 +23,6 @@ tail scattering_tail(const survey<Scalar>& samples, double k, double accuracy)
         "from V and E.");
 }
 
-/// Energies within this factor share a mesh.
-inline constexpr double band_ratio = 4;
-
 /// A mesh for a band of energies, and the last row of them that was integrated on it.
 template <class Scalar>
 class scattering

@@ -170,14 +170,13 @@ public:
     {
         const value_and_slope<Scalar> a = m_inner.solution(place.boundary, lane);
         const value_and_slope<Scalar> b = m_outer.solution(place.boundary, lane);
-        const double sign =
-            std::real(square(place.k) * a.value * b.value - a.slope * b.slope) < 0 ? -1 : 1;
+        const Scalar ratio =
+            place.k * size_of(b.value) > size_of(b.slope) ? a.value / b.value : -a.slope / b.slope;
         std::vector<wave_piece<Scalar>> pieces;
         pieces.reserve(m_propagator.sectors().size());
         for (std::size_t s = 0; s < m_propagator.sectors().size(); ++s) {
             const trace<Scalar>& run = side(s, place);
-            const double factor =
-                run.outward ? std::sqrt(place.inner_weight) : sign * std::sqrt(place.outer_weight);
+            const Scalar factor = std::sqrt(place.inner_weight) * (run.outward ? 1 : ratio);
             pieces.push_back(
                 recorded_piece<Scalar>(m_propagator, run, s, lane,
                                        factor * run.scale(run.entry_of(s), place.boundary, lane)));
