@@ -116,6 +116,27 @@ BOOST_AUTO_TEST_CASE(scattering_waves_match_the_closed_forms)
         }
 }
 
+BOOST_AUTO_TEST_CASE(matrix_elements_that_lie_far_beyond_the_potential)
+{
+    // The well is too deep inside the centrifugal barrier to matter, so the waves are free.
+    const potential well = [](double r) { return r < 1 ? -10 : 0; };
+    const double pi = boost::math::double_constants::pi;
+    for (const int l : {10, 40, 100})
+        for (const double tolerance : {1e-4, 1e-7}) {
+            const radial::wave<> y = radial::scattering_wave(problem{well, l, 1}, 1, tolerance);
+            const potential f = [l](double r) { return std::pow(l / r, 4); };
+            const double exact = std::pow(l, 4) * pi / ((2 * l - 1) * (2 * l + 1) * (2 * l + 3));
+            BOOST_TEST(std::abs(radial::matrix_element(y, f, y) / exact - 1) <= tolerance);
+        }
+    // y = sin(r), and f is 0 inside r_max, or ends there.
+    const radial::wave<> y = radial::scattering_wave(problem{nothing, 0, 1}, 1, 1e-9);
+    const auto integral = [](double r) { return r / 2 - std::sin(2 * r) / 4; };
+    const potential shell = [](double r) { return r > 30 && r < 31; };
+    const potential ball = [](double r) { return r <= 1; };
+    BOOST_TEST(std::abs(radial::matrix_element(y, shell, y) - integral(31) + integral(30)) <= 1e-9);
+    BOOST_TEST(std::abs(radial::matrix_element(y, ball, y) - integral(1)) <= 1e-9);
+}
+
 BOOST_AUTO_TEST_CASE(matrix_elements_of_narrow_and_growing_functions)
 {
     // y = 2 r exp(-r)

@@ -166,8 +166,9 @@ private:
         return {left, right, width * series.mean(), width * size, width * series.error()};
     }
 
-    /// From the first to the last of the ascending `ends`, to an accuracy relative to the size.
-    part integrate(const std::vector<double>& ends) const
+    /// From the first to the last of the ascending `ends`, to an accuracy relative to its size
+    /// and that of the `earlier` parts.
+    part integrate(const std::vector<double>& ends, double earlier = 0) const
     {
         std::vector<part> parts;
         for (std::size_t i = 1; i < ends.size(); ++i)
@@ -176,13 +177,14 @@ private:
             part sum{};
             for (const part& next : parts)
                 sum = {0, 0, sum.value + next.value, sum.size + next.size, sum.error + next.error};
-            if (sum.error <= m_accuracy * sum.size)
+            if (sum.error <= m_accuracy * (sum.size + earlier))
                 return sum;
 
             const part worst = *std::max_element(parts.begin(), parts.end());
             if (parts.size() > limit || worst.right - worst.left < 2 * eps * std::abs(worst.right))
                 fail<tolerance_error>("the integral does not converge near r = ", worst.left,
-                                      ". The function is too rough or too singular there.");
+                                      ". The function is too rough or too singular there, or the "
+                                      "waves oscillate too often.");
             for (std::size_t i = parts.size(); i-- > 0;)
                 if (const part whole = parts[i]; whole.error >= worst.error / 8) {
                     parts[i] = integrate(whole.left, (whole.left + whole.right) / 2);
@@ -199,17 +201,32 @@ private:
         const auto size_of_f = [this](double r) -> double { return size_of(m_f(r)); };
         range.potential = make_batch<double>(size_of_f);
         const survey<double> samples(range, infinity);
-        const std::optional<tail> whole = negligible_tail(samples, 0, infinity);
-        const std::optional<tail> rest =
-            negligible_tail(samples, 0, m_accuracy * (size > 0 ? size : whole->integral));
         const double stride = 4 / (m_a.wave_number + m_b.wave_number);
-        if (!rest || rest->begin - first > 1e5 * stride)
-            fail<tolerance_error>("the matrix element of two scattering waves needs a function "
-                                  "that dies out within 400,000 radians of their product.");
-        std::vector<double> ends{first};
-        while (ends.back() < rest->begin)
-            ends.push_back(ends.back() + (std::min)(stride, ends.back() / 16));
-        return integrate(divided_at_features(ends)).value;
+        const double limit = first + 1e5 * stride;
+        // Where the rest of f becomes negligible beside an integral of this size.
+        const auto end_for = [&](double total) -> double {
+            return negligible_tail(samples, 0, m_accuracy * total)
+                .value_or(tail{infinity, 0})
+                .begin;
+        };
+        // The waves are about 1 at most, but under a barrier they are far smaller. So the size is
+        // known only as the integral goes on.
+        const double nearest =
+            end_for(size + negligible_tail(samples, 0, infinity).value_or(tail{}).integral);
+        Result sum = 0;
+        for (std::vector<double> ends{just_above(first)}; ends[0] < end_for(size);
+             ends = {ends.back()}) {
+            const double end = (std::min)(2 * ends[0], end_for(size));
+            if ((std::max)(nearest, end) > limit)
+                fail<tolerance_error>("the matrix element of two scattering waves needs a function "
+                                      "that dies out within 400,000 radians of their product.");
+            while (ends.back() < end)
+                ends.push_back(ends.back() + (std::min)(stride, ends.back() / 16));
+            const part next = integrate(divided_at_features(ends), size);
+            sum += next.value;
+            size += next.size;
+        }
+        return sum;
     }
 
     const wave_data<A>& m_a;
