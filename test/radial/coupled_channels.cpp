@@ -313,6 +313,20 @@ BOOST_AUTO_TEST_CASE(calls_on_several_threads)
     BOOST_TEST(difference(own, solve(1100)) == 0);
 }
 
+BOOST_AUTO_TEST_CASE(a_range_that_rounding_all_but_closes_is_a_hard_sphere)
+{
+    const coupling mixing = [](double, matrix& v) { v(0, 1) = v(1, 0) = 1; };
+    for (const double gap : {3e-16, 1e-15, 4e-15, 1e-13}) {
+        const Eigen::MatrixXcd s =
+            radial::s_matrix(coupled{mixing, {{0, 0}, {0, 0}}, 2, 2 - gap}, 1, 1e-9);
+        BOOST_TEST(std::abs(s(0, 0) - std::polar(1.0, -4.0)) <= 1e-9);
+        BOOST_TEST(std::abs(s(0, 1)) <= 1e-9);
+        const problem one_channel{[](double) { return 1; }, 0, 2, 2 - gap};
+        BOOST_TEST(std::abs(radial::s_matrix(one_channel, 1, 1e-9) - std::polar(1.0, -4.0)) <=
+                   1e-9);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(refusals)
 {
     const auto call = [](const coupled& p, double energy = 150, double tolerance = 1e-6) {

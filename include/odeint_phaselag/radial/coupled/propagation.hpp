@@ -41,6 +41,7 @@ public:
         const matrix zero = matrix::Zero(m_equations.size(), m_equations.size());
         m_result = {{zero, zero, {}, {}}, zero};
         m_result.basis.slopes.setIdentity();
+        m_result.basis.k.setConstant(m_equations.size(), 1 / start.r);
         // Away from a hard core, Y = 0 is wrong by about the length over which Y changes.
         if (start.r > samples.problem.r_min)
             m_result.error.diagonal().array() +=

@@ -82,7 +82,8 @@ inline coupled_start find_start(coupled_equations& equations, const survey<doubl
     equations.checked_at((samples.problem.r_min + r.front()) / 2);
     if (samples.problem.r_min == 0)
         fail<unsuitable_system>("the coupling is too singular at r = 0: it attracts about as "
-                                "strongly as -1 / (4 r^2), or more. For a hard core, give r_min.");
+                                "strongly as -1 / (4 r^2), or more. Loosen the tolerance, or give "
+                                "r_min for a hard core.");
     return {samples.problem.r_min, start.wall_end};
 }
 
