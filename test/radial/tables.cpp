@@ -122,4 +122,25 @@ BOOST_AUTO_TEST_CASE(refusals)
         {"outside the table", "r_max"});
 }
 
+BOOST_AUTO_TEST_CASE(a_narrow_feature_that_the_table_resolves_is_seen)
+{
+    // A well with an integral of -3/4, so narrow that it acts as a delta function at r = 37.41.
+    const double pi = boost::math::double_constants::pi;
+    const double width = 1e-5;
+    vec radii;
+    vec values;
+    for (int i = 0; i <= 100; ++i) {
+        radii.push_back(i);
+        values.push_back(0);
+        for (int j = -40; j <= 40 && i == 37; ++j) {
+            radii.push_back(37.41 + j * width / 40);
+            values.push_back(std::abs(j) < 40 ? -std::pow(std::cos(j * pi / 80), 4) / width : 0);
+        }
+    }
+    const radial::problem table{radial::tabulated(radii, values), 0, 100.0};
+    const double shift = std::atan(1 / (1 / std::tan(37.41) - 0.75)) - 37.41;
+    BOOST_TEST(std::abs(std::remainder(radial::phase_shift(table, 1, 1e-8) - shift, pi)) <= width);
+    BOOST_TEST(std::abs(radial::bound_state(table, 0, 1e-8).energy + 0.75 * 0.75 / 4) <= width);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -28,6 +28,8 @@ public:
             m_derivatives[i] = limited(i, estimate_at(i));
     }
 
+    const std::vector<double>& radii() const { return m_radii; }
+
     /// De Casteljau's algorithm on the piece that holds r.
     double operator()(double r) const
     {
@@ -216,6 +218,11 @@ public:
             return {m_curves[0](r), m_curves[1](r)};
         else
             return m_curves[0](r);
+    }
+
+    friend std::vector<double> knots_of(const tabulated_potential& table)
+    {
+        return table.m_curves[0].radii();
     }
 
 private:

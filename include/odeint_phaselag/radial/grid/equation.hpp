@@ -161,6 +161,8 @@ struct equation
     double coulomb = 0;
     /// Ascending, and strictly between r_min and r_max. On a line, 0 is one of them.
     std::vector<double> breakpoints;
+    /// Ascending radii that the survey must include.
+    std::vector<double> knots;
     /// Subtracted from V, and from all energies, to put the threshold at 0.
     double offset = 0;
     /// The size of the potential, which the survey finds. It takes the place of a unit of length.
@@ -190,6 +192,13 @@ inline end_condition make_condition(const odeint_phaselag::radial::boundary& giv
             "the boundary at ", name_of_end(direction), " has a = ", given.a, " and b = ", given.b,
             ". They must be finite, with b = 0 or abs(a / b) < 1e100, and not both 0.");
     return {is_node ? infinity : direction * given.a / given.b};
+}
+
+/// Only a table knows where its features are.
+template <class Potential>
+std::vector<double> knots_of(const Potential& /*potential*/)
+{
+    return {};
 }
 
 /// What a problem is solved for.
@@ -237,6 +246,7 @@ equation<Scalar> make_equation(const odeint_phaselag::radial::problem<Potential>
     require_valid(p, wanted);
     equation<Scalar> result;
     result.potential = make_batch<Scalar>(p.potential);
+    result.knots = knots_of(p.potential);
     result.l = p.l;
     result.coulomb = p.coulomb;
     // The largest double is a common way to write infinity.

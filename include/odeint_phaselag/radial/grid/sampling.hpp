@@ -147,8 +147,8 @@ void add_radii(const equation<Scalar>& problem, const feature_range& features, d
         std::reverse(radii.begin() + first, radii.end());
 }
 
-/// Ascending radii: even across a finite range, logarithmic towards 0 and infinity, and on both
-/// sides of each breakpoint. Sets the length of the problem.
+/// Ascending radii: even across a finite range, logarithmic towards 0 and infinity, on both
+/// sides of each breakpoint, and at the knots of a table. Sets the length of the problem.
 template <class Scalar>
 std::vector<double> survey_radii(equation<Scalar>& problem, double energy)
 {
@@ -162,6 +162,12 @@ std::vector<double> survey_radii(equation<Scalar>& problem, double energy)
     for (const double point : problem.breakpoints)
         add_radii(problem, features, std::exchange(left, point), point, radii);
     add_radii(problem, features, left, problem.r_max, radii);
+    const auto count = static_cast<std::ptrdiff_t>(radii.size());
+    for (const double r : problem.knots)
+        if (const auto next = std::lower_bound(radii.begin(), radii.begin() + count - 1, r);
+            next != radii.begin() && just_above(next[-1]) < r && r < just_below(*next))
+            radii.push_back(r);
+    std::inplace_merge(radii.begin(), radii.begin() + count, radii.end());
     return radii;
 }
 
