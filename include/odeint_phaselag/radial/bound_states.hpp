@@ -170,8 +170,8 @@ private:
     bool is_at_threshold(double energy) const
     {
         const double reach = 1e-4 * outermost_radius * m_samples.problem.length;
-        const double rounding = 64 * eps * std::abs(m_samples.problem.offset);
-        return m_threshold == 0 && -energy < (std::max)(1 / square(reach), rounding);
+        return m_threshold == 0 &&
+               -energy < (std::max)(1 / square(reach), 64 * m_samples.problem.rounding);
     }
 
     /// The number of levels below an energy, from the survey alone.

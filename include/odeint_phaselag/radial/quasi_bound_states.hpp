@@ -21,9 +21,8 @@ std::vector<barrier> find_barriers(const survey<Real>& samples, double limit)
     constexpr double joining_phase = 0.2;
     const std::vector<double>& r = samples.radii;
     const std::vector<Real>& v = samples.effective();
-    const double offset = std::abs(samples.problem.offset);
     std::vector<barrier> barriers;
-    double height = 64 * eps * offset;
+    double height = 64 * samples.problem.rounding;
     double phase = infinity;
     for (std::size_t top = r.size() - 1, i = top; i-- > 0;) {
         if (v[i] > height) {
@@ -43,7 +42,8 @@ std::vector<barrier> find_barriers(const survey<Real>& samples, double limit)
         const double peak = -boost::math::tools::brent_find_minima(depth, 0.0, 1.0, 26).second;
         const double high = (std::min)((std::max)(height, peak), limit);
         // Round-off decides whether a level below this is bound.
-        const double least = 64 * eps * (offset + (std::min)(high, 1 / square(r[top])));
+        const double least =
+            64 * (samples.problem.rounding + eps * (std::min)(high, 1 / square(r[top])));
         const double low = barriers.empty() ? least : barriers.back().high;
         if (!(low < high))
             continue;

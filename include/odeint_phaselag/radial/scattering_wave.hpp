@@ -63,9 +63,11 @@ std::shared_ptr<const wave_data<Scalar>> solve_scattering_wave(const equation<Sc
     else if (std::real(turn / std::polar(1.0, match.phase_shift(solver.integrator().error()))) < 0)
         phase = -1;
     const auto result = std::make_shared<wave_data<Scalar>>();
-    for (std::size_t s = 0; s < solver.integrator().sectors().size(); ++s)
-        result->pieces.push_back(recorded_piece(solver.integrator(), solver.solutions(), s, 0,
-                                                phase * solver.normalisation(s, 0)));
+    for (const sector<Scalar>& part : solver.integrator().sectors()) {
+        const std::size_t s = result->pieces.size();
+        result->pieces.push_back({part.left, part.right, solver.solutions().records[s], 0, energy,
+                                  phase * solver.normalisation(s, 0)});
+    }
     const Scalar factor = phase / std::abs(match.incoming());
     result->outside = [match, factor](double r) -> value_and_slope<Scalar> {
         if (std::isinf(r))

@@ -73,7 +73,7 @@ private:
     /// Divides a range into pieces on which V is smooth, and those into sectors.
     void cross_range(const survey<double>& samples, double from, double to, double most_growth)
     {
-        if (!(just_above(from) < just_below(to)))
+        if (!is_clearly_before(from, to))
             return;
         // The mesh is not to mind growth, since it knows only the blend. In that, a feature of one
         // element of V is diluted by the number of channels.

@@ -42,6 +42,12 @@ inline double just_below(double r)
     return r - 4 * eps * std::abs(r);
 }
 
+/// Whether a lies before b by more than rounding.
+inline bool is_clearly_before(double a, double b)
+{
+    return std::isinf(b - a) ? a < b : just_above(a) < just_below(b);
+}
+
 /// What holds at r_min or at r_max.
 struct end_condition
 {
@@ -113,9 +119,8 @@ struct equation
     {
         const double d = std::abs(r - origin);
         // A pole lies where its position is rounded to, give or take.
-        const double noise = eps * d *
-                             (8 * d * (size_of(excess) + centrifugal(r)) + d * std::abs(offset) +
-                              2 * std::abs(origin) * size_of(excess));
+        const double noise = d * d * (8 * eps * (size_of(excess) + centrifugal(r)) + rounding) +
+                             2 * eps * d * std::abs(origin) * size_of(excess);
         const Value q = 0.25 + d * d * excess;
         return {size_of(q) > 2 * noise ? q : 0, noise};
     }
@@ -165,6 +170,9 @@ struct equation
     std::vector<double> knots;
     /// Subtracted from V, and from all energies, to put the threshold at 0.
     double offset = 0;
+    /// The rounding error that V keeps however small it gets, since it is a difference of larger
+    /// terms. The offset is one.
+    double rounding = 0;
     /// The size of the potential, which the survey finds. It takes the place of a unit of length.
     double length = 1;
     /// Whether the variable is 1 / r, as in the tail of a scattering length.
@@ -177,10 +185,8 @@ void add_breakpoint(equation<Scalar>& problem, double r)
 {
     std::vector<double>& points = problem.breakpoints;
     const auto next = std::lower_bound(points.begin(), points.end(), r);
-    const double before = next == points.begin() ? problem.r_min : next[-1];
-    const double after = next == points.end() ? problem.r_max : *next;
-    if ((std::isinf(before) || just_above(before) < just_below(r)) &&
-        (std::isinf(after) || just_above(r) < just_below(after)))
+    if (is_clearly_before(next == points.begin() ? problem.r_min : next[-1], r) &&
+        is_clearly_before(r, next == points.end() ? problem.r_max : *next))
         points.insert(next, r);
 }
 

@@ -15,6 +15,20 @@
 
 namespace odeint_phaselag::detail::radial {
 
+/// The largest local rate times the step. The method is stable up to here even if it is not fitted.
+inline constexpr double largest_v = 0.7;
+
+/// With this local rate times the step, and this many steps for each term of V, the method is exact
+/// to round-off. That ends all refinement, even where a solution dips inside a sector, as it does
+/// between two wells, and so magnifies its rounding errors.
+inline constexpr double exact_v = 0.02;
+inline constexpr double exact_steps = 24;
+
+/// Of two grids, the finer gives the result. Its error is about 1/25 of the difference between
+/// them, and is counted as 1/4.
+inline constexpr double grid_ratio = 1.5;
+inline constexpr double error_share = 0.25;
+
 /// Energies within this factor share a mesh.
 inline constexpr double band_ratio = 4;
 
@@ -136,7 +150,7 @@ private:
     double snapped(double end) const
     {
         for (const double r : m_samples.problem.breakpoints)
-            if (just_below(r) <= just_above(end) && just_below(end) <= just_above(r))
+            if (!is_clearly_before(r, end) && !is_clearly_before(end, r))
                 return r;
         return end;
     }
@@ -185,8 +199,7 @@ private:
 
         // Rounding the radii disturbs the values too.
         const double size = (std::max)(part.highest, -part.lowest) + part.absorption;
-        const double hidden = eps * std::abs(m_samples.problem.offset) + m_samples.tail_rounding;
-        const double rounding = size > 0 ? eps * size + hidden : 0;
+        const double rounding = size > 0 ? eps * size + m_samples.problem.rounding : 0;
         const double noise = 16 * (rounding + eps * variation * outer / part.width());
         const double allowed = m_plan.accuracy / part.width() /
                                std::clamp(part.length, m_plan.shortest, m_plan.longest);

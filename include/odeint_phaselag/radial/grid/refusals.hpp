@@ -1,5 +1,5 @@
 /// \file
-/// The limits on the steps of a grid, and the refusals that several of its parts share.
+/// The refusals that several parts of the solver share.
 
 #ifndef ODEINT_PHASELAG_RADIAL_GRID_REFUSALS_HPP
 #define ODEINT_PHASELAG_RADIAL_GRID_REFUSALS_HPP
@@ -8,20 +8,6 @@
 #include <odeint_phaselag/radial/numerics/scalar.hpp>
 
 namespace odeint_phaselag::detail::radial {
-
-/// The largest local rate times the step. The method is stable up to here even if it is not fitted.
-inline constexpr double largest_v = 0.7;
-
-/// With this local rate times the step, and this many steps for each term of V, the method is exact
-/// to round-off. That ends all refinement, even where a solution dips inside a sector, as it does
-/// between two wells, and so magnifies its rounding errors.
-inline constexpr double exact_v = 0.02;
-inline constexpr double exact_steps = 24;
-
-/// Of two grids, the finer gives the result. Its error is about 1/25 of the difference between
-/// them, and is counted as 1/4.
-inline constexpr double grid_ratio = 1.5;
-inline constexpr double error_share = 0.25;
 
 /// The most steps of the coarser grid.
 inline constexpr double step_limit = 2e6;

@@ -165,7 +165,7 @@ std::vector<double> survey_radii(equation<Scalar>& problem, double energy)
     const auto count = static_cast<std::ptrdiff_t>(radii.size());
     for (const double r : problem.knots)
         if (const auto next = std::lower_bound(radii.begin(), radii.begin() + count - 1, r);
-            next != radii.begin() && just_above(next[-1]) < r && r < just_below(*next))
+            next != radii.begin() && is_clearly_before(next[-1], r) && is_clearly_before(r, *next))
             radii.push_back(r);
     std::inplace_merge(radii.begin(), radii.begin() + count, radii.end());
     return radii;

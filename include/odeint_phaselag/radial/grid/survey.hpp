@@ -24,7 +24,7 @@ public:
         follow_extremes();
         find_pole(-1, problem.left);
         find_pole(1, problem.right);
-        tail_rounding = (std::max)(last_digit(-1), last_digit(1));
+        problem.rounding = (std::max)(last_digit(-1), last_digit(1));
         add_centrifugal_term();
     }
 
@@ -76,13 +76,14 @@ public:
         return sum;
     }
 
-    /// Beside an offset, a tail is lost to rounding long before the last sample.
-    bool is_faded(Scalar v) const { return size_of(v) < 1e3 * eps * std::abs(problem.offset); }
+    /// Beside larger terms, a tail is lost to rounding long before the last sample.
+    bool is_faded(Scalar v) const { return size_of(v) < 1e3 * problem.rounding; }
 
     /// Measures V and all energies from `level`.
     void set_offset(double level)
     {
         problem.offset = level;
+        problem.rounding += eps * std::abs(level);
         for (Scalar& value : potential)
             value -= level;
         add_centrifugal_term();
@@ -91,8 +92,6 @@ public:
     equation<Scalar> problem;
     std::vector<double> radii;
     std::vector<Scalar> potential;
-    /// The rounding error of a V whose tail is a difference of larger terms.
-    double tail_rounding = 0;
 
 private:
     /// Closer to an end than this share of the length, a formula for V may fail.

@@ -10,7 +10,7 @@
 // differences s, the method is  sum c_|j| s_(n+j) = sum b_|j| f_(n+j),  with c = 1, 1, 0, 1.
 
 #include <odeint_phaselag/method/weight_table.hpp>
-#include <odeint_phaselag/radial/grid/equation.hpp>
+#include <odeint_phaselag/radial/grid/mesh.hpp>
 #include <odeint_phaselag/radial/numerics/simd.hpp>
 
 namespace odeint_phaselag::detail::radial {

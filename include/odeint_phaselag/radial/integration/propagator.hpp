@@ -4,7 +4,6 @@
 #ifndef ODEINT_PHASELAG_RADIAL_INTEGRATION_PROPAGATOR_HPP
 #define ODEINT_PHASELAG_RADIAL_INTEGRATION_PROPAGATOR_HPP
 
-#include <odeint_phaselag/radial/grid/mesh.hpp>
 #include <odeint_phaselag/radial/integration/march.hpp>
 #include <odeint_phaselag/radial/integration/trace.hpp>
 

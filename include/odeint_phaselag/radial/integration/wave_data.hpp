@@ -55,10 +55,11 @@ template <class Scalar>
 struct wave_piece
 {
     std::size_t steps() const { return record->table.size() - 1; }
+    double step() const { return (right - left) / static_cast<double>(steps()); }
 
     value_and_slope<Scalar> at(double r) const
     {
-        const double h = (right - left) / static_cast<double>(steps());
+        const double h = step();
         const double position = (r - left) / h;
         const std::size_t n = (std::min)(static_cast<std::size_t>(position), steps() - 1);
         const polynomial terms = expansion(n);
@@ -87,7 +88,7 @@ struct wave_piece
             for (std::size_t m = last.size() - 1; m > i; --m)
                 last[m - 1] += last[m];
         sum += end_correction(expansion(0)) - end_correction(last);
-        return sum * std::norm(factor) * (right - left) / static_cast<double>(steps());
+        return sum * std::norm(factor) * step();
     }
 
     /// The integral of y^2, with no conjugate, by the trapezoidal rule.
@@ -96,7 +97,7 @@ struct wave_piece
         Scalar sum = 0;
         for (std::size_t n = 0; n <= steps(); ++n)
             sum += record->value(n, lane) * record->value(n, lane) * (n % steps() == 0 ? 0.5 : 1);
-        return sum * factor * factor * (right - left) / static_cast<double>(steps());
+        return sum * factor * factor * step();
     }
 
     /// The factors of 1, t, t^2, ...
@@ -108,10 +109,11 @@ struct wave_piece
         const std::size_t first =
             (std::min)(n - (std::min)(n, stencil_points / 2 - 1), steps() + 1 - stencil_points);
         polynomial terms{record->value(n, lane), record->difference(n, lane)};
+        const double shift = square(step()) * energy;
         const stencil_matrix& lagrange = lagrange_table()[n - first];
         for (std::size_t j = 0; j < stencil_points; ++j) {
             const Scalar force =
-                (record->table[first + j] - energy) * record->value(first + j, lane);
+                (record->table[first + j] - shift) * record->value(first + j, lane);
             const double* row = lagrange[j].data();
             ODEINT_PHASELAG_UNROLL
             for (std::size_t m = 0; m < stencil_points; ++m)
@@ -140,7 +142,6 @@ struct wave_piece
     double right;
     std::shared_ptr<const sector_record<Scalar>> record;
     std::size_t lane;
-    /// h^2 E
     double energy;
     /// What the recorded values are multiplied by.
     Scalar factor;
@@ -157,17 +158,6 @@ inline double wave_error_weight(double relative_size)
 inline double wave_accuracy(double tolerance)
 {
     return std::clamp(tolerance, 1e-13, 1e-3);
-}
-
-/// The solution of one lane across sector s, times `factor`.
-template <class Scalar, class Potential>
-wave_piece<Scalar> recorded_piece(const propagator<Scalar, Potential>& integrator,
-                                  const trace<Scalar>& run, std::size_t s, std::size_t lane,
-                                  const Scalar& factor)
-{
-    const sector<Potential>& part = integrator.sectors()[s];
-    const double energy = square(integrator.fine_grid(s).h) * run.energies[lane];
-    return {part.left, part.right, run.records[s], lane, energy, factor};
 }
 
 /// All that a wave knows. It does not refer to the potential.

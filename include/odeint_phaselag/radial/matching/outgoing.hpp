@@ -24,7 +24,7 @@ public:
     {
         const double k = std::sqrt(std::abs(energy));
         const double growth = 2 * std::abs(std::sqrt(energy).imag());
-        const double noise = 64 * eps * (std::abs(energy) + std::abs(m_problem.offset));
+        const double noise = 64 * (eps * std::abs(energy) + m_problem.rounding);
         // Steed's fraction is slow where k r is small.
         nearest = (std::max)(nearest, m_problem.coulomb == 0 ? 0 : 1 / k);
         std::size_t last = samples.radii.size() - 1;

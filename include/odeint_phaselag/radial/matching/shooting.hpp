@@ -129,14 +129,15 @@ public:
     {
         const std::vector<sector<double>>& sectors = m_propagator.sectors();
         double slope = 0;
-        double noise = 2;
+        double noise = angle_round_off;
         for (std::size_t s = 0; s < sectors.size(); ++s) {
             const trace<Scalar>& run = side(s, place);
             const double share = run.squares[run.at(run.exit_of(s), lane)] * weight(s, lane, place);
             slope += share;
-            noise += share * (sectors[s].excess(run.energies[lane]) + std::abs(run.energies[lane]));
+            noise += eps * share *
+                     (sectors[s].excess(run.energies[lane]) + std::abs(run.energies[lane]));
         }
-        return {slope, eps * noise / slope};
+        return {slope, noise / slope};
     }
 
     /// Asks for an error of the sum of the angles within `allowed`. The grids must have been
@@ -149,7 +150,7 @@ public:
                                         return run.errors[run.at(run.exit_of(s), lane)] *
                                                weight(s, lane, place);
                                     },
-                                    {0, 0, 2 * eps});
+                                    {0, 0, angle_round_off});
     }
 
     /// Asks for a relative error of the solution within `allowed` in all sectors that matter.
@@ -176,10 +177,10 @@ public:
         pieces.reserve(m_propagator.sectors().size());
         for (std::size_t s = 0; s < m_propagator.sectors().size(); ++s) {
             const trace<Scalar>& run = side(s, place);
+            const sector<double>& part = m_propagator.sectors()[s];
             const Scalar factor = std::sqrt(place.inner_weight) * (run.outward ? 1 : ratio);
-            pieces.push_back(
-                recorded_piece<Scalar>(m_propagator, run, s, lane,
-                                       factor * run.scale(run.entry_of(s), place.boundary, lane)));
+            pieces.push_back({part.left, part.right, run.records[s], lane, run.energies[lane],
+                              factor * run.scale(run.entry_of(s), place.boundary, lane)});
         }
         return pieces;
     }
@@ -214,6 +215,8 @@ public:
     }
 
 private:
+    static constexpr double angle_round_off = 2 * eps;
+
     /// Up to the first rise of the potential from below `energy`, and from its last fall to there,
     /// one solution is enough.
     void find_wells(double energy)
