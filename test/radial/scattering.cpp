@@ -200,6 +200,17 @@ BOOST_AUTO_TEST_CASE(scattering_lengths)
     check_refusal<pl::argument_error>(length(with_coulomb({nothing, 0, 5}, 2)), {"coulomb = 2"});
 }
 
+BOOST_AUTO_TEST_CASE(a_scattering_length_with_a_jump_in_its_tail)
+{
+    // For V = -c^2 / r^4, y is r sin(c / r + phase). Here c falls from 2 to 1 at r = 20.
+    const potential tail = [](double r) { return -(r < 20 ? 4 : 1) / std::pow(r, 4); };
+    const double phase = std::atan(std::tan(2.0 / 20 - 2) / 2) - 1.0 / 20;
+    for (const vec& breakpoints : {vec{}, vec{20}}) {
+        const problem p = with_breakpoints({tail, 0, infinite, 1}, breakpoints);
+        BOOST_TEST(std::abs(radial::scattering_length(p, 1e-9) + 1 / std::tan(phase)) <= 1e-9);
+    }
+}
+
 BOOST_AUTO_TEST_CASE(coulomb_functions_against_40_digits)
 {
     const auto rows = table_rows("coulomb_functions.csv", "coulomb");

@@ -171,4 +171,19 @@ BOOST_AUTO_TEST_CASE(photoionisation_of_hydrogen)
     }
 }
 
+BOOST_AUTO_TEST_CASE(refusals)
+{
+    const problem well{square_well(10), 0, 1};
+    const radial::wave<> y = radial::scattering_wave(well, 1, 1e-9);
+    check_refusal<pl::argument_error>([&] { y(std::nan("")); }, {"NaN"});
+    check_refusal<pl::argument_error>([&] { y(infinite); }, {"infinite radius"});
+    check_refusal<pl::tolerance_error>([&] { radial::scattering_wave(well, 1, 1e-17); },
+                                       {"round-off"});
+    const potential pole = [](double r) {
+        return std::exp(-r) / std::max(std::abs(r - 0.3), 1e-300);
+    };
+    check_refusal<pl::tolerance_error>([&] { radial::matrix_element(y, pole, y); },
+                                       {"does not converge", "too singular"});
+}
+
 BOOST_AUTO_TEST_SUITE_END()
