@@ -116,6 +116,55 @@ BOOST_AUTO_TEST_CASE(scattering_waves_match_the_closed_forms)
         }
 }
 
+BOOST_AUTO_TEST_CASE(a_scattering_wave_has_the_sign_of_its_phase_shift)
+{
+    for (const double depth : {3.0, 20.0, 50.0, 110.0}) {
+        const double q = std::sqrt(depth + 1);
+        const double shift = std::fmod(std::atan(std::tan(q) / q) - 1 + pi, pi);
+        const radial::wave<> y =
+            radial::scattering_wave(problem{square_well(depth), 0, 1}, 1, 1e-9);
+        BOOST_TEST(std::abs(y(4) - std::sin(4 + shift)) <= 1e-9);
+        BOOST_TEST(std::abs(y(0.5) - std::sin(1 + shift) * std::sin(q / 2) / std::sin(q)) <= 1e-9);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(matrix_elements_where_radii_are_coarsely_rounded)
+{
+    // y^2 is 3 / (4 cosh^4), and the mean of V is -4.8.
+    for (const double centre : {3000.0, 50000.0}) {
+        const problem far{poeschl_teller(6, centre), 0, infinite};
+        const radial::wave<> y = radial::bound_state(far, 0, 1e-10).wave;
+        BOOST_TEST(std::abs(radial::matrix_element(y, far.potential, y) + 4.8) <= 1e-9);
+    }
+    const radial::wave<> thin =
+        radial::bound_state(with_wall({nothing, 0, 1 + 0x1p-14, 1}), 0, 1e-4).wave;
+    BOOST_TEST(std::abs(radial::matrix_element(thin, radius, thin) - 1 - 0x1p-15) <= 1e-10);
+    // A pole at r_max keeps the wave out of all but the last few doubles, so y = sin(r - 1).
+    const potential decay = [](double r) { return std::exp(1 - r); };
+    for (const double strength : {0.3, 0.7, 1.5, 6.0}) {
+        const problem sphere{[=](double r) { return strength / std::pow(1 - r, 2); }, 0, 1};
+        const radial::wave<> y = radial::scattering_wave(sphere, 1, 1e-9);
+        BOOST_TEST(std::abs(radial::matrix_element(y, decay, y) - 0.4) <= 1e-9);
+    }
+}
+
+BOOST_AUTO_TEST_CASE(matrix_elements_at_the_ends_of_the_waves)
+{
+    const auto box = [](double from, double to) {
+        return radial::bound_state(with_wall({nothing, 0, to, from}), 0, 1e-10).wave;
+    };
+    BOOST_TEST(radial::matrix_element(box(0, 1), one, box(2, 3)) == 0);
+    // The integral of 2 sin(pi r) cos(pi r) from 0.5 to 1.
+    BOOST_TEST(std::abs(radial::matrix_element(box(0, 1), one, box(0.5, 1.5)) - 1 / pi) <= 1e-10);
+    // 2 pi Si(2 pi). The formula is infinite below r = 1e-16.
+    const potential rounded = [](double r) { return 1 / std::pow(std::log(std::exp(r)), 2); };
+    const potential inverse_square = [](double r) { return 1 / (r * r); };
+    const double exact = 2 * pi * 1.4181515761326284;
+    BOOST_TEST(std::abs(radial::matrix_element(box(-1, 0), inverse_square, box(-1, 0)) - exact) <=
+               1e-9);
+    BOOST_TEST(std::abs(radial::matrix_element(box(0, 1), rounded, box(0, 1)) - exact) <= 1e-9);
+}
+
 BOOST_AUTO_TEST_CASE(matrix_elements_that_lie_far_beyond_the_potential)
 {
     // The well is too deep inside the centrifugal barrier to matter, so the waves are free.
@@ -179,6 +228,8 @@ BOOST_AUTO_TEST_CASE(refusals)
     check_refusal<pl::argument_error>([&] { y(infinite); }, {"infinite radius"});
     check_refusal<pl::tolerance_error>([&] { radial::scattering_wave(well, 1, 1e-17); },
                                        {"round-off"});
+    check_refusal<pl::argument_error>([&] { radial::scattering_wave(well, -1, 1e-9); }, {"energy"});
+    check_refusal<pl::argument_error>([&] { radial::scattering_wave(well, 1, -1); }, {"tolerance"});
     const potential pole = [](double r) {
         return std::exp(-r) / std::max(std::abs(r - 0.3), 1e-300);
     };

@@ -28,24 +28,29 @@ public:
         m_b.normalisation();
         const double first = bound_of_product(-1);
         const double last = bound_of_product(1);
-        if (last <= first)
+        if (!is_clearly_before(first, last))
             return 0;
-        std::vector<double> ends{first, last};
-        m_a.add_quadrature_ends(ends);
-        m_b.add_quadrature_ends(ends);
-        std::sort(ends.begin(), ends.end());
-        ends.erase(std::unique(ends.begin(), ends.end()), ends.end());
-        ends.erase(std::upper_bound(ends.begin(), ends.end(), last), ends.end());
-        ends.erase(ends.begin(), std::lower_bound(ends.begin(), ends.end(), first));
+        std::vector<double> radii;
+        m_a.add_quadrature_ends(radii);
+        m_b.add_quadrature_ends(radii);
+        std::sort(radii.begin(), radii.end());
+        std::vector<double> ends{first};
+        for (const double r : radii)
+            if (is_clearly_before(ends.back(), r) && is_clearly_before(r, last))
+                ends.push_back(r);
+        ends.push_back(last);
         // f may be singular at an end, and its formula may fail very close to the origin.
         const double k = (std::min)(m_a.wave_number, m_b.wave_number);
         m_tiny = first == 0 ? 1e-13 * (k > 0 ? (std::max)(last, 1 / k) : last) : -infinity;
         ends.front() = first == 0 ? 1e-40 * ends[1] : just_above(first);
         ends.back() = last == 0 ? 1e-40 * ends[ends.size() - 2] : just_below(last);
 
-        const part sum = integrate(divided_at_features(ends));
+        // Of two scattering waves, next to nothing may lie before the point where they are free.
+        const bool is_free = !m_a.is_bound() && !m_b.is_bound();
+        const double beyond = is_free ? integrate(just_above(last), last + stride()).size : 0;
+        const part sum = integrate(divided_at_features(ends), beyond);
         require_complete(-1, ends.front(), last - first, sum.size);
-        if (!m_a.is_bound() && !m_b.is_bound())
+        if (is_free)
             return sum.value + far_part(last, sum.size);
         require_complete(1, ends.back(), last - first, sum.size);
         return sum.value;
@@ -163,12 +168,16 @@ private:
         }
         const chebyshev_series<Result> series(values);
         const double width = right - left;
-        return {left, right, width * series.mean(), width * size, width * series.error()};
+        // Rounding the radii makes noise. The limit keeps a pole of f from passing for that.
+        constexpr double most_noise = 1e-8;
+        const double noise = size * (std::min)(4 * eps * std::abs(right) / width, most_noise);
+        const double error = series.error() > noise ? series.error() : 0;
+        return {left, right, width * series.mean(), width * size, width * error};
     }
 
     /// From the first to the last of the ascending `ends`, to an accuracy relative to its size
-    /// and that of the `earlier` parts.
-    part integrate(const std::vector<double>& ends, double earlier = 0) const
+    /// and that of the `other` parts.
+    part integrate(const std::vector<double>& ends, double other) const
     {
         std::vector<part> parts;
         for (std::size_t i = 1; i < ends.size(); ++i)
@@ -177,7 +186,7 @@ private:
             part sum{};
             for (const part& next : parts)
                 sum = {0, 0, sum.value + next.value, sum.size + next.size, sum.error + next.error};
-            if (sum.error <= m_accuracy * (sum.size + earlier))
+            if (sum.error <= m_accuracy * (sum.size + other))
                 return sum;
 
             const part worst = *std::max_element(parts.begin(), parts.end());
@@ -193,6 +202,9 @@ private:
         }
     }
 
+    /// The length in which the product of two free waves turns by 4 radians.
+    double stride() const { return 4 / (m_a.wave_number + m_b.wave_number); }
+
     /// Two scattering waves never die out, so f must. It is surveyed as a potential is.
     Result far_part(double first, double size) const
     {
@@ -201,8 +213,7 @@ private:
         const auto size_of_f = [this](double r) -> double { return size_of(m_f(r)); };
         range.potential = make_batch<double>(size_of_f);
         const survey<double> samples(range, infinity);
-        const double stride = 4 / (m_a.wave_number + m_b.wave_number);
-        const double limit = first + 1e5 * stride;
+        const double limit = first + 1e5 * stride();
         // Where the rest of f becomes negligible beside an integral of this size.
         const auto end_for = [&](double total) -> double {
             return negligible_tail(samples, 0, m_accuracy * total)
@@ -221,7 +232,7 @@ private:
                 fail<tolerance_error>("the matrix element of two scattering waves needs a function "
                                       "that dies out within 400,000 radians of their product.");
             while (ends.back() < end)
-                ends.push_back(ends.back() + (std::min)(stride, ends.back() / 16));
+                ends.push_back(ends.back() + (std::min)(stride(), ends.back() / 16));
             const part next = integrate(divided_at_features(ends), size);
             sum += next.value;
             size += next.size;
