@@ -12,6 +12,12 @@ using precise = std::complex<long double>;
 
 const potential barrier = [](double r) { return 15 * r * r * std::exp(-r); };
 
+problem molecule(double depth, int l, double r_max = infinite)
+{
+    return {[depth](double r) { return depth * (std::pow(r, -12) - 2 * std::pow(r, -6)); }, l,
+            r_max};
+}
+
 /// The tolerance holds, and so do six digits of the width.
 void check_states(const states& found, const states& exact, double tolerance)
 {
@@ -128,6 +134,37 @@ BOOST_AUTO_TEST_CASE(noise_in_the_wronskian_is_not_taken_for_a_pole)
         for (const double tolerance : {1e-2, 1e-8})
             check_states(radial::quasi_bound_states(problem{rippled, 0, end}, infinite, tolerance),
                          exact, tolerance);
+}
+
+BOOST_AUTO_TEST_CASE(errors_in_the_tail_make_no_pole_far_below_the_real_axis)
+{
+    // The search from a level above the barrier wanders there. The poles are from Taylor series in
+    // quadruple precision, along a ray in the complex plane of r.
+    const std::vector<std::tuple<double, int, radial::quasi_bound_state>> cases = {
+        {500, 20, {102.691547994791, 3.15005874808}},
+        {3500, 20, {20.520030855632, 6.14448857041e-6}},
+        {4200, 8, {1.207500242382, 0.00139985749048}},
+        {5750, 17, {17.468694293244, 0.333532769525}},
+        {11400, 21, {10.907323944736, 3.71216642383e-8}}};
+    for (const auto& [depth, l, exact] : cases)
+        for (const double tolerance : {0.1, 1e-3, 1e-9})
+            check_states(radial::quasi_bound_states(molecule(depth, l), infinite, tolerance),
+                         {exact}, tolerance);
+    // Rounding decides where it goes, so many wells are tried. The true poles that are wider than
+    // their height cannot meet even this tolerance.
+    for (const int l : {8, 19, 20})
+        for (double depth = 1250; depth < 12000; depth += 500)
+            for (const auto& found : radial::quasi_bound_states(molecule(depth, l), infinite, 0.1))
+                BOOST_TEST(found.width < found.energy, "depth " << depth << ", l = " << l);
+}
+
+BOOST_AUTO_TEST_CASE(a_pole_may_be_reached_from_another_level_than_its_own)
+{
+    // By a Magnus method in long double.
+    check_states({radial::quasi_bound_states(molecule(2000, 21, 30), infinite, 1e-6).at(1)},
+                 {{59.3480203, 2.1999953}}, 1e-6);
+    // The pole of the second level lies just above the barrier.
+    BOOST_TEST(radial::quasi_bound_states(molecule(900, 19, 30), infinite, 1e-6).size() == 1U);
 }
 
 BOOST_AUTO_TEST_CASE(square_wells_behind_coulomb_and_centrifugal_barriers)
@@ -398,6 +435,12 @@ BOOST_AUTO_TEST_CASE(a_potential_in_single_precision)
             check_refusal<pl::unsuitable_system>([&] { radial::quasi_bound_states(p, 20, 1e-9); },
                                                  {"rough"});
         }
+    // Here only the barrier is rounded. The pole is the first of the square wells in the table.
+    const potential nucleus = [](double r) { return static_cast<float>(r < 5 ? -30 : 50 / r); };
+    const states found =
+        radial::quasi_bound_states(with_coulomb({nucleus, 0, 30}, 50), infinite, 1e-2);
+    BOOST_TEST(std::abs(found.at(0).energy - 6.31380769585547) <= 1e-2);
+    BOOST_TEST(std::abs(found.at(0).width / 0.00135775177408 - 1) <= 1e-3);
 }
 
 BOOST_AUTO_TEST_CASE(nothing_is_trapped_without_a_barrier)

@@ -67,8 +67,6 @@ std::vector<pole> find_poles(const equation<Real>& problem, double limit, double
         return {};
     samples.set_offset(threshold);
     const std::vector<barrier> barriers = find_barriers(samples, limit - threshold);
-    if (barriers.empty())
-        return {};
     for (const barrier& next : barriers)
         add_breakpoint(samples.problem, next.top);
     std::vector<pole> poles;

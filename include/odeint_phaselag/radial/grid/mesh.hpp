@@ -43,8 +43,6 @@ struct mesh_plan
     /// The range of energies.
     double low = 0;
     double high = 0;
-    /// Whether a sector must end at the bottom of each well.
-    bool ends_in_wells = false;
     /// An error dV over a width w turns the solution by about dV w L, where L is the length over
     /// which the solution changes. That may be this much in each sector.
     double accuracy = 0;
@@ -207,10 +205,6 @@ private:
         double error = part.series.error();
         if (divisible && error > (std::max)(allowed, noise))
             return find_jump(radii, values, 16 * spacing).value_or(middle);
-        if (m_plan.ends_in_wells)
-            if (const std::optional<double> well = find_well(part, radii, values);
-                well && divisible)
-                return well;
 
         part.series.truncate(rounding / 4);
         const double dropped = part.series.truncate(allowed / 64);
@@ -229,6 +223,7 @@ private:
                 m_samples.problem.fail_rough(part.left);
             part.round_off += size;
         }
+        find_wells(part, radii, values);
         return std::nullopt;
     }
 
@@ -291,32 +286,21 @@ private:
                part.highest - part.lowest > fastest / 2;
     }
 
-    /// The bottom of a well inside the sector, unless one of the ends will do in its place.
-    std::optional<double> find_well(sector<Scalar>& part, const chebyshev_row<double>& radii,
-                                    const chebyshev_row<Scalar>& values) const
+    /// Sets `rises_from` and `falls_to`.
+    void find_wells(sector<Scalar>& part, const chebyshev_row<double>& radii,
+                    const chebyshev_row<Scalar>& values) const
     {
-        chebyshev_row<double> heights{};
         // A jump from the last sector is a rise or a fall too.
         const Scalar entry = m_sectors.empty() ? values[0] : m_sectors.back().right_value;
         double before = m_samples.problem.hardy_potential(radii[0], std::real(entry));
-        for (std::size_t i = 0; i < heights.size(); before = heights[i++]) {
-            heights[i] = m_samples.problem.hardy_potential(radii[i], std::real(values[i]));
-            if (heights[i] > before)
+        for (std::size_t i = 0; i < radii.size(); ++i) {
+            const double height = m_samples.problem.hardy_potential(radii[i], std::real(values[i]));
+            if (height > before)
                 part.rises_from = (std::min)(part.rises_from, before);
-            if (heights[i] < before)
-                part.falls_to = (std::min)(part.falls_to, heights[i]);
+            if (height < before)
+                part.falls_to = (std::min)(part.falls_to, height);
+            before = height;
         }
-        for (const double* at = &heights[1]; at != &heights.back(); ++at) {
-            if (*at >= m_plan.high || *at >= at[-1] || *at > at[1])
-                continue;
-            const double* first = heights.data();
-            const double rim = (std::min)(*std::max_element(first, at),
-                                          *std::max_element(at, first + heights.size()));
-            const double r = radii[static_cast<std::size_t>(at - first)];
-            if ((rim - *at) * square(part.width()) > 4 && r > part.left && r < part.right)
-                return r;
-        }
-        return std::nullopt;
     }
 
     const survey<Scalar>& m_samples;

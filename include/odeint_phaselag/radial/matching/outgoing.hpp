@@ -36,7 +36,8 @@ public:
         const double rung = std::floor(std::log(k * start.r) / std::log(interval_ratio) - 0.5);
         double left = std::pow(interval_ratio, rung) / k;
         // Whatever the series does not account for, such as a jump, reflects the wave.
-        for (complex outside = 0; left > nearest; left /= interval_ratio) {
+        complex outside = 0;
+        for (; left > nearest; left /= interval_ratio) {
             const chebyshev_row<double> radii = chebyshev_points(left, just_below(start.r));
             chebyshev_row<Real> values;
             m_problem.effective(radii.data(), values.data(), values.size());
@@ -53,6 +54,14 @@ public:
             outside = d.front();
         }
         start.slope_error += noise / k / 16;
+        // At the end of an interval, the derivatives magnify what the polynomial leaves out by up
+        // to some thousands. The terms do not show that, but shorter intervals do.
+        for (const double share : {0.8, 0.9})
+            if (m_interval) {
+                const double end = start.r + share * (m_interval->back() - start.r);
+                const complex other = correction(chebyshev_points(start.r, end), energy).first[0];
+                start.slope_error += 2 * std::abs(other - outside);
+            }
     }
 
     /// The solution that goes inward from the outer end of a mesh. There is none if that end is not

@@ -13,6 +13,12 @@ namespace odeint_phaselag::detail::radial {
 
 struct pole
 {
+    /// Whether it is within two of its widths of a level that is known to `spread`.
+    bool lies_below(double level, double spread) const
+    {
+        return std::abs(energy - level) <= 4 * (spread - energy.imag());
+    }
+
     complex energy;
     /// A bound on the error of the energy. It is infinite if the search has failed.
     double error = 0;
@@ -77,23 +83,25 @@ private:
         m_energy = energy;
     }
 
-    /// Muller's method on the Wronskian, with the known poles divided out. Returns whether it has
-    /// converged within the energies that the mesh serves, and then states its demands.
-    bool converge(pole& found, double spread)
+    /// Muller's step from `centre`, by the Wronskian there and `spread` to either side, with the
+    /// known poles divided out. Also returns the change of the energy for an error of 1 in the
+    /// angle that shooting measures. Earlier trials are not used, since between close ones the
+    /// slope is noise, and the error would then seem small.
+    std::pair<complex, double> step_from(complex centre, double spread)
     {
         const trace<complex>& inner = m_shooting->inner();
         const trace<complex>& outer = m_shooting->outer();
-        const edge end = m_shooting->integrator().plan().outer;
-        const std::size_t b = m_well.foot_boundary(m_shooting->integrator());
-        complex x[3] = {0, found.energy + spread, found.energy - spread};
+        propagator<complex, Real>& integrator = m_shooting->integrator();
+        const std::size_t b = m_well.foot_boundary(integrator);
+        const complex energies[3] = {centre + spread, centre - spread, centre};
         complex f[3] = {};
+        double amplitude = 0;
         int first_exponent = 0;
-        for (int n = 0; n < most_tries; ++n) {
-            const complex energy = n < 2 ? x[n + 1] : found.energy;
-            const std::optional<value_and_slope<complex>> start =
-                m_outgoing->inward_from(end, energy);
-            m_shooting->integrator().fit(energy.real(), energy.real(), {0, -energy.imag()});
-            m_shooting->run({energy.real()}, n >= 2, n >= 2, start, b);
+        for (int n = 0; n < 3; ++n) {
+            const complex energy = energies[n];
+            integrator.fit(energy.real(), energy.real(), {0, -energy.imag()});
+            m_shooting->run({energy.real()}, n == 2, n == 2,
+                            m_outgoing->inward_from(integrator.plan().outer, energy), b);
             const meeting place = m_shooting->meet(0);
             const std::size_t m = place.boundary;
             const int exponent = inner.exponents[m] + outer.exponents[m] - outer.exponents[b];
@@ -101,60 +109,68 @@ private:
             // Dividing by the outgoing wave in the barrier hides the poles of the wells beyond it.
             complex factor = scaled(1.0 / outer.values[b], exponent - first_exponent);
             for (const pole& other : m_known)
-                factor *= (m_energy + spread - other.energy) / (energy - other.energy);
-            const complex w = inner.values[m] * outer.slopes[m] + inner.slopes[m] * outer.values[m];
-            f[0] = std::exchange(f[1], std::exchange(f[2], factor * w));
-            if (n < 2)
-                continue;
+                factor *= (energies[0] - other.energy) / (energy - other.energy);
+            f[n] = factor * (inner.values[m] * outer.slopes[m] + inner.slopes[m] * outer.values[m]);
+            amplitude = std::abs(factor) / std::sqrt(place.inner_weight * place.outer_weight);
+        }
+        const complex rise = (f[0] - f[1]) / 2.0;
+        const complex newton = -f[2] / rise;
+        const complex bend = (f[0] + f[1] - 2.0 * f[2]) / rise;
+        return {2 * spread * newton / (1.0 + std::sqrt(1.0 + 2.0 * newton * bend)),
+                spread * amplitude / std::abs(rise)};
+    }
 
-            x[0] = std::exchange(x[1], std::exchange(x[2], energy));
-            const complex secant = (f[2] - f[1]) / (x[2] - x[1]);
-            const complex bend = (secant - (f[1] - f[0]) / (x[1] - x[0])) / (x[2] - x[0]);
-            const complex slope = secant + bend * (x[2] - x[1]);
-            const complex newton = -f[2] / slope;
-            const auto step = 2.0 * newton / (1.0 + std::sqrt(1.0 + 4.0 * newton * bend / slope));
+    /// Returns whether the steps have converged within the energies that the mesh serves, and then
+    /// states its demands.
+    bool converge(pole& found, double spread)
+    {
+        propagator<complex, Real>& integrator = m_shooting->integrator();
+        for (int n = 0; n < most_tries; ++n) {
+            const complex energy = found.energy;
+            const auto [step, unit] = step_from(energy, spread);
             if (!std::isfinite(size_of(step)))
                 return false;
-            // The change of the energy for an error of 1 in the angle that shooting measures.
-            const double unit =
-                std::abs(factor / slope) / std::sqrt(place.inner_weight * place.outer_weight);
+            const meeting place = m_shooting->meet(0);
             m_shooting->require_angle(0, place, infinity);
-            found.error = unit * m_shooting->integrator().error() + eps * std::abs(energy);
+            found.error = unit * integrator.error() + eps * std::abs(energy);
             // A broad state magnifies errors, and a step that they decide would lead anywhere.
             if (const double trusted = trusted_error * std::abs(energy); found.error > trusted) {
                 if (m_well.accuracy < rough_accuracy &&
                     m_shooting->require_angle(0, place, trusted / unit / 2) == 0 &&
-                    m_shooting->integrator().refine())
-                    return converge(found, spread);
+                    integrator.refine())
+                    continue;
                 found.error = infinity;
                 return false;
             }
+            // The Wronskian must rise by far more than its error.
+            if (4 * found.error > spread) {
+                spread = 8 * found.error;
+                continue;
+            }
             found.energy +=
                 step * (std::min)(1.0, 2 * pole_band * std::abs(energy) / std::abs(step));
-            const double growth = std::imag(std::sqrt(found.energy) - std::sqrt(m_energy)) * end.r;
+            const double growth = std::imag(std::sqrt(found.energy) - std::sqrt(m_energy)) *
+                                  integrator.plan().outer.r;
             if (std::abs(found.energy / m_energy - 1.0) > pole_band || std::abs(growth) > 1)
                 return false;
-            if (std::abs(step) > found.error)
-                continue;
-            // Between points as close as the error, the slope may be noise, and the root with it.
-            if (2 * found.error > spread)
-                return converge(found, 8 * found.error);
-            const double goal = m_well.accuracy * (std::min)(energy.real(), 16 * spread);
-            m_shooting->require_angle(0, place, (std::min)(m_allowed / 2, goal) / unit);
-            m_shooting->require_shape(0, place, m_well.accuracy);
-            measure_wave(found, m_shooting->joined(0, place), unit,
-                         start ? -start->slope.imag() : 0);
-            return true;
+            if (std::abs(step) <= found.error) {
+                const double goal = m_well.accuracy * (std::min)(energy.real(), 16 * spread);
+                m_shooting->require_angle(0, place, (std::min)(m_allowed / 2, goal) / unit);
+                m_shooting->require_shape(0, place, m_well.accuracy);
+                measure_wave(found, m_shooting->joined(0, place), unit);
+                return true;
+            }
         }
         return false;
     }
 
     /// To first order, a change dV moves a pole by `unit` times the integral of dV y^2. And the
-    /// width times the integral of abs(y)^2 is twice the flux, which is abs(y)^2 times `speed` at
-    /// the end.
-    void measure_wave(pole& found, const std::vector<wave_piece<complex>>& pieces, double unit,
-                      double speed) const
+    /// width times the integral of abs(y)^2 is twice the flux. The outgoing wave starts from y = 1,
+    /// and has no flux if that is in an opaque barrier.
+    void measure_wave(pole& found, const std::vector<wave_piece<complex>>& pieces, double unit)
     {
+        const bool is_opaque = m_shooting->integrator().plan().outer.origin.has_value();
+        const double speed = is_opaque ? 0 : -m_shooting->outer().slopes.back().imag();
         double norm = 0;
         complex inside = 0;
         for (const wave_piece<complex>& piece : pieces) {

@@ -57,7 +57,7 @@ mesh_plan bound_state_plan(const survey<Scalar>& samples, double well, double lo
                            double depth)
 {
     return {edge_finder(samples, -1, well, low, high).find(depth),
-            edge_finder(samples, 1, well, low, high).find(depth), low, high, true};
+            edge_finder(samples, 1, well, low, high).find(depth), low, high};
 }
 
 /// A mesh for the bound states in a band of energies, and the last row that was integrated on it.
@@ -144,13 +144,18 @@ public:
     /// compared. Returns what propagator::require does.
     double require_angle(std::size_t lane, const meeting& place, double allowed)
     {
-        return m_propagator.require(m_propagator.sectors().size(), allowed,
-                                    [&](std::size_t s) -> error_parts {
-                                        const trace<Scalar>& run = side(s, place);
-                                        return run.errors[run.at(run.exit_of(s), lane)] *
-                                               weight(s, lane, place);
-                                    },
-                                    {0, 0, angle_round_off});
+        // The error of an edge is part of its sector's, unless the solutions meet at that edge.
+        const std::size_t count = m_propagator.sectors().size();
+        const mesh_plan& plan = m_propagator.plan();
+        const double of_edge = place.boundary == 0 ? plan.inner.slope_error * place.inner_weight
+                               : place.boundary == count
+                                   ? plan.outer.slope_error * place.outer_weight
+                                   : 0;
+        const auto part = [&](std::size_t s) -> error_parts {
+            const trace<Scalar>& run = side(s, place);
+            return run.errors[run.at(run.exit_of(s), lane)] * weight(s, lane, place);
+        };
+        return m_propagator.require(count, allowed, part, {0, 0, angle_round_off + of_edge});
     }
 
     /// Asks for a relative error of the solution within `allowed` in all sectors that matter.

@@ -52,7 +52,7 @@ public:
             if (!search_band({m_range.top, (std::max)(high / band_ratio, m_range.low), high}))
                 break;
         if (!m_failures.empty())
-            accept({m_failures.front(), infinity});
+            fail_broad(m_failures.front());
     }
 
 private:
@@ -76,17 +76,19 @@ private:
         const well<Real> whole{samples, (std::max)(samples.radii[last], band.top), m_well.accuracy};
 
         pole_counter<Real> counter(whole, band);
-        std::size_t explained = m_poles.size();
         const region upper{band.low, band.high, 0, band.high};
         for (const region& part : {upper, region{m_range.low, band.low, band.low, band.high}})
             if (part.low < part.high && part.top < counter.reach(part.high))
                 find_missing(whole, counter, part, counter.count(part));
-        // A level whose search has failed needs a new pole, unless it can only be wider than high.
-        const auto is_explained = [&](double level) -> bool {
-            return band.traps(level) &&
-                   (2 * counter.reach(level) > level || explained++ < m_poles.size());
-        };
-        m_failures.remove_if(is_explained);
+        // The pole of a level whose search has failed may have been reached from elsewhere. And if
+        // the count has gone this deep, one that is still missing is wider than its height.
+        m_failures.remove_if([&](double level) -> bool {
+            const auto is_own = [level](const pole& known) -> bool {
+                return known.lies_below(level, 0);
+            };
+            return band.traps(level) && (2 * counter.reach(level) > level ||
+                                         std::any_of(m_known.begin(), m_known.end(), is_own));
+        });
         return !counter.is_settled(upper);
     }
 
@@ -129,32 +131,41 @@ private:
             return found.error == 0;
         m_known.push_back(found);
         // A pole whose wave lies outside still belongs to a level that it lies below.
-        const complex miss = found.energy - start;
-        const bool belongs = is_level && std::abs(miss) <= 4 * (spread - miss.imag());
+        const bool belongs = is_level && found.lies_below(start.real(), spread);
         if ((found.is_inside || belongs) && m_range.traps(found.energy))
             accept(found);
         return true;
     }
 
-    /// Appends a pole, or refuses it.
+    /// Appends a pole, or refuses it. One that is wider than its height is no level, and must not
+    /// keep the caller from those that are. So it is left out, if it cannot meet the tolerance.
     void accept(const pole& found)
     {
         const double offset = m_well.samples.problem.offset;
+        const double error = width_error_factor * found.error + eps * std::abs(offset);
+        const bool is_resolved = found.error < resolution * std::abs(found.energy);
+        if (found.width > found.energy.real() && (error > m_tolerance || !is_resolved))
+            return;
+        if (!is_resolved)
+            fail_broad(found.energy.real());
         const double energy = found.energy.real() + offset;
-        if (!(found.error < resolution * std::abs(found.energy)))
-            fail<tolerance_error>("round-off decides the width of the state near E = ", energy,
-                                  ": it is too close to the threshold, or too broad for the tail "
-                                  "of V. Lower E_high, or give a finite r_max.");
         for (const pole& other : m_poles)
             if ((std::max)(found.error, other.error) >=
                 resolution * std::abs(other.energy - found.energy))
                 fail<tolerance_error>(
                     "round-off decides the width of the state near E = ", energy,
                     ": it is too close to another. Solve for one well at a time.");
-        const double error = width_error_factor * found.error + eps * std::abs(offset);
         if (error > m_tolerance)
             fail_round_off(m_tolerance, energy, error, ", for a state of width ", found.width);
         m_poles.push_back(found);
+    }
+
+    [[noreturn]] void fail_broad(double energy) const
+    {
+        fail<tolerance_error>("round-off decides the width of the state near E = ",
+                              energy + m_well.samples.problem.offset,
+                              ": it is too close to the threshold, or too broad for the tail "
+                              "of V. Lower E_high, or end the tail sooner with r_max.");
     }
 
     well<Real> m_well;

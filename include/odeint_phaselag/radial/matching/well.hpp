@@ -32,16 +32,18 @@ inline constexpr double pole_band = 0.125;
 template <class Real>
 double width_accuracy(const survey<Real>& samples, double top)
 {
-    for (const double share : {0.31, 0.53, 0.71, 0.89}) {
-        const double r = top - share * (top - samples.radii.front());
-        const chebyshev_row<double> radii = chebyshev_points(r, r + (top - r) / 1024);
+    // V may be constant on either side of the top. One noisy interval may only hold a kink.
+    const double span = (std::max)(top - samples.radii.front(), samples.problem.length);
+    int noisy = 0;
+    for (const double share : {0.11, 0.29, 0.47, 0.69, 0.89, 1.13, 1.31, 1.53}) {
+        const double r = samples.radii.front() + share * span;
+        const chebyshev_row<double> radii = chebyshev_points(r, r + span / 1024);
         chebyshev_row<Real> values;
         samples.problem.sample(radii.data(), values.data(), values.size());
         const double noise = chebyshev_series(values).error() / size_of(values.front());
-        if (noise > 1e-8 && noise < 1e-5)
-            return rough_accuracy;
+        noisy += noise > 1e-8 && noise < 1e-5;
     }
-    return 1e-9;
+    return noisy > 1 ? rough_accuracy : 1e-9;
 }
 
 /// All that lies behind the radius `rim`.
@@ -62,7 +64,7 @@ struct well
     {
         const edge_finder<Real> outward(samples, 1, rim, low, high);
         const edge outer = outward.walk(foot(high), end, depth).value_or(edge{end});
-        return {edge_finder(samples, -1, rim, low, high).find(phase_depth), outer, low, high, true};
+        return {edge_finder(samples, -1, rim, low, high).find(phase_depth), outer, low, high};
     }
 
     /// A point beyond the rim, and beyond all that lies above an energy.
