@@ -207,6 +207,12 @@ BOOST_AUTO_TEST_CASE(wells_that_do_not_feel_each_other)
         if (shift == 0) {
             check_refusal<pl::tolerance_error>([&] { found[0].wave(12); },
                                                {"level 0", "round-off"});
+            const radial::wave<>& mixed = found[1].wave;
+            const radial::wave<>& good = found[2].wave;
+            check_refusal<pl::tolerance_error>([&] { radial::matrix_element(mixed, radius, good); },
+                                               {"level 1"});
+            check_refusal<pl::tolerance_error>([&] { radial::matrix_element(good, radius, mixed); },
+                                               {"level 1"});
             continue;
         }
         const radial::wave<> lowest = radial::bound_state(p, 0, 1e-3).wave;

@@ -40,6 +40,14 @@ BOOST_AUTO_TEST_CASE(wells_whose_levels_are_equal_to_round_off)
     }
 }
 
+BOOST_AUTO_TEST_CASE(more_equal_levels_than_fit_in_a_band)
+{
+    const double energy = fourier_levels({2000, 0, 2000}, pi, true, 100, 90).at(0);
+    const potential wells = [](double r) { return 4000 * std::pow(std::cos(r), 2); };
+    check_levels(radial::bound_states(with_wall({wells, 0, 34 * pi}), 100, 1e-9), vec(34, energy),
+                 1e-9);
+}
+
 BOOST_AUTO_TEST_CASE(long_and_endless_lattices)
 {
     // The lowest level of 80 wells lies just above the bottom of the band, whose wave has

@@ -229,6 +229,26 @@ BOOST_AUTO_TEST_CASE(a_faint_layer_is_not_taken_for_rounding)
     check_shift(p, 1, by_runge_kutta(p, 1, {1e-12, 1, 5, 9}), {1e-10});
 }
 
+BOOST_AUTO_TEST_CASE(a_tall_thin_layer_ends_at_its_breakpoint)
+{
+    const double width = 0x1p-30;
+    const potential layer = [width](double r) { return r > 1 && r < 1 + width ? 1 / width : 0; };
+    const double rate = std::sqrt(1 / width - 1);
+    const double ratio = std::tanh(rate * width);
+    const double log_slope = (1 / std::tan(1) + rate * ratio) / (1 + ratio / rate / std::tan(1));
+    check_shift(with_breakpoints({layer, 0, 5}, {1, 1 + width}), 1,
+                match(0, 1, 1 + width, log_slope));
+}
+
+BOOST_AUTO_TEST_CASE(a_core_that_turns_over_behind_an_opaque_wall)
+{
+    // Buckingham's form falls to minus infinity at the origin.
+    const potential buckingham = [](double r) {
+        return 1e7 * std::exp(-4 * r) - 2000 / std::pow(r, 6);
+    };
+    check_shift({buckingham, 0, 12}, 3, by_runge_kutta({buckingham, 0, 12, 2}, 3, {2, 12}));
+}
+
 BOOST_AUTO_TEST_CASE(jumps_stated_or_not)
 {
     const potential cut = [](double r) { return r < 2.5 ? 2 * lennard_jones(r) : 0; };

@@ -58,4 +58,17 @@ BOOST_AUTO_TEST_CASE(resonances_with_a_charge_and_without_an_end)
                    vec{2}) <= 1e-9);
 }
 
+BOOST_AUTO_TEST_CASE(refusals)
+{
+    const auto search = [](double low, double high, double tolerance) {
+        return [=] { radial::resonances(problem{woods_saxon, 0, 15}, low, high, tolerance); };
+    };
+    check_refusal<pl::argument_error>(search(0, 60, 1e-6), {"energy is 0"});
+    check_refusal<pl::argument_error>(search(50, infinite, 1e-6), {"energy is inf"});
+    check_refusal<pl::argument_error>(search(50, 60, -1), {"tolerance"});
+    check_refusal<pl::tolerance_error>(search(50, 1e7, 1e-6), {"work limit", "narrower"});
+    for (const double tolerance : {1e-15, 1e-13})
+        check_refusal<pl::tolerance_error>(search(50, 60, tolerance), {"round-off"});
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -200,6 +200,30 @@ BOOST_AUTO_TEST_CASE(random_layers_with_random_ends)
     }
 }
 
+BOOST_AUTO_TEST_CASE(levels_at_both_ends_behind_thick_barriers)
+{
+    const layers stack{{-30, 0, 3, 33}, {50, 0, 50}, {7, 1}, {-6.9, 1}};
+    check_levels(radial::bound_states(stack.as_problem(), 10, 1e-10), stack.levels(10), 1e-10);
+}
+
+BOOST_AUTO_TEST_CASE(a_formula_that_turns_to_nan_on_either_side)
+{
+    // This is -6 / cosh^2 x.
+    for (const double side : {-2.0, 2.0}) {
+        const potential well = [side](double x) {
+            return -24 * std::exp(side * x) / std::pow(1 + std::exp(side * x), 2);
+        };
+        check_levels(radial::bound_states(problem{well, 0, infinite, -infinite}, 0, 1e-10),
+                     {-4, -1}, 1e-10);
+    }
+    const potential broken = [](double x) { return -std::exp(-x * x) * std::sqrt(x + 2); };
+    check_refusal<pl::non_finite_error>(
+        [&] {
+            radial::bound_state(problem{broken, 0, infinite, -infinite}, 0, 1e-8);
+        },
+        {"NaN"});
+}
+
 BOOST_AUTO_TEST_CASE(waves_and_matrix_elements)
 {
     const potential position = [](double x) { return x + 2; };

@@ -28,11 +28,10 @@ public:
         add_centrifugal_term();
     }
 
-    /// From samples that were taken already.
+    /// From samples that were taken already, for l = 0.
     survey(equation<Scalar> given, std::vector<double> points, std::vector<Scalar> values)
         : problem(std::move(given)), radii(std::move(points)), potential(std::move(values))
     {
-        add_centrifugal_term();
     }
 
     /// The samples of V with the centrifugal term.
