@@ -158,6 +158,17 @@ BOOST_AUTO_TEST_CASE(errors_in_the_tail_make_no_pole_far_below_the_real_axis)
                 BOOST_TEST(found.width < found.energy, "depth " << depth << ", l = " << l);
 }
 
+BOOST_AUTO_TEST_CASE(a_pole_that_is_wider_than_its_height_does_not_block_a_level)
+{
+    const potential well = [](double r) { return 6 / r - 18 / (1 + std::exp((r - 3) / 0.6)); };
+    const problem nucleus = with_coulomb({well, 0, infinite}, 6);
+    // By a Magnus method in long double, along a ray in the complex plane of r.
+    const radial::quasi_bound_state level{0.2386725547816, 1.055682419304e-8};
+    const radial::quasi_bound_state wide{0.8525933218194, 1.425725015641};
+    check_states(radial::quasi_bound_states(nucleus, infinite, 1e-10), {level}, 1e-10);
+    BOOST_TEST(distance_to(radial::quasi_bound_states(nucleus, infinite, 1e-3), wide) <= 1e-3);
+}
+
 BOOST_AUTO_TEST_CASE(a_pole_may_be_reached_from_another_level_than_its_own)
 {
     // By a Magnus method in long double.

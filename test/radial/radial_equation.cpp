@@ -232,7 +232,7 @@ BOOST_AUTO_TEST_CASE(a_faint_layer_is_not_taken_for_rounding)
 BOOST_AUTO_TEST_CASE(a_tall_thin_layer_ends_at_its_breakpoint)
 {
     const double width = 0x1p-30;
-    const potential layer = [width](double r) { return r > 1 && r < 1 + width ? 1 / width : 0; };
+    const potential layer = [width](double r) { return r > 1 && r <= 1 + width ? 1 / width : 0; };
     const double rate = std::sqrt(1 / width - 1);
     const double ratio = std::tanh(rate * width);
     const double log_slope = (1 / std::tan(1) + rate * ratio) / (1 + ratio / rate / std::tan(1));
