@@ -46,8 +46,10 @@ public:
         ends.back() = last == 0 ? 1e-40 * ends[ends.size() - 2] : just_below(last);
 
         // Of two scattering waves, next to nothing may lie before the point where they are free.
+        // One step beyond it gives a least size for the whole.
         const bool is_free = !m_a.is_bound() && !m_b.is_bound();
-        const double beyond = is_free ? integrate(just_above(last), last + stride()).size : 0;
+        const double step = is_free ? (std::min)(stride(), last / 16) : 0;
+        const double beyond = is_free ? step * size_of(integrand(last + step)) : 0;
         const part sum = integrate(divided_at_features(ends), beyond);
         require_complete(-1, ends.front(), last - first, sum.size);
         if (is_free)
