@@ -169,7 +169,7 @@ private:
     /// in two dimensions, or whether the next count would be lost in the rounding of the threshold.
     bool is_at_threshold(double energy) const
     {
-        const double reach = 1e-4 * outermost_radius * m_samples.problem.length;
+        const double reach = 1e-4 * m_samples.problem.far_radius;
         return m_threshold == 0 &&
                -energy < (std::max)(1 / square(reach), 64 * m_samples.problem.rounding);
     }

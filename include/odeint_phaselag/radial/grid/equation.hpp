@@ -175,6 +175,8 @@ struct equation
     double rounding = 0;
     /// The size of the potential, which the survey finds. It takes the place of a unit of length.
     double length = 1;
+    /// Where the survey of an endless range stops.
+    double far_radius = outermost_radius;
     /// Whether the variable is 1 / r, as in the tail of a scattering length.
     bool is_inverse = false;
 };

@@ -121,7 +121,7 @@ void add_radii(const equation<Scalar>& problem, const feature_range& features, d
     double left = (std::min)(std::abs(from), std::abs(to));
     double end = (std::max)(std::abs(from), std::abs(to));
     if (std::isinf(end))
-        end = outermost_radius * (std::max)(left, problem.length);
+        end = (std::max)(outermost_radius * left, problem.far_radius);
     // V may have a pole at 0 only if that is an end.
     if (const bool ends_at_zero = problem.r_min == 0 || problem.r_max == 0; left == 0)
         left = (std::min)((ends_at_zero ? 1e-24 : 4 * eps) * problem.length, end / 4);
@@ -148,7 +148,7 @@ void add_radii(const equation<Scalar>& problem, const feature_range& features, d
 }
 
 /// Ascending radii: even across a finite range, logarithmic towards 0 and infinity, on both
-/// sides of each breakpoint, and at the knots of a table. Sets the length of the problem.
+/// sides of each breakpoint, and at the knots of a table. Sets the problem's length and far radius.
 template <class Scalar>
 std::vector<double> survey_radii(equation<Scalar>& problem, double energy)
 {
@@ -156,6 +156,9 @@ std::vector<double> survey_radii(equation<Scalar>& problem, double energy)
     problem.length = (std::min)(features.inner, problem.r_cut - problem.r_min);
     if (std::isinf(problem.length))
         problem.length = std::isnormal(problem.r_min) ? std::abs(problem.r_min) : 1;
+    // A wall of height 1e70 has a tiny length, and its well must still lie far within the survey.
+    problem.far_radius = (std::max)(outermost_radius * problem.length,
+                                    (std::min)(0x1p60 * features.outer, outermost_radius));
     std::vector<double> radii;
     radii.reserve(8192);
     double left = problem.r_min;
