@@ -195,6 +195,32 @@ BOOST_AUTO_TEST_CASE(uncoupled_channels_come_in_the_order_given)
     check_s(p, 10, exact, {1e-2, 1e-9});
 }
 
+BOOST_AUTO_TEST_CASE(two_grids_that_agree_by_accident)
+{
+    // -D exp(-r) is solved by Bessel functions of order 2 i k, of 2 sqrt(D) exp(-r / 2).
+    const long double depth = 72.1342516;
+    const double energy = 0.0650927628;
+    const double r_max = 13.3685986;
+    using precise = std::complex<long double>;
+    const precise ik(0, std::sqrt(energy));
+    // The solution that tends to exp(i k r), and its slope.
+    const auto outgoing = [&](long double r) {
+        std::pair<precise, precise> sum;
+        precise term = std::exp(ik * r);
+        for (long double n = 0; n < 60; ++n) {
+            sum = {sum.first + term, sum.second + (ik - n) * term};
+            term *= -depth * std::exp(-r) / ((n + 1) * (n + 1 - 2.0L * ik));
+        }
+        return sum;
+    };
+    const precise weight = std::conj(outgoing(0).first);
+    const long double y = std::imag(weight * outgoing(r_max).first);
+    const long double slope = std::imag(weight * outgoing(r_max).second);
+    const complex exact((slope + ik * y) / (slope - ik * y) * std::exp(-2.0L * r_max * ik));
+    const coupling well = [depth](double r, matrix& v) { v(0, 0) = -double(depth) * std::exp(-r); };
+    check_s({well, {{0, 0}}, r_max}, energy, s_values::Constant(1, 1, exact), {4.9e-4, 5e-5, 1e-9});
+}
+
 BOOST_AUTO_TEST_CASE(rotated_channels)
 {
     const potential yukawa = [](double r) { return -8 * std::exp(-r) / r; };

@@ -1,5 +1,7 @@
 #include "radial/potentials.hpp"
 
+#include <boost/math/special_functions/bessel.hpp>
+
 #include <map>
 
 BOOST_AUTO_TEST_SUITE(scattering)
@@ -198,6 +200,23 @@ BOOST_AUTO_TEST_CASE(scattering_lengths)
     check_refusal<pl::tolerance_error>(length({poeschl_teller(2), 0, infinite}), {"infinity"});
     check_refusal<pl::argument_error>(length({nothing, 1, 5}), {"l = 1"});
     check_refusal<pl::argument_error>(length(with_coulomb({nothing, 0, 5}, 2)), {"coulomb = 2"});
+}
+
+BOOST_AUTO_TEST_CASE(two_grids_that_agree_by_accident)
+{
+    // Outside a core of radius 1, -C / r^6 is solved by Bessel functions of order 1/4. For some C,
+    // the first two grids beside the core have the same error.
+    for (double strength = 50; strength < 300; ++strength) {
+        const double x = std::sqrt(strength) / 2;
+        const double exact = std::sqrt(x / 2) * std::tgamma(0.75) / std::tgamma(1.25) *
+                             boost::math::cyl_bessel_j(-0.25, x) /
+                             boost::math::cyl_bessel_j(0.25, x);
+        const problem p{[strength](double r) { return -strength / std::pow(r, 6); }, 0, infinite,
+                        1};
+        for (const double tolerance : {1e-5, 3.2e-6})
+            BOOST_TEST(std::abs(radial::scattering_length(p, tolerance) - exact) <= tolerance,
+                       "C = " << strength);
+    }
 }
 
 BOOST_AUTO_TEST_CASE(a_scattering_length_with_a_jump_in_its_tail)

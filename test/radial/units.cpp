@@ -68,6 +68,17 @@ BOOST_AUTO_TEST_CASE(lone_wells_far_from_the_origin)
     check_levels_in_all_units(in_a_box.as_problem(), -0.1, in_a_box.levels(-0.1));
 }
 
+BOOST_AUTO_TEST_CASE(a_distant_well_whose_wall_is_enormous_at_the_origin)
+{
+    for (const double centre : {60.0, 75.0, 80.0, 100.0}) {
+        const potential well = [centre](double r) {
+            return 100 * std::exp(centre - r) * (std::exp(centre - r) - 2);
+        };
+        check_levels_in_all_units({well, 0, infinite}, 0,
+                                  first_values(10, [](double n) { return -std::pow(9.5 - n, 2); }));
+    }
+}
+
 BOOST_AUTO_TEST_CASE(a_distant_well_beside_another)
 {
     // The inner well sets the size of the potential, and the outer one is 3e6 such sizes away.

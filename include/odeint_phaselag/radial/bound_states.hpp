@@ -187,7 +187,7 @@ private:
         bool is_certain = false;
         do {
             solver.integrator().fit(energy, energy);
-            solver.run({energy}, true);
+            solver.run({energy}, comparison::two_grids);
             is_certain = solver.require_count(0);
         } while (solver.integrator().refine());
 

@@ -127,7 +127,7 @@ double find_crossing(const survey<Real>& samples, const bracket& part, double sh
     double excess = 0;
     // delta less the value sought. If `certain`, asks for an error that cannot change its sign.
     const auto miss = [&](double energy, bool certain = false) -> double {
-        solver.run({energy}, {true, certain, false});
+        solver.run({energy}, {true, certain ? comparison::three_grids : comparison::none});
         const double result = solver.continuous_shift(0) - shift;
         const double allowed = std::clamp(0.9 * std::abs(result), 1e-300, 0.1);
         if (certain)

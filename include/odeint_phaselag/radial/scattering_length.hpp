@@ -113,14 +113,14 @@ private:
         for (trace<Scalar> y_run, u_run;;) {
             const std::size_t last = inner.sectors().size();
             inner.fit(0, 0);
-            inner.run(y_run, {0}, true, last, {false, true, false});
+            inner.run(y_run, {0}, true, last, {false, comparison::three_grids});
             const value_and_slope<Scalar> y = y_run.solution(last, 0);
             // y tends to slope r - offset.
             Scalar slope = y.slope;
             Scalar offset = middle * y.slope - y.value;
             if (outer) {
                 outer->fit(0, 0);
-                outer->run(u_run, {0}, false, 0, {false, true, false},
+                outer->run(u_run, {0}, false, 0, {false, comparison::three_grids},
                            value_and_slope<Scalar>{y.value / middle, offset});
                 const value_and_slope<Scalar> u = u_run.solution(0, 0);
                 slope = scaled(u.value + u.slope / end, u_run.exponents[0]);

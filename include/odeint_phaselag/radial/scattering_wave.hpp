@@ -49,7 +49,7 @@ std::shared_ptr<const wave_data<Scalar>> solve_scattering_wave(const equation<Sc
                               interpolation_v(accuracy));
     do {
         solver.integrator().fit(energy, energy);
-        solver.run({energy}, {false, true, true});
+        solver.run({energy}, {false, comparison::three_grids, true});
         require_wave(solver, energy, tolerance);
     } while (solver.integrator().refine());
 

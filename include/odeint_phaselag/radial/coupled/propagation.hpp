@@ -69,6 +69,10 @@ private:
     static constexpr double least_steps = 16;
     /// They are about as much work as this many other steps.
     static constexpr double start_up_steps = 200;
+    /// With this many, two grids do not agree by accident in all of them, and need no third.
+    static constexpr Eigen::Index many_channels = 4;
+    /// A sector is long, so the method may be fitted poorly in it, and converge more slowly.
+    static constexpr double poor_fit = 2;
 
     /// Divides a range into pieces on which V is smooth, and those into sectors.
     void cross_range(const survey<double>& samples, double from, double to, double most_growth)
@@ -112,8 +116,16 @@ private:
             steps = std::ceil(ratio * steps);
             const solution_basis coarse = std::exchange(fine, part.cross(m_result.basis, steps));
             const double noise = eps * (2 + phase) * fine.condition;
-            const double error = error_share * std::pow(grid_ratio / ratio, counted_order) *
-                                 (std::max)(distance(fine, coarse) - 4 * noise, 0.0);
+            const auto change = [&](const solution_basis& other) -> double {
+                return (std::max)(distance(fine, other) - 4 * noise, 0.0);
+            };
+            double error =
+                error_share * std::pow(grid_ratio / ratio, counted_order) * change(coarse);
+            if (error <= allowed && m_equations.size() < many_channels) {
+                const double middle = std::ceil(steps * middle_ratio / grid_ratio);
+                error = (std::max)(error, poor_fit * middle_share *
+                                              change(part.cross(m_result.basis, middle)));
+            }
             // The factor by which the steps would have to be more, for half of what is allowed.
             const double wanted = std::pow(2 * error / allowed, 1 / counted_order);
             if (!(error > allowed && steps < phase / exact_v + exact_steps * terms)) {

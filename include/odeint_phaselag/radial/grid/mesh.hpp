@@ -29,6 +29,12 @@ inline constexpr double exact_steps = 24;
 inline constexpr double grid_ratio = 1.5;
 inline constexpr double error_share = 0.25;
 
+/// Two grids show less than half of the error in about 1 sector of 100. A third between them makes
+/// that 1 in 10,000. The error is about 1/5 of its difference from the finest, and is counted as
+/// 3/2.
+inline constexpr double middle_ratio = 1.2;
+inline constexpr double middle_share = 1.5;
+
 /// Energies within this factor share a mesh.
 inline constexpr double band_ratio = 4;
 

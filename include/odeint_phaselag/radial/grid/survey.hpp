@@ -114,24 +114,25 @@ private:
         std::size_t first = radii.size();
         double depth = 0;
         double outer_rate = 0;
-        while (first > 0 && depth < opaque) {
+        while (first > 0) {
             const std::size_t end = first;
             // Towards the origin the samples are far apart, and V may not bear a call too many.
             first -= (std::min)(first, first > 4 * batch ? batch : 4);
             problem.sample(&radii[first], &potential[first], end - first);
-            for (std::size_t i = end; i-- > first && depth < opaque;) {
+            for (std::size_t i = end; i-- > first;) {
                 const double excess =
                     std::real(potential[i]) + problem.centrifugal(radii[i]) - energy;
-                const double rate = excess > 0 && excess < infinity ? std::sqrt(excess) : 0;
-                depth = rate > 0 && outer_rate > 0
-                            ? depth + (std::min)(rate, outer_rate) * (radii[i + 1] - radii[i])
-                            : 0;
-                outer_rate = rate;
+                if (!(excess > 0 && excess < infinity)) {
+                    depth = outer_rate = 0;
+                    continue;
+                }
+                if (outer_rate > 0)
+                    depth += (std::min)(std::sqrt(excess), outer_rate) * (radii[i + 1] - radii[i]);
+                outer_rate = std::sqrt(excess);
                 if (depth >= opaque)
-                    first = i;
+                    return keep(i, radii.size());
             }
         }
-        keep(first, radii.size());
     }
 
     /// Formulas overflow far out and close to the origin. That does no harm where the solution is

@@ -17,6 +17,8 @@ struct grid
     double h = 0;
     /// h^2 V at each point.
     std::vector<Scalar> table;
+    /// (omega h)^2, and the weights that are fitted to it.
+    double w = infinity;
     weight_values weights{};
 };
 
@@ -48,8 +50,8 @@ public:
     void fit(double low, double high, const Scalar& shift = 0)
     {
         if (std::exchange(m_shift, shift) != shift)
-            for (grid_pair& grids : m_grids)
-                grids.coarse.steps = grids.fine.steps = 0;
+            for (grid_set& grids : m_grids)
+                grids.coarser[0].steps = grids.coarser[1].steps = grids.fine.steps = 0;
         m_total_steps = 0;
         for (std::size_t s = 0; s < m_sectors.size(); ++s) {
             const sector<Potential>& part = m_sectors[s];
@@ -66,11 +68,9 @@ public:
             refuse_ripple(m_samples, m_plan.outer.r);
             fail_work(high + m_samples.problem.offset);
         }
-        for (std::size_t s = 0; s < m_sectors.size(); ++s) {
-            const double steps = std::ceil(m_grids[s].steps);
-            prepare(m_grids[s].coarse, m_sectors[s], steps, (low + high) / 2);
-            prepare(m_grids[s].fine, m_sectors[s], std::ceil(grid_ratio * steps), (low + high) / 2);
-        }
+        m_energy = (low + high) / 2;
+        for (std::size_t s = 0; s < m_sectors.size(); ++s)
+            prepare(m_grids[s].fine, s, grid_ratio);
     }
 
     /// Integrates from one edge to the boundary `stop`. The solution starts as the edge demands,
@@ -83,8 +83,8 @@ public:
         result.outward = outward;
         result.row_length = lanes == 1 ? 1 : (lanes + lane_group - 1) / lane_group * lane_group;
         result.allocate(energies, m_sectors.size());
-        m_coarse_values.resize(result.row_length);
-        m_coarse_slopes.resize(result.row_length);
+        m_coarse_values.resize(2 * result.row_length);
+        m_coarse_slopes.resize(2 * result.row_length);
         const std::size_t first = outward ? 0 : m_sectors.size();
         for (std::size_t lane = 0; lane < result.row_length; ++lane) {
             const value_and_slope<Scalar> y =
@@ -120,7 +120,7 @@ public:
         // The fewest steps are taken if each adds the same error.
         if (sum.grid > share)
             for (std::size_t s = 0; s < count; ++s) {
-                grid_pair& grids = m_grids[s];
+                grid_set& grids = m_grids[s];
                 grids.excess =
                     (std::max)(grids.excess, part(s).grid / share * m_total_steps / grids.steps);
             }
@@ -159,7 +159,7 @@ public:
             return true;
         }
         bool changed = false;
-        for (grid_pair& grids : m_grids)
+        for (grid_set& grids : m_grids)
             if (const double excess = std::exchange(grids.excess, 0); excess > 1) {
                 // The method has order 8.
                 grids.steps *= std::clamp(1.05 * std::pow(excess, 0.125), 1.1, 4.0);
@@ -173,9 +173,15 @@ private:
     /// agree by accident. This is also a step for each term of V.
     static constexpr double least_steps = 24;
 
-    struct grid_pair
+    /// With this many, V changes so little in a step that two grids will do.
+    static constexpr double many_steps = 120;
+    static constexpr double coarser_ratios[2] = {1, middle_ratio};
+    static constexpr double error_shares[2] = {error_share, middle_share};
+
+    struct grid_set
     {
-        grid<Scalar> coarse;
+        /// The coarse grid, and the middle one.
+        grid<Scalar> coarser[2];
         grid<Scalar> fine;
         /// What the coarse grid should have.
         double steps = least_steps;
@@ -194,8 +200,11 @@ private:
         m_model_excess = 0;
     }
 
-    void prepare(grid<Scalar>& points, const sector<Potential>& part, double steps, double energy)
+    /// A grid for sector s, with `ratio` times the steps of its coarse one.
+    void prepare(grid<Scalar>& points, std::size_t s, double ratio)
     {
+        const sector<Potential>& part = m_sectors[s];
+        const double steps = std::ceil(ratio * std::ceil(m_grids[s].steps));
         if (points.steps != static_cast<std::size_t>(steps)) {
             points.steps = static_cast<std::size_t>(steps);
             points.h = part.width() / steps;
@@ -208,8 +217,9 @@ private:
             for (std::size_t i = 0; i <= points.steps; ++i)
                 points.table[i] = (m_potential[i] + m_shift) * factor;
         }
-        points.weights =
-            fitted_weights(square(points.h) * (energy - (part.lowest + part.highest) / 2));
+        const double w = square(points.h) * (m_energy - (part.lowest + part.highest) / 2);
+        if (std::exchange(points.w, w) != w)
+            points.weights = fitted_weights(w);
     }
 
     value_and_slope<Scalar> edge_solution(bool outward, double energy) const
@@ -237,13 +247,14 @@ private:
         const std::size_t to = result.at(result.exit_of(s), 0);
         march_kernel<Scalar> march{};
         march.direction = result.outward ? 1 : -1;
-        march.lanes = lanes;
         march.row_length = result.row_length;
         march.energies = result.energies.data();
         march.first_values = &result.values[from];
         march.first_slopes = &result.slopes[from];
         march.squares = &result.squares[to];
-        const auto march_on = [&](const grid<Scalar>& points, Scalar* values, Scalar* slopes) {
+        const auto march_on = [&](const grid<Scalar>& points, std::size_t count, Scalar* values,
+                                  Scalar* slopes) {
+            march.lanes = count;
             march.table = result.outward ? &points.table.front() : &points.table.back();
             march.steps = points.steps;
             march.h = points.h;
@@ -253,21 +264,29 @@ private:
             march();
         };
 
-        if (options.compare_grids)
-            march_on(m_grids[s].coarse, m_coarse_values.data(), m_coarse_slopes.data());
+        // All lanes share their grids, so the middle one need only try the first of them.
+        const bool has_middle =
+            options.compare == comparison::three_grids && m_grids[s].steps < many_steps;
+        const std::size_t compared[2] = {options.compare == comparison::none ? 0 : lanes,
+                                         has_middle ? (std::min)(lanes, lane_group) : 0};
+        for (std::size_t g = 0; g < 2 && compared[g] > 0; ++g) {
+            prepare(m_grids[s].coarser[g], s, coarser_ratios[g]);
+            march_on(m_grids[s].coarser[g], compared[g], &m_coarse_values[g * result.row_length],
+                     &m_coarse_slopes[g * result.row_length]);
+        }
         const grid<Scalar>& fine = m_grids[s].fine;
         if (options.count_nodes)
             march.nodes = &result.nodes[to];
         if (options.record)
             march.record = result.new_record(s, fine.table);
-        march_on(fine, &result.values[to], &result.slopes[to]);
+        march_on(fine, lanes, &result.values[to], &result.slopes[to]);
 
         for (std::size_t lane = 0; lane < lanes; ++lane) {
             result.nodes[to + lane] += result.nodes[from + lane];
             result.exponents[to + lane] = result.exponents[from + lane];
             result.correct_squares(from + lane, to + lane, fine.h);
-            if (options.compare_grids)
-                measure_error(result, s, lane);
+            if (lane < compared[0])
+                measure_error(result, s, lane, lane < compared[1] ? 2 : 1);
             result.rescale(to + lane, m_sectors[s].length);
         }
         // The lanes that only pad the row must not overflow.
@@ -275,15 +294,14 @@ private:
             result.values[to + lane] = result.slopes[to + lane] = 0;
     }
 
-    void measure_error(trace<Scalar>& result, std::size_t s, std::size_t lane) const
+    void measure_error(trace<Scalar>& result, std::size_t s, std::size_t lane,
+                       std::size_t coarser_grids) const
     {
         const sector<Potential>& part = m_sectors[s];
         const std::size_t at = result.at(result.exit_of(s), lane);
         const double energy = result.energies[lane];
         const double k = part.wave_number(energy);
         const value_and_slope<Scalar> y{result.values[at], result.slopes[at]};
-        const value_and_slope<Scalar> change{m_coarse_values[lane] - y.value,
-                                             m_coarse_slopes[lane] - y.slope};
         const double envelope = y.envelope(k);
         // A solution that decays keeps the rounding errors of its start.
         const double entry = result.solution(result.entry_of(s), lane).envelope(k);
@@ -291,10 +309,14 @@ private:
         const double sums = eps * std::sqrt(static_cast<double>(m_grids[s].fine.steps));
         const double noise = (4 * sums + 4 * eps * k * part.width()) * amplified;
         // The amplitude takes part, so that the grids cannot agree by an accident of the phase.
-        const double difference =
-            m_grids[s].is_exact
-                ? 0
-                : error_share * (std::max)(std::sqrt(change.envelope(k) / envelope) - noise, 0.0);
+        double difference = 0;
+        for (std::size_t g = 0; g < coarser_grids && !m_grids[s].is_exact; ++g) {
+            const std::size_t i = g * result.row_length + lane;
+            const value_and_slope<Scalar> change{m_coarse_values[i] - y.value,
+                                                 m_coarse_slopes[i] - y.slope};
+            difference = (std::max)(
+                difference, error_shares[g] * (std::sqrt(change.envelope(k) / envelope) - noise));
+        }
 
         result.relative_errors[at] = difference;
         result.errors[at] = {difference * envelope / k, part.model_error * result.squares[at],
@@ -311,7 +333,9 @@ private:
     double m_coarse_v;
     mesh_plan m_plan;
     std::vector<sector<Potential>> m_sectors;
-    std::vector<grid_pair> m_grids;
+    std::vector<grid_set> m_grids;
+    /// What the method is fitted to.
+    double m_energy = 0;
     Scalar m_shift = 0;
     double m_total_steps = 0;
     double m_error = 0;
@@ -323,6 +347,7 @@ private:
     /// 0, 1, 2, ..., and V at the points of a grid.
     std::vector<double> m_counting;
     std::vector<Potential> m_potential;
+    /// A row for each of the coarser grids, at the end of a sector.
     std::vector<Scalar> m_coarse_values;
     std::vector<Scalar> m_coarse_slopes;
 };

@@ -8,11 +8,20 @@
 
 namespace odeint_phaselag::detail::radial {
 
+/// How the error is measured. Two grids can agree by accident, and then show too little of it. That
+/// will do for counting levels, or for a first refinement, but a result needs a third.
+enum class comparison
+{
+    none,
+    two_grids,
+    three_grids
+};
+
 /// What a run does besides integrating.
 struct run_options
 {
     bool count_nodes = false;
-    bool compare_grids = false;
+    comparison compare = comparison::none;
     bool record = false;
 };
 

@@ -53,7 +53,7 @@ public:
         propagator<Real>& integrator = m_shooting.integrator();
         // Most of the refinement can be done before the levels are known.
         integrator.fit(m_low, m_high);
-        m_shooting.run(m_energies, true);
+        m_shooting.run(m_energies, comparison::two_grids);
         for (std::size_t i = 0; i < m_roots.size(); ++i)
             m_shooting.require_shape(i, m_shooting.meet(i), m_wave_accuracy / 4);
         integrator.refine();
@@ -61,7 +61,7 @@ public:
             integrator.fit(m_low, m_high);
             converge();
             measure_gaps();
-            m_shooting.run(m_energies, true, true);
+            m_shooting.run(m_energies, comparison::three_grids, true);
             for (std::size_t i = 0; i < m_roots.size(); ++i)
                 require_level(i);
         } while (integrator.refine());
@@ -115,7 +115,7 @@ private:
             trials.clear();
             for (const std::size_t i : open)
                 trials.push_back(m_energies[i]);
-            m_shooting.run(trials, false);
+            m_shooting.run(trials, comparison::none);
             places.clear();
             for (std::size_t lane = 0; lane < open.size(); ++lane) {
                 places.push_back(m_shooting.meet(lane));
@@ -192,7 +192,7 @@ private:
             for (const std::size_t i : open)
                 for (const double side : {-1.0, 1.0})
                     probes.push_back(m_energies[i] + side * m_roots[i].gap);
-            m_shooting.run(probes, true);
+            m_shooting.run(probes, comparison::two_grids);
             std::vector<std::size_t> crowded;
             for (std::size_t j = 0; j < open.size(); ++j) {
                 root& level = m_roots[open[j]];

@@ -104,7 +104,7 @@ private:
         m_integrator.run(m_solution, {real}, false, m_foot, {},
                          m_outgoing.inward_from(m_integrator.plan().outer, energy));
         const complex outer = m_solution.slopes[m_foot] / m_solution.values[m_foot];
-        m_integrator.run(m_solution, {real}, true, m_foot, {true, false, false});
+        m_integrator.run(m_solution, {real}, true, m_foot, {true});
         return {energy, m_solution.slopes[m_foot] / m_solution.values[m_foot] + outer,
                 static_cast<double>(m_solution.nodes[m_foot])};
     }

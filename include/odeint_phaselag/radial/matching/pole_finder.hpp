@@ -100,8 +100,8 @@ private:
         for (int n = 0; n < 3; ++n) {
             const complex energy = energies[n];
             integrator.fit(energy.real(), energy.real(), {0, -energy.imag()});
-            m_shooting->run({energy.real()}, n == 2, n == 2,
-                            m_outgoing->inward_from(integrator.plan().outer, energy), b);
+            m_shooting->run({energy.real()}, n == 2 ? comparison::three_grids : comparison::none,
+                            n == 2, m_outgoing->inward_from(integrator.plan().outer, energy), b);
             const meeting place = m_shooting->meet(0);
             const std::size_t m = place.boundary;
             const int exponent = inner.exponents[m] + outer.exponents[m] - outer.exponents[b];

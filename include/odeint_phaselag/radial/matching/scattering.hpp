@@ -59,7 +59,7 @@ public:
             m_matches.emplace_back(m_problem.l, m_problem.coulomb, energies[lane],
                                    m_propagator.plan().outer.r, y);
             // Under a barrier, y may be larger where the tail begins than it is further out.
-            if (options.compare_grids)
+            if (options.compare != comparison::none)
                 m_trace.errors[m_trace.at(last, lane)].model += m_tail * std::norm(y.value);
         }
     }
@@ -82,7 +82,7 @@ public:
                                         (std::min)(1.5 * *from, high)));
             do {
                 m_propagator.fit(row.front(), row.back());
-                run(row, {count_nodes, true, false});
+                run(row, {count_nodes, comparison::three_grids});
                 for (std::size_t lane = 0; lane < row.size(); ++lane)
                     accept(lane, first + lane);
             } while (m_propagator.refine());

@@ -83,7 +83,7 @@ public:
 
     /// The method must have been fitted to these energies. The outer solution starts as its edge
     /// demands, unless `start` is given, and goes inward at least to the boundary `reach`.
-    void run(const std::vector<double>& energies, bool compare_grids, bool record = false,
+    void run(const std::vector<double>& energies, comparison compare, bool record = false,
              const std::optional<value_and_slope<Scalar>>& start = std::nullopt,
              std::size_t reach = SIZE_MAX)
     {
@@ -91,8 +91,8 @@ public:
         find_wells(*high);
         limit_wave_number(*low, *high);
         m_first = (std::min)(m_first, reach);
-        m_propagator.run(m_inner, energies, true, m_last, {true, compare_grids, record});
-        m_propagator.run(m_outer, energies, false, m_first, {true, compare_grids, record}, start);
+        m_propagator.run(m_inner, energies, true, m_last, {true, compare, record});
+        m_propagator.run(m_outer, energies, false, m_first, {true, compare, record}, start);
     }
 
     /// The meeting at which the product of the two amplitudes is largest.

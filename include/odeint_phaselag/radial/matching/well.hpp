@@ -162,7 +162,7 @@ private:
         propagator<Real> integrator(samples, plan, m_well.accuracy / 256, pole_v);
         trace<Real> y;
         integrator.fit(energy, energy);
-        integrator.run(y, {energy}, true, integrator.sectors().size(), {true, false, false});
+        integrator.run(y, {energy}, true, integrator.sectors().size(), {true});
         const bool falls = y.values.back() * y.slopes.back() < 0;
         return {energy, static_cast<int>(y.nodes.back()) + (falls ? 1 : 0)};
     }
