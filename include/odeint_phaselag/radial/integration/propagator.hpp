@@ -68,9 +68,15 @@ public:
             refuse_ripple(m_samples, m_plan.outer.r);
             fail_work(high + m_samples.problem.offset);
         }
-        m_energy = (low + high) / 2;
-        for (std::size_t s = 0; s < m_sectors.size(); ++s)
-            prepare(m_grids[s].fine, s, grid_ratio);
+        const double energy = (low + high) / 2;
+        for (std::size_t s = 0; s < m_sectors.size(); ++s) {
+            grid_set& grids = m_grids[s];
+            const double steps = std::ceil(grids.steps);
+            prepare(grids.coarser[0], m_sectors[s], steps, energy);
+            if (grids.steps < many_steps)
+                prepare(grids.coarser[1], m_sectors[s], std::ceil(middle_ratio * steps), energy);
+            prepare(grids.fine, m_sectors[s], std::ceil(grid_ratio * steps), energy);
+        }
     }
 
     /// Integrates from one edge to the boundary `stop`. The solution starts as the edge demands,
@@ -175,7 +181,6 @@ private:
 
     /// With this many, V changes so little in a step that two grids will do.
     static constexpr double many_steps = 120;
-    static constexpr double coarser_ratios[2] = {1, middle_ratio};
     static constexpr double error_shares[2] = {error_share, middle_share};
 
     struct grid_set
@@ -200,11 +205,8 @@ private:
         m_model_excess = 0;
     }
 
-    /// A grid for sector s, with `ratio` times the steps of its coarse one.
-    void prepare(grid<Scalar>& points, std::size_t s, double ratio)
+    void prepare(grid<Scalar>& points, const sector<Potential>& part, double steps, double energy)
     {
-        const sector<Potential>& part = m_sectors[s];
-        const double steps = std::ceil(ratio * std::ceil(m_grids[s].steps));
         if (points.steps != static_cast<std::size_t>(steps)) {
             points.steps = static_cast<std::size_t>(steps);
             points.h = part.width() / steps;
@@ -217,7 +219,7 @@ private:
             for (std::size_t i = 0; i <= points.steps; ++i)
                 points.table[i] = (m_potential[i] + m_shift) * factor;
         }
-        const double w = square(points.h) * (m_energy - (part.lowest + part.highest) / 2);
+        const double w = square(points.h) * (energy - (part.lowest + part.highest) / 2);
         if (std::exchange(points.w, w) != w)
             points.weights = fitted_weights(w);
     }
@@ -269,11 +271,9 @@ private:
             options.compare == comparison::three_grids && m_grids[s].steps < many_steps;
         const std::size_t compared[2] = {options.compare == comparison::none ? 0 : lanes,
                                          has_middle ? (std::min)(lanes, lane_group) : 0};
-        for (std::size_t g = 0; g < 2 && compared[g] > 0; ++g) {
-            prepare(m_grids[s].coarser[g], s, coarser_ratios[g]);
+        for (std::size_t g = 0; g < 2 && compared[g] > 0; ++g)
             march_on(m_grids[s].coarser[g], compared[g], &m_coarse_values[g * result.row_length],
                      &m_coarse_slopes[g * result.row_length]);
-        }
         const grid<Scalar>& fine = m_grids[s].fine;
         if (options.count_nodes)
             march.nodes = &result.nodes[to];
@@ -334,8 +334,6 @@ private:
     mesh_plan m_plan;
     std::vector<sector<Potential>> m_sectors;
     std::vector<grid_set> m_grids;
-    /// What the method is fitted to.
-    double m_energy = 0;
     Scalar m_shift = 0;
     double m_total_steps = 0;
     double m_error = 0;
