@@ -186,7 +186,7 @@ private:
     struct grid_set
     {
         /// The coarse grid, and the middle one.
-        grid<Scalar> coarser[2];
+        std::array<grid<Scalar>, 2> coarser;
         grid<Scalar> fine;
         /// What the coarse grid should have.
         double steps = least_steps;
